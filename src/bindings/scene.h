@@ -1,0 +1,20 @@
+/* Reading the parts of a scene, which the Lua side has checked and put in the engine's terms. */
+#ifndef CW_BINDINGS_SCENE_H
+#define CW_BINDINGS_SCENE_H
+
+#include "bindings/support.h"
+
+/* From a table made by cloakwave.internal.geometry.describe. */
+cw_geometry cw_lua_read_geometry(lua_State *L, int index, int keeper);
+
+/* From a list made by cloakwave.internal.wave.describe. */
+const cw_wave *cw_lua_read_waves(lua_State *L, int index, int keeper, size_t *count);
+
+/* The simulation in the userdata at `index`. Raises if it is closed, or busy in a callback. */
+cw_simulation *cw_lua_simulation(lua_State *L, int index);
+
+/* Brackets an engine call that may run the scene's functions, so that they cannot use or close the
+ * simulation under it. Nothing between the two may raise. */
+void cw_lua_simulation_busy(lua_State *L, int index, bool busy);
+
+#endif

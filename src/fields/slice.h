@@ -1,0 +1,64 @@
+/* One scalar quantity on a rectangular grid of any plane.
+ *
+ * The work has two halves, so that pictures are drawn on other threads while the simulation moves on:
+ * a capture reads the simulation, and rasterizing needs the capture alone. */
+#ifndef CW_FIELDS_SLICE_H
+#define CW_FIELDS_SLICE_H
+
+#include "base/error.h"
+
+typedef enum {
+    CW_COMPONENT_X,
+    CW_COMPONENT_Y,
+    CW_COMPONENT_Z,
+    CW_COMPONENT_R,
+    CW_COMPONENT_THETA,
+    CW_COMPONENT_PHI,
+    CW_COMPONENT_MAGNITUDE
+} cw_component;
+
+typedef enum {
+    CW_QUANTITY_FIELD,    /* a component of `field` */
+    CW_QUANTITY_POYNTING, /* a component of E x H */
+    CW_QUANTITY_ENERGY    /* (eps E^2 + mu H^2) / 2 with eps and mu at infinite frequency */
+} cw_quantity_kind;
+
+typedef struct {
+    cw_quantity_kind kind;
+    cw_field field;
+    cw_component component;
+} cw_quantity;
+
+/* Reads "Dz", "Er", "Htheta", "Bphi", "|E|", "Sx", "|S|" or "energy". */
+cw_status cw_quantity_parse(const char *name, cw_quantity *quantity, cw_error *error);
+bool cw_quantity_is_signed(cw_quantity quantity);
+
+/* Pixel (i, j), from the top left, is at origin + (i + 0.5 - columns / 2) spacing u
+ * + (rows / 2 - j - 0.5) spacing v. */
+typedef struct {
+    cw_quantity quantity;
+    cw_part part;
+    double origin[3], u[3], v[3]; /* u and v are orthonormal */
+    double spacing;
+    int columns, rows;
+    double accuracy; /* of the interpolation, relative to the part's own peak; 0 for the simulation's
+                        tolerance */
+} cw_slice_request;
+
+typedef struct cw_slice cw_slice;     /* tables that are the same at all times; read-only once made */
+typedef struct cw_capture cw_capture; /* the field at one time; free it before its slice */
+
+cw_status cw_slice_new(const cw_simulation *simulation, const cw_slice_request *request, cw_slice **slice,
+                       cw_error *error);
+void cw_slice_free(cw_slice *slice);
+
+/* On the simulation's own thread. */
+cw_status cw_slice_capture(const cw_slice *slice, cw_simulation *simulation, cw_capture **capture,
+                           cw_error *error);
+void cw_capture_free(cw_capture *capture);
+
+/* Fill [rows][columns], with NaN outside the ball. On any thread, even once the simulation is freed. */
+cw_status cw_capture_floats(const cw_capture *capture, float *values, cw_error *error);
+cw_status cw_capture_doubles(const cw_capture *capture, double *values, cw_error *error);
+
+#endif

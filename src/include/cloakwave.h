@@ -1,0 +1,244 @@
+/* Cloakwave: electromagnetic waves in time around spherically layered objects.
+ *
+ * Units: c = eps0 = mu0 = 1 in any length unit, so time is a length; frequencies are angular.
+ * A scene is plain data in which zero means "default": fill it with designated initializers.
+ * The library keeps no global state. Use each handle from one thread at a time; callbacks run on
+ * the thread that made the call. */
+#ifndef CLOAKWAVE_H
+#define CLOAKWAVE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#define CW_VERSION "0.1.0"
+
+#if defined(__GNUC__)
+#define CW_API __attribute__((visibility("default")))
+#else
+#define CW_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Errors ---- */
+
+typedef enum {
+    CW_OK,
+    CW_INVALID,   /* an impossible argument */
+    CW_LIMIT,     /* past a stated limit */
+    CW_NO_MEMORY, /* an allocation failed */
+    CW_NUMERICAL, /* no convergence, or a field that is not finite */
+    CW_IO,        /* a file could not be written or read */
+    CW_CALLBACK,  /* one of the caller's functions failed */
+    CW_CANCELLED  /* the progress callback asked to stop */
+} cw_status;
+
+/* Every call that can fail takes one of these, never NULL, and fills it when it does. */
+typedef struct {
+    cw_status status;
+    char message[1024];
+} cw_error;
+
+/* ---- The caller's functions ---- */
+
+/* A function of radius or time: `call` where it is set, else the constant `value`. */
+typedef struct {
+    double value;
+    cw_status (*call)(void *user, double x, double *value, cw_error *error);
+    void *user;
+} cw_function;
+
+/* A vector field at `count` points and one time. Both arrays hold x, y, z for each point. */
+typedef struct {
+    cw_status (*call)(void *user, size_t count, const double *points, double time, double *values,
+                      cw_error *error);
+    void *user;
+} cw_vector_function;
+
+typedef struct {
+    void (*warn)(void *user, const char *message);
+    /* Called during long work, with the fraction of that call's work done. False cancels the call. */
+    bool (*progress)(void *user, double fraction);
+    void *user;
+} cw_observer;
+
+/* ---- Media ---- */
+
+typedef enum {
+    CW_POLE_DRUDE,       /* frequency^2 / (s (s + gamma)) */
+    CW_POLE_LORENTZ,     /* strength frequency^2 / (s^2 + gamma s + frequency^2) */
+    CW_POLE_DEBYE,       /* strength / (1 + tau s) */
+    CW_POLE_CONDUCTIVITY /* strength / s */
+} cw_pole_kind;
+
+typedef enum { CW_ALONG_BOTH, CW_ALONG_RADIAL, CW_ALONG_TANGENTIAL } cw_along;
+
+typedef struct {
+    cw_pole_kind kind;
+    cw_along along;
+    cw_function frequency, gamma, strength, tau;
+} cw_pole;
+
+/* eps(s) or mu(s): a value at infinite frequency (a constant 0 stands for 1) plus poles. */
+typedef struct {
+    cw_function radial, tangential;
+    const cw_pole *poles;
+    size_t pole_count;
+} cw_response;
+
+typedef enum {
+    CW_MEDIUM_GENERAL,  /* eps, mu */
+    CW_MEDIUM_PEC,      /* a perfect conductor */
+    CW_MEDIUM_PENDRY,   /* omega, gamma_e, gamma_m, complex_plasma */
+    CW_MEDIUM_TRANSFORM /* map, omega, gamma_e, gamma_m, lorentz */
+} cw_medium_kind;
+
+typedef struct {
+    cw_medium_kind kind;
+    cw_response eps, mu;
+    cw_function map;
+    double omega, gamma_e, gamma_m;
+    bool complex_plasma, lorentz;
+} cw_medium;
+
+/* A sphere is a shell with inner = 0. */
+typedef struct {
+    double inner, outer;
+    cw_medium medium;
+} cw_shell;
+
+typedef struct {
+    const cw_shell *shells;
+    size_t shell_count;
+    double background_eps, background_mu; /* default 1 */
+} cw_geometry;
+
+/* ---- Waves and sources ---- */
+
+typedef enum {
+    CW_SIGNAL_FUNCTION,
+    CW_SIGNAL_GAUSSIAN,
+    CW_SIGNAL_CONTINUOUS,
+    CW_SIGNAL_HARMONIC
+} cw_signal_kind;
+
+typedef struct {
+    cw_signal_kind kind;
+    double omega, delay, width, phase; /* of the built-in kinds */
+    cw_function function;              /* of CW_SIGNAL_FUNCTION, as are the rest */
+    bool has_beginning;                /* the function is negligible before `beginning` */
+    double beginning;
+    double accuracy; /* the function's noise relative to its peak, as in a measured trace */
+} cw_signal;
+
+/* E = amplitude signal(u) + quadrature quadrature_signal(u), u = t - delay - n direction . x. */
+typedef struct {
+    double direction[3], amplitude[3], quadrature[3], delay;
+} cw_plane_wave;
+
+typedef enum {
+    CW_WAVE_PLANES, /* planes, signal; optional: quadrature_signal, gate */
+    CW_WAVE_DIPOLE, /* position, moment, signal; optional: magnetic */
+    CW_WAVE_CUSTOM, /* E; optional: H, omega_max */
+    CW_WAVE_CURRENT /* J of place and time, or J of place times signal; optional: position, extent */
+} cw_wave_kind;
+
+typedef struct {
+    cw_wave_kind kind;
+    cw_signal signal, quadrature_signal;
+    const cw_plane_wave *planes;
+    size_t plane_count;
+    cw_function gate;
+    double position[3], moment[3];
+    bool magnetic;
+    cw_vector_function E, H, J;
+    double omega_max;
+    double extent; /* J vanishes farther than this from `position`; default: anywhere in the ball */
+} cw_wave;
+
+/* ---- Simulation ---- */
+
+typedef enum { CW_MESH_AUTO, CW_MESH_UNIFORM, CW_MESH_GRADED, CW_MESH_EDGES } cw_mesh_kind;
+
+/* Interfaces become element edges in every kind. */
+typedef struct {
+    cw_mesh_kind kind;
+    int degree;          /* of the polynomials; default 15 */
+    int elements;        /* UNIFORM: in the ball; GRADED: in each layer */
+    double ratio;        /* GRADED: each element's width over its inner neighbour's */
+    const double *edges; /* EDGES */
+    size_t edge_count;
+} cw_mesh_choice;
+
+typedef enum { CW_STEPPER_RADAU, CW_STEPPER_NEWMARK } cw_stepper_kind;
+
+typedef struct {
+    cw_stepper_kind kind;
+    double dt;          /* RADAU: default automatic */
+    int stages;         /* RADAU: even; default automatic */
+    double beta, gamma; /* NEWMARK: default 0.25 and 0.5 */
+} cw_stepper_choice;
+
+/* The widest vector instructions that the engine may use, if the processor has them. */
+typedef enum { CW_VECTOR_AUTO, CW_VECTOR_PORTABLE, CW_VECTOR_AVX2, CW_VECTOR_AVX512 } cw_vector_choice;
+
+typedef struct {
+    double radius, duration;
+    cw_geometry geometry;
+    const cw_wave *incident;
+    size_t incident_count;
+    const cw_wave *sources; /* dipoles and currents */
+    size_t source_count;
+    cw_vector_function initial_E, initial_H;
+    double tolerance; /* default 1e-6 */
+    double interface_radius;
+    int lmax;
+    cw_mesh_choice mesh;
+    cw_stepper_choice stepper;
+    int threads; /* default: OpenMP's */
+    cw_vector_choice vector;
+    cw_observer observer;
+} cw_scene;
+
+typedef enum { CW_FIELD_E, CW_FIELD_H, CW_FIELD_D, CW_FIELD_B } cw_field;
+
+/* SPLIT is the total field inside the interface and the scattered field outside it. */
+typedef enum { CW_PART_TOTAL, CW_PART_SCATTERED, CW_PART_INCIDENT, CW_PART_SPLIT } cw_part;
+
+typedef struct {
+    double radius, duration, tolerance, interface_radius;
+    double start, dt;            /* stepping begins at `start`, which may be negative */
+    double omega_min, omega_max; /* the band that is resolved */
+    double peak;                 /* the size of E where the waves are injected */
+    int lmax, elements, degree, stages, threads;
+    size_t unknowns; /* of one radial problem */
+    size_t problems; /* radial problems stepped */
+    size_t steps;
+    size_t boundary_poles; /* of all the degrees' boundary kernels together */
+    double bytes;          /* memory that stepping needs */
+    double flops_per_step;
+    cw_vector_choice vector;
+} cw_info;
+
+typedef struct cw_simulation cw_simulation;
+
+/* Chooses the resolution. The scene's arrays and callbacks must outlive the simulation. */
+CW_API cw_status cw_simulation_new(const cw_scene *scene, cw_simulation **simulation, cw_error *error);
+CW_API void cw_simulation_free(cw_simulation *simulation);
+
+/* Moves to exactly `time`, between the current time and the duration. */
+CW_API cw_status cw_simulation_advance(cw_simulation *simulation, double time, cw_error *error);
+CW_API double cw_simulation_time(const cw_simulation *simulation);
+CW_API cw_info cw_simulation_info(const cw_simulation *simulation);
+
+/* The field at `count` points of the ball. Both arrays hold x, y, z for each point. */
+CW_API cw_status cw_simulation_sample(cw_simulation *simulation, cw_field field, cw_part part, size_t count,
+                                      const double *points, double *values, cw_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

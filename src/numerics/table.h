@@ -1,0 +1,42 @@
+/* A caller's function, tabulated once as Chebyshev series on adaptive pieces. The engine can then
+ * evaluate and differentiate it from any thread. */
+#ifndef CW_NUMERICS_TABLE_H
+#define CW_NUMERICS_TABLE_H
+
+#include "base/pool.h"
+
+enum { CW_TABLE_TERMS = 16 };
+
+typedef struct {
+    size_t piece_count;
+    const double *edges;        /* piece_count + 1, ascending */
+    const double *coefficients; /* CW_TABLE_TERMS for each piece */
+    size_t break_count;
+    const double *breaks; /* the edges at which the value or a low derivative jumps */
+    double peak;          /* the largest magnitude met */
+    bool constant;
+    bool rough; /* some piece missed the tolerance: noise, or a singularity */
+} cw_table;
+
+typedef struct {
+    double low, high;
+    double tolerance;     /* relative to the peak */
+    size_t first_pieces;  /* of equal width, before refining; features far narrower may be missed */
+    const char *name;     /* for messages: "eps", "signal" */
+    const char *variable; /* "r" or "t" */
+} cw_table_request;
+
+/* Fails, naming the place, where the function is not finite. */
+cw_status cw_table_new(const cw_function *function, const cw_table_request *request, cw_pool *pool,
+                       cw_table *table, cw_error *error);
+
+cw_status cw_table_derivative(const cw_table *table, cw_pool *pool, cw_table *derivative, cw_error *error);
+
+/* Beyond its ends a table keeps its end values. */
+double cw_table_at(const cw_table *table, double x);
+
+/* The value at x, for low <= x <= high, of the function as it is between low and high: at a break, the
+ * limit from that side. */
+double cw_table_within(const cw_table *table, double x, double low, double high);
+
+#endif

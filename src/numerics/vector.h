@@ -1,0 +1,24 @@
+/* Vectors of three components. */
+#ifndef CW_NUMERICS_VECTOR_H
+#define CW_NUMERICS_VECTOR_H
+
+#include <math.h>
+
+#define CW_PI 3.14159265358979323846
+
+static inline double cw_dot(const double a[3], const double b[3]) {
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+static inline double cw_norm(const double a[3]) {
+    return sqrt(cw_dot(a, a));
+}
+
+/* `product` must not be `a` or `b`. */
+static inline void cw_cross(const double a[3], const double b[3], double product[3]) {
+    product[0] = a[1] * b[2] - a[2] * b[1];
+    product[1] = a[2] * b[0] - a[0] * b[2];
+    product[2] = a[0] * b[1] - a[1] * b[0];
+}
+
+#endif
