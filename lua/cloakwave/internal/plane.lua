@@ -1,0 +1,115 @@
+-- The options that choose a quantity on a plane, shared by pictures and data files.
+local errors = require "cloakwave.internal.errors"
+local options = require "cloakwave.internal.options"
+
+---@class cw.Plane
+---@field origin? number[] default { 0, 0, 0 }
+---@field u number[] points to the right
+---@field v number[] points up
+
+---@class cw.PlaneOptions
+---@field field string "Dz", "Er", "Htheta", "|E|", "Sx", "|S|", "energy", ...
+---@field part? "total"|"scattered"|"incident"|"split"
+---@field plane? "xy"|"xz"|"yz"|cw.Plane
+---@field center? number[] the middle of the view, { along u, along v }
+---@field extent? number half the width shown; default the simulation's radius
+---@field size? integer pixels across
+
+local plane = {}
+
+local MAX_SIZE = 8192
+local PERPENDICULAR = 1e-6
+
+local AXES = { x = { 1, 0, 0 }, y = { 0, 1, 0 }, z = { 0, 0, 1 } }
+
+---The names of the vector fields; "S" is the Poynting vector.
+plane.vectors = { E = true, H = true, D = true, B = true, S = true }
+
+local scalars = { energy = true }
+for name in pairs(plane.vectors) do
+  scalars["|" .. name .. "|"] = true
+  for _, component in ipairs { "x", "y", "z", "r", "theta", "phi" } do
+    scalars[name .. component] = true
+  end
+end
+
+local scalar = options.rule(
+  'E, H, D, B or S with x, y, z, r, theta or phi (as "Dz"), a magnitude (as "|E|") or "energy"',
+  function(value) return scalars[value] and value or nil end
+)
+
+local spanned = options.record("{ origin = , u = , v = }", {
+  origin = options.vector:default { 0, 0, 0 },
+  u = options.direction,
+  v = options.direction,
+})
+
+local any_plane = options.rule(spanned.expected, function(value, context, key)
+  if type(value) == "table" and #value == 3 and type(value[1]) == "table" then
+    value = { origin = value[1], u = value[2], v = value[3] }
+  end
+  local frame = spanned.accept(value, context, key)
+  if not frame then
+    return nil
+  end
+  local u, v = frame.u, frame.v
+  local cosine = u[1] * v[1] + u[2] * v[2] + u[3] * v[3]
+  if math.abs(cosine) > PERPENDICULAR then
+    local degrees = math.deg(math.acos(math.max(-1, math.min(1, cosine))))
+    errors.raise("%s: in '%s', u and v must be perpendicular, not %.6g degrees apart", context, key, degrees)
+  end
+  frame.v = options.direction.accept { v[1] - cosine * u[1], v[2] - cosine * u[2], v[3] - cosine * u[3] }
+  return frame
+end)
+
+local pair = options.rule("two finite numbers { along u, along v }", function(value)
+  if type(value) == "table" and rawlen(value) == 2 then
+    local a, b = options.number.accept(value[1]), options.number.accept(value[2])
+    return a and b and { a, b } or nil
+  end
+end)
+
+plane.rules = {
+  field = scalar,
+  part = options.part,
+  plane = options.any(options.choice("xy", "xz", "yz"), any_plane):default "xy",
+  center = pair:default { 0, 0 },
+  extent = options.positive:optional(),
+  size = options.integer(1, MAX_SIZE):default(800),
+}
+
+---@param chosen "xy"|"xz"|"yz"|cw.Plane a checked `plane` option
+---@return cw.Plane
+function plane.frame(chosen)
+  if type(chosen) == "table" then
+    return chosen
+  end
+  return { origin = { 0, 0, 0 }, u = AXES[chosen:sub(1, 1)], v = AXES[chosen:sub(2, 2)] }
+end
+
+---What cw_lua_read_slice reads. `origin` is the middle of the view; `extent` is there for the caller.
+---@param checked cw.PlaneOptions
+---@param sim cw.Simulation
+---@param accuracy? number of the interpolation, relative to the peak; default the simulation's tolerance
+---@return table request field, part, origin, u, v, extent, spacing, columns, rows, accuracy
+function plane.request(checked, sim, accuracy)
+  local frame, center = plane.frame(checked.plane), checked.center
+  local extent, origin = checked.extent or sim.radius, {}
+  for axis = 1, 3 do
+    origin[axis] = frame.origin[axis] + center[1] * frame.u[axis] + center[2] * frame.v[axis]
+  end
+  return {
+    field = checked.field,
+    part = checked.part,
+    origin = origin,
+    u = frame.u,
+    v = frame.v,
+    extent = extent,
+    spacing = 2 * extent / checked.size,
+    columns = checked.size,
+    rows = checked.size,
+    accuracy = accuracy or 0,
+  }
+end
+
+return plane

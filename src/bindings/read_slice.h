@@ -1,0 +1,11 @@
+/* Reading the choice of a quantity on a plane. */
+#ifndef CW_BINDINGS_READ_SLICE_H
+#define CW_BINDINGS_READ_SLICE_H
+
+#include "bindings/support.h"
+#include "fields/slice.h"
+
+/* From a table made by cloakwave.internal.plane.request. */
+cw_slice_request cw_lua_read_slice(lua_State *L, int index);
+
+#endif
