@@ -10,6 +10,7 @@ cw_slice_request cw_lua_read_slice(lua_State *L, int index) {
         .columns = cw_lua_integer(L, index, "columns"),
         .rows = cw_lua_integer(L, index, "rows"),
         .accuracy = cw_lua_number(L, index, "accuracy"),
+        .max_error = cw_lua_number(L, index, "max_error"),
     };
     cw_lua_vector(L, index, "origin", request.origin);
     cw_lua_vector(L, index, "u", request.u);

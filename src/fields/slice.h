@@ -41,8 +41,10 @@ typedef struct {
     double origin[3], u[3], v[3]; /* u and v are orthonormal */
     double spacing;
     int columns, rows;
-    double accuracy; /* of the interpolation, relative to the part's own peak; 0 for the simulation's
-                        tolerance */
+    double accuracy;  /* of the interpolation, relative to the part's own peak; 0 for the simulation's
+                         tolerance */
+    double max_error; /* if above 0, replaces `accuracy`: the error allowed in the values themselves */
+    bool vector;      /* x, y and z at each pixel, in place of the quantity's component */
 } cw_slice_request;
 
 typedef struct cw_slice cw_slice;     /* tables that are the same at all times; read-only once made */
