@@ -44,7 +44,9 @@ static void set_unit_vectors(const double direction[3], cw_harmonic_values *valu
     }
 }
 
-void cw_harmonics_at(const cw_harmonics *harmonics, const double direction[3], cw_harmonic_values *values) {
+/* Unless it keeps all degrees, each is written over the one before. */
+static void evaluate(const cw_harmonics *harmonics, const double direction[3], bool keep_all,
+                     cw_harmonic_values *values) {
     set_unit_vectors(direction, values);
     const double cosine = values->r[2], sine = -values->theta[2], x = values->phi[1], y = -values->phi[0];
     double rows[2][CW_MAX_DEGREE + 3], cos_m[CW_MAX_DEGREE + 1], sin_m[CW_MAX_DEGREE + 1];
@@ -56,7 +58,7 @@ void cw_harmonics_at(const cw_harmonics *harmonics, const double direction[3], c
     for (int l = 1; l <= harmonics->lmax; l++) {
         const double *lower = rows[(l - 1) % 2];
         double *row = rows[l % 2];
-        const size_t centre = cw_harmonic_index(l, 0);
+        const size_t centre = keep_all ? cw_harmonic_index(l, 0) : (size_t)l;
         double *value = values->y + centre, *polar = values->psi_theta + centre;
         double *azimuthal = values->psi_phi + centre;
         cos_m[l] = cos_m[l - 1] * x - sin_m[l - 1] * y;
@@ -85,4 +87,13 @@ void cw_harmonics_at(const cw_harmonics *harmonics, const double direction[3], c
         }
         row[l + 1] = row[l + 2] = 0;
     }
+}
+
+void cw_harmonics_at(const cw_harmonics *harmonics, const double direction[3], cw_harmonic_values *values) {
+    evaluate(harmonics, direction, true, values);
+}
+
+void cw_harmonics_of_degree(const cw_harmonics *harmonics, const double direction[3],
+                            cw_harmonic_values *values) {
+    evaluate(harmonics, direction, false, values);
 }

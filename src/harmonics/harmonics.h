@@ -33,4 +33,8 @@ cw_status cw_harmonic_values_new(int lmax, cw_pool *pool, cw_harmonic_values *va
 /* `direction` has any length; zero counts as +z. Finite and exact on the axis too. */
 void cw_harmonics_at(const cw_harmonics *harmonics, const double direction[3], cw_harmonic_values *values);
 
+/* The same for the highest degree alone. The arrays hold 2 lmax + 1 values, order m at lmax + m. */
+void cw_harmonics_of_degree(const cw_harmonics *harmonics, const double direction[3],
+                            cw_harmonic_values *values);
+
 #endif

@@ -18,4 +18,39 @@ typedef struct {
  * is compressed, to that fraction of its peak on the imaginary axis. Safe inside cw_parallel. */
 cw_status cw_kernel_sigma(int degree, double tolerance, cw_pool *pool, cw_kernel *kernel, cw_error *error);
 
+/* With z = s radius / speed and u(z) = sqrt(z) K_(l+1/2)(z), the Laplace transforms of the three. */
+typedef enum {
+    CW_KERNEL_SIGMA, /* z (1 + u' / u) */
+    CW_KERNEL_RHO,   /* z (1 + u / u') */
+    CW_KERNEL_OMEGA  /* z^2 (1 + u' / u) */
+} cw_boundary_kind;
+
+enum { CW_MAX_KERNEL_DEGREE = 10000 };
+
+typedef struct {
+    cw_boundary_kind kind;
+    int degree;
+    double radius, speed;
+    double tolerance; /* 0 asks for the exact kernel */
+} cw_boundary_request;
+
+/* The exact kernel stands in wherever compression would not shorten it, or would miss the tolerance. */
+cw_status cw_kernel_boundary(const cw_boundary_request *request, cw_pool *pool, cw_kernel *kernel,
+                             cw_error *error);
+
+/* The memory of a Drude medium: 1 / eps(s) - 1 = -plasma^2 / (s^2 + gamma s + plasma^2). */
+cw_status cw_kernel_drude(double plasma, double gamma, cw_pool *pool, cw_kernel *kernel, cw_error *error);
+
+/* Room for `count` terms. */
+cw_status cw_kernel_new(size_t count, cw_pool *pool, cw_kernel *kernel, cw_error *error);
+
+/* Keeps one term of each conjugate pair, with twice its weight: k(t) is the real part of that sum. */
+cw_status cw_kernel_halve(const cw_kernel *kernel, cw_pool *pool, cw_kernel *half, cw_error *error);
+
+/* Without the delta; zero before t = 0. */
+double cw_kernel_at(const cw_kernel *kernel, double time);
+
+/* With the delta. */
+double complex cw_kernel_laplace(const cw_kernel *kernel, double complex s);
+
 #endif

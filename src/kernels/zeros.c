@@ -4,6 +4,7 @@
  * and neither solution grows, so Taylor steps from one zero to the next lose no digits. */
 #include "kernels/zeros.h"
 
+#include "kernels/arithmetic.h"
 #include "numerics/vector.h"
 
 #include <stdbool.h>
@@ -16,23 +17,16 @@ typedef struct {
     double complex z, value, slope;
 } solution;
 
-static double size_of(double complex z) {
-    return fabs(creal(z)) + fabs(cimag(z));
-}
-
-static double complex reciprocal(double complex z) {
-    return conj(z) * (1 / (creal(z) * creal(z) + cimag(z) * cimag(z)));
-}
-
-double complex cw_outgoing_ratio(int degree, double complex z) {
-    double complex inverse = reciprocal(z), ratio = 1;
-    for (int l = 1; l <= degree; l++) ratio = reciprocal(ratio + (2 * l - 1) * inverse);
+/* u_(l-1) / u_l, by a recurrence that is stable for Re z >= 0. Then u' / u = -l / z - ratio. */
+static double complex lower_ratio(int degree, double complex z) {
+    double complex inverse = cw_reciprocal(z), ratio = 1;
+    for (int l = 1; l <= degree; l++) ratio = cw_reciprocal(ratio + (2 * l - 1) * inverse);
     return ratio;
 }
 
 /* u'' / u */
 static double complex potential(const solution *u, double complex z) {
-    return 1 + u->beta * reciprocal(z * z);
+    return 1 + u->beta * cw_reciprocal(z * z);
 }
 
 /* Sums the series of u(z + h t) at t = 1. With e = h / z, (1 + e t)^2 u_tt = (h^2 (1 + e t)^2 + beta e^2) u.
@@ -40,30 +34,30 @@ static double complex potential(const solution *u, double complex z) {
 static void taylor_step(solution *u, double complex target) {
     const double complex h = target - u->z;
     if (h == 0) return;
-    const double complex e = h * reciprocal(u->z), e2 = e * e, h2 = h * h;
+    const double complex e = h * cw_reciprocal(u->z), e2 = e * e, h2 = h * h;
     const double complex constant = h2 + u->beta * e2, linear = 2 * e * h2, quadratic = e2 * h2;
     double complex oldest = 0, older = 0, old = u->value, last = h * u->slope, value = 0, slope = 0;
-    const double negligible = 1e-18 * (size_of(old) + size_of(last));
+    const double negligible = 1e-18 * (cw_size(old) + cw_size(last));
     for (int k = 0; k < MAX_TERMS; k++) {
         double complex next = (constant - k * (k - 1) * e2) * old + linear * older + quadratic * oldest;
         next = next * (1.0 / ((k + 2) * (k + 1))) - 2.0 * k / (k + 2) * e * last;
         value += next;
         slope += (k + 2) * next;
-        if (size_of(next) + size_of(last) + size_of(old) < negligible) break;
+        if (cw_size(next) + cw_size(last) + cw_size(old) < negligible) break;
         oldest = older;
         older = old;
         old = last;
         last = next;
     }
     u->value += h * u->slope + value;
-    u->slope += slope * reciprocal(h);
+    u->slope += slope * cw_reciprocal(h);
     u->z = target;
 }
 
 /* In steps well within the series' radius of convergence, |z|. */
 static void move_to(solution *u, double complex target) {
     for (;;) {
-        double fraction = 0.4 * size_of(u->z) / size_of(target - u->z);
+        double fraction = 0.4 * cw_size(u->z) / cw_size(target - u->z);
         if (!(fraction < 1)) break;
         taylor_step(u, u->z + fraction * (target - u->z));
     }
@@ -73,9 +67,9 @@ static void move_to(solution *u, double complex target) {
 static double complex nearest_zero(cw_zeros_kind kind, solution *u) {
     double complex step = 0;
     for (int i = 0; i < NEWTON_STEPS; i++) {
-        step = kind == CW_ZEROS_SIGMA ? -u->value * reciprocal(u->slope)
-                                      : -u->slope * reciprocal(potential(u, u->z) * u->value);
-        if (size_of(step) < 1e-9) break;
+        step = kind == CW_ZEROS_SIGMA ? -u->value * cw_reciprocal(u->slope)
+                                      : -u->slope * cw_reciprocal(potential(u, u->z) * u->value);
+        if (cw_size(step) < 1e-9) break;
         move_to(u, u->z + step);
     }
     return u->z + step;
@@ -83,7 +77,7 @@ static double complex nearest_zero(cw_zeros_kind kind, solution *u) {
 
 /* Half a local wavelength down the arc. */
 static double complex spacing(const solution *u, double complex z) {
-    return CMPLX(0, -CW_PI) * reciprocal(csqrt(potential(u, z)));
+    return CMPLX(0, -CW_PI) * cw_reciprocal(csqrt(potential(u, z)));
 }
 
 void cw_kernel_zeros(cw_zeros_kind kind, int degree, double complex *zeros) {
@@ -94,8 +88,7 @@ void cw_kernel_zeros(cw_zeros_kind kind, int degree, double complex *zeros) {
     }
     const double order = degree + 0.5;
     const double complex turning = CMPLX(0, order);
-    solution u = {degree * (degree + 1.0), turning, 1,
-                  -degree / turning - cw_outgoing_ratio(degree, turning)};
+    solution u = {degree * (degree + 1.0), turning, 1, -degree / turning - lower_ratio(degree, turning)};
 
     /* Near the turning point u is an Airy function: these are the first zeros of Ai and Ai', over 2^(1/3). */
     const double airy = kind == CW_ZEROS_SIGMA ? 1.8558 : 0.8086;

@@ -17,7 +17,4 @@ static inline size_t cw_zero_count(cw_zeros_kind kind, int degree) {
 /* By ascending imaginary part, in exact conjugate pairs. The cost is O(degree). */
 void cw_kernel_zeros(cw_zeros_kind kind, int degree, double complex *zeros);
 
-/* u_(l-1)(z) / u_l(z), for Re z >= 0 and z != 0. With it, u' / u = -l / z - ratio. */
-double complex cw_outgoing_ratio(int degree, double complex z);
-
 #endif
