@@ -7,6 +7,8 @@
 
 #include "base/error.h"
 
+enum { CW_MAX_SLICE_SIZE = 8192 }; /* columns or rows */
+
 typedef enum {
     CW_COMPONENT_X,
     CW_COMPONENT_Y,
@@ -54,7 +56,7 @@ cw_status cw_slice_new(const cw_simulation *simulation, const cw_slice_request *
                        cw_error *error);
 void cw_slice_free(cw_slice *slice);
 
-/* On the simulation's own thread. */
+/* On the thread of the simulation that the slice was made for. */
 cw_status cw_slice_capture(const cw_slice *slice, cw_simulation *simulation, cw_capture **capture,
                            cw_error *error);
 void cw_capture_free(cw_capture *capture);

@@ -1,0 +1,71 @@
+/* Where a slice's pixels lie. Plane coordinates x, y run along u, v from the point nearest the ball's
+ * centre, so that spheres cut the plane in circles about (0, 0). */
+#ifndef CW_FIELDS_VIEW_H
+#define CW_FIELDS_VIEW_H
+
+#include "fields/slice.h"
+
+typedef struct {
+    double origin[3];
+    double axes[3][3]; /* u, v and the normal */
+    double middle[2];  /* x and y of the origin */
+    double height;     /* of the plane above the ball's centre, along the normal */
+    double spacing;
+    int columns, rows;
+} cw_view;
+
+/* The points with inner < x^2 + y^2 <= outer; a negative `inner` leaves no hole. */
+typedef struct {
+    double inner, outer;
+} cw_annulus;
+
+/* Columns or rows from `first` up to, but without, `end`. */
+typedef struct {
+    int first, end;
+} cw_span;
+
+typedef struct {
+    cw_span columns, rows;
+} cw_box;
+
+/* Checks the request's geometry. */
+cw_status cw_view_new(const cw_slice_request *request, cw_view *view, cw_error *error);
+
+static inline double cw_view_x(const cw_view *view, double column) {
+    return view->middle[0] + (column + 0.5 - 0.5 * view->columns) * view->spacing;
+}
+
+static inline double cw_view_y(const cw_view *view, double row) {
+    return view->middle[1] + (0.5 * view->rows - row - 0.5) * view->spacing;
+}
+
+static inline void cw_view_point(const cw_view *view, double column, double row, double point[3]) {
+    const double right = (column + 0.5 - 0.5 * view->columns) * view->spacing;
+    const double up = (0.5 * view->rows - row - 0.5) * view->spacing;
+    for (int i = 0; i < 3; i++) point[i] = view->origin[i] + right * view->axes[0][i] + up * view->axes[1][i];
+}
+
+static inline int cw_span_length(cw_span span) {
+    return span.end > span.first ? span.end - span.first : 0;
+}
+
+static inline cw_span cw_span_within(cw_span span, cw_span limits) {
+    return (cw_span){span.first > limits.first ? span.first : limits.first,
+                     span.end < limits.end ? span.end : limits.end};
+}
+
+/* Where the plane cuts inner < r <= outer, with the centre for inner = 0. A pixel that is on a sphere up
+ * to rounding counts as inside it. */
+cw_annulus cw_view_cut(const cw_view *view, double inner, double outer);
+
+/* The least and greatest x^2 + y^2 over the area of a box's pixels. */
+cw_annulus cw_view_reach(const cw_view *view, cw_box box);
+
+/* A box that holds all the pixels of an annulus. */
+cw_box cw_view_bounds(const cw_view *view, cw_annulus annulus);
+
+/* The pixels of a row in an annulus, left and right of its hole; either may be empty. Annuli that share an
+ * edge share no pixel and miss none. */
+void cw_view_spans(const cw_view *view, cw_annulus annulus, int row, cw_span spans[2]);
+
+#endif
