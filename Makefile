@@ -1,33 +1,33 @@
+# make            builds the command, the Lua module and the libraries under build/; installs nothing
+# make run        renders the cloak
+# make test       runs the tests; SPEC=NAME runs tests/lua/NAME_spec.lua or tests/c/NAME.c alone
+# make install    with PREFIX and DESTDIR
+#
+# docs/install.md describes these and the rest: lint, sanitize, fuzz, bench, gallery, dist, uninstall, clean.
+
 BUILD ?= build
 CFLAGS ?= -O2 -g
-PACKAGES := lapacke openblas gsl libpng freetype2 fontconfig
-INCLUDES := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES) lua5.4 hdf5))
-FLAGS := -std=c11 -D_POSIX_C_SOURCE=200809L -fPIC -fopenmp -fvisibility=hidden -ffp-contract=fast -fno-math-errno \
-	-Isrc -Isrc/include $(INCLUDES)
-WARNINGS := -Wall -Wextra -Wconversion -Werror
-LIBS := -fopenmp -llapacke -lopenblas -lgsl $(shell pkg-config --libs libpng freetype2 fontconfig) -ldl -lm
+LUA ?= lua5.4
+LUA_PACKAGE ?= lua5.4
+export CC LUA LUA_PACKAGE
 
-SOURCES := $(filter-out src/cli/%,$(wildcard src/*/*.c))
-OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/embedded.o
-MODULES := $(sort $(shell find lua/cloakwave -name '*.lua') $(wildcard src/bindings/lib_*.c))
+JOBS := $(shell nproc 2>/dev/null || echo 1)
+MAKEFLAGS += --no-print-directory --no-builtin-rules $(if $(filter 0,$(MAKELEVEL)),-j$(JOBS))
+.DELETE_ON_ERROR:
 
-$(BUILD)/cloakwave.so: $(OBJECTS)
-	$(CC) -shared -Wl,-z,nodelete -Wl,-z,lazy -o $@ $^ $(LIBS)
+VERSION := $(shell sed -n 's/^.define CW_VERSION "\(.*\)"/\1/p' src/include/cloakwave.h)
+SONAME := libcloakwave.so.$(firstword $(subst ., ,$(VERSION)))
 
-$(BUILD)/libcloakwave.a: $(OBJECTS)
-	rm -f $@ && $(AR) rcs $@ $^
+.PHONY: all run clean
+all: $(BUILD)/cloakwave $(BUILD)/cloakwave.so $(BUILD)/libcloakwave.so $(BUILD)/libcloakwave.a
 
-$(BUILD)/%.o: %.c
-	@mkdir -p $(@D)
-	$(CC) $(FLAGS) $(WARNINGS) $(CFLAGS) -MMD -c -o $@ $<
+include .make/build.mk .make/check.mk
 
-$(BUILD)/embedded.o: src/bindings/embed.lua $(MODULES)
-	@mkdir -p $(@D)
-	lua5.4 $^ > $(@:.o=.c)
-	$(CC) $(FLAGS) -c -o $@ $(@:.o=.c)
+# A job that installs packages goes on in a new make, which sees them.
+run:
+	@$(NEED) run
+	@$(MAKE) $(BUILD)/cloakwave
+	$(BUILD)/cloakwave run scenes/cloak.lua --out out
 
-$(BUILD)/tests/%: tests/c/%.c $(BUILD)/libcloakwave.a
-	@mkdir -p $(@D)
-	$(CC) $(FLAGS) $(CFLAGS) -o $@ $^ $(LIBS) -lcmocka -llua5.4
-
--include $(OBJECTS:.o=.d)
+clean:
+	rm -rf $(BUILD)

@@ -1,0 +1,67 @@
+# Compiling and linking. Files are taken by wildcard, so a new one needs no entry here.
+
+BUILD_GROUPS := build $(if $(findstring clang,$(CC)),clang)
+NEED := sh .make/packages install $(BUILD_GROUPS)
+
+pkg-config = $(shell pkg-config $(1) 2>/dev/null)
+INCLUDES := $(call pkg-config,--cflags lapacke openblas gsl libpng freetype2 fontconfig hdf5 $(LUA_PACKAGE))
+LANGUAGE := -std=c11 -D_POSIX_C_SOURCE=200809L -fopenmp -Isrc -Isrc/include $(patsubst -I%,-isystem %,$(INCLUDES))
+WARNINGS := -Wall -Wextra -Wconversion
+COMPILE := $(CC) $(LANGUAGE) -fPIC -fvisibility=hidden -ffp-contract=fast -fno-math-errno $(CPPFLAGS) $(CFLAGS)
+LINK := $(CC) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed -Wl,--unresolved-symbols=ignore-all -Wl,-z,lazy -rdynamic
+
+# OpenBLAS comes in place of GSL's own slow CBLAS.
+NUMERIC_LIBS := $(filter-out -lgslcblas -lm,$(call pkg-config,--libs lapacke gsl openblas))
+OTHER_LIBS := $(call pkg-config,--libs libpng zlib freetype2 fontconfig) -fopenmp -pthread -ldl -lm
+LIBS := $(NUMERIC_LIBS) $(OTHER_LIBS)
+LUA_LIBS := $(call pkg-config,--libs $(LUA_PACKAGE))
+
+objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
+COMMAND_OBJECTS := $(call objects,$(wildcard src/cli/*.c))
+OBJECTS := $(filter-out $(COMMAND_OBJECTS),$(call objects,$(wildcard src/*/*.c))) $(BUILD)/embedded.o
+MODULES := $(sort $(shell find lua/cloakwave -name '*.lua') $(wildcard src/bindings/lib_*.c))
+
+say = $(if $(V),,@$(if $(findstring s,$(firstword -$(MAKEFLAGS))),,echo '  $(1) $@';))
+
+# $(call remember,TEXT) rewrites the target only if the text changed, so that what depends on it is rebuilt then.
+quote = '$(subst ','\'',$(1))'
+remember = mkdir -p $(@D) && echo $(call quote,$(1)) | cmp -s - $@ || echo $(call quote,$(1)) > $@
+
+.PHONY: always
+$(BUILD)/flags: always
+	@sh .make/packages check $(BUILD_GROUPS)
+	@$(call remember,$(COMPILE))
+
+$(BUILD)/files: always
+	@$(call remember,$(OBJECTS) $(MODULES) $(LINK) $(LIBS))
+
+$(BUILD)/%.o: %.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	$(call say,CC)$(COMPILE) $(WARNINGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/embedded.c: src/bindings/embed.lua $(MODULES) $(BUILD)/files $(BUILD)/flags
+	$(call say,LUA)$(LUA) $< $(MODULES) > $@
+
+$(BUILD)/embedded.o: $(BUILD)/embedded.c
+	$(call say,CC)$(COMPILE) -MMD -MP -c -o $@ $<
+
+$(BUILD)/cloakwave: $(COMMAND_OBJECTS) $(OBJECTS)
+	$(call say,LINK)$(LINK) -o $@ $^ $(LIBS) $(LUA_LIBS)
+
+# Neither shared object is ever unloaded: OpenMP's idle threads would be left in unmapped code.
+# The module takes Lua from the program that loads it.
+$(BUILD)/cloakwave.so: $(OBJECTS)
+	$(call say,LINK)$(LINK) -shared -Wl,-z,nodelete -o $@ $^ $(LIBS) \
+		$$(nm $^ | awk '$$1 == "U" { used[$$2] } NF == 3 { made[$$3] } \
+			END { for (s in used) if (s ~ /^cw_/ && !(s in made)) print "-Wl,--defsym=" s "=0" }')
+
+$(BUILD)/$(SONAME): $(OBJECTS)
+	$(call say,LINK)$(LINK) -shared -Wl,-z,nodelete -Wl,-soname,$(SONAME) -o $@ $^ $(LIBS) $(LUA_LIBS)
+
+$(BUILD)/libcloakwave.so: $(BUILD)/$(SONAME)
+	@ln -sf $(SONAME) $@
+
+$(BUILD)/libcloakwave.a: $(OBJECTS)
+	$(call say,AR)rm -f $@ && $(AR) rcs $@ $^
+
+-include $(OBJECTS:.o=.d) $(COMMAND_OBJECTS:.o=.d)

@@ -1,0 +1,67 @@
+# Tests and linters.
+
+C_TESTS := $(patsubst tests/c/%.c,%,$(wildcard tests/c/*.c))
+LUA_TESTS := $(patsubst tests/lua/%_spec.lua,%,$(wildcard tests/lua/*_spec.lua))
+SPEC ?= %
+CHOSEN_C := $(filter $(SPEC),$(C_TESTS))
+CHOSEN_LUA := $(filter $(SPEC),$(LUA_TESTS))
+LOGS := $(CHOSEN_LUA:%=$(BUILD)/logs/%_spec.tap) $(CHOSEN_C:%=$(BUILD)/logs/%.tap)
+
+.PHONY: test suite sanitize fuzz lint lint-files
+
+test:
+	@$(NEED) run movies test
+	@$(MAKE) suite
+
+suite: $(LOGS)
+	@$(LUA) .make/tally.lua $(LOGS)
+
+# tests/c/allocation*.c define __wrap_malloc, __wrap_calloc and __wrap_realloc.
+$(BUILD)/tests/allocation%: WRAP := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc
+$(BUILD)/tests/allocation: WRAP := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc
+
+.SECONDARY: $(call objects,$(wildcard tests/c/*.c)) $(C_TESTS:%=$(BUILD)/tests/%)
+$(BUILD)/tests/%: $(BUILD)/tests/c/%.o $(BUILD)/libcloakwave.a
+	$(call say,LINK)$(LINK) $(WRAP) -o $@ $^ $(LIBS) -lcmocka $(LUA_LIBS)
+
+-include $(wildcard $(BUILD)/tests/c/*.d)
+
+# Each file's tests run in a process of their own, which leaves a TAP log that ends in its exit status.
+TEST_ENVIRONMENT := OPENBLAS_NUM_THREADS=1 OMP_WAIT_POLICY=passive CLOAKWAVE_BUILD=$(abspath $(BUILD))
+TEST_SECONDS ?= 600
+run-test = mkdir -p $(@D); env -u MAKEFLAGS -u MAKELEVEL -u MFLAGS $(TEST_ENVIRONMENT) \
+	timeout --foreground $(TEST_SECONDS) $(1) < /dev/null > $@ 2>&1; printf '\nexit status %s\n' $$? >> $@
+
+$(BUILD)/logs/%_spec.tap: tests/lua/%_spec.lua all
+	$(call say,TEST)$(call run-test,$(LUA) tests/lua/runner.lua $<)
+
+$(BUILD)/logs/%.tap: $(BUILD)/tests/% always
+	$(call say,TEST)$(call run-test,env CMOCKA_MESSAGE_OUTPUT=TAP $<)
+
+FILES ?= $(shell find $(wildcard src lua scenes tests .make) -name '*.[ch]' -o -name '*.lua') .make/packages $(wildcard .ci/run)
+LINT_C := $(filter %.c,$(FILES))
+LINT_FORMAT := $(filter %.c %.h,$(FILES))
+LINT_LUA := $(filter %.lua,$(FILES))
+LINT_SHELL := $(filter .make/packages .ci/run,$(FILES))
+
+lint:
+	@$(NEED) lint test
+	@$(MAKE) --keep-going --output-sync lint-files
+
+lint-files: $(LINT_C:%=lint-c/%) $(if $(LINT_FORMAT),lint-format) $(if $(LINT_LUA),lint-lua) $(if $(LINT_SHELL),lint-shell)
+
+# clang-tidy also reports clang's own warnings.
+lint-c/%:
+	@gcc $(LANGUAGE) $(WARNINGS) -Werror -O1 -S -o /dev/null $*
+	@cppcheck --quiet --error-exitcode=1 --std=c11 --enable=warning,performance,portability --inline-suppr \
+		-Isrc -Isrc/include -D__GNUC__ -D__x86_64__ $*
+	@report=$$(clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS) 2>&1) || { echo "$$report"; false; }
+
+lint-format:
+	@clang-format --dry-run --Werror $(LINT_FORMAT)
+
+lint-lua:
+	@luacheck --quiet --no-color $(LINT_LUA)
+
+lint-shell:
+	@shellcheck $(LINT_SHELL)

@@ -1,0 +1,50 @@
+-- The outputs that have been started, each of which is finished exactly once, however the run ends.
+-- Hold it in a <close> variable.
+local runtime = require "cloakwave.internal.runtime"
+
+---@class cw.Started
+---@field private sim cw.Simulation
+---@field private outputs cw.Output[]
+---@field private finished integer
+local Started = {}
+Started.__index = Started
+
+---@param sim cw.Simulation
+---@return cw.Started
+function Started.new(sim)
+  return setmetatable({ sim = sim, outputs = {}, finished = 0 }, Started)
+end
+
+---@param output cw.Output
+---@param times number[]
+function Started:add(output, times)
+  if output.start then
+    output:start(self.sim, times)
+  end
+  table.insert(self.outputs, output)
+end
+
+---If one output fails, closing finishes the others.
+---@param completed boolean
+function Started:finish(completed)
+  self.completed = completed
+  while self.finished < #self.outputs do
+    self.finished = self.finished + 1
+    local output = self.outputs[self.finished]
+    if output.finish then
+      output:finish(self.sim, completed)
+    end
+  end
+end
+
+---A failure here becomes a warning, so that it does not hide the error that ended the run.
+function Started:__close()
+  while self.finished < #self.outputs do
+    local ok, failure = pcall(self.finish, self, self.completed or false)
+    if not ok then
+      runtime.warn("%s", tostring(failure))
+    end
+  end
+end
+
+return Started
