@@ -54,8 +54,9 @@ static inline double cw_stepped_weight(cw_part part) {
     return part != CW_PART_INCIDENT;
 }
 
-/* A quick, silent copy at time 0, good to about a percent, for looking ahead. Free it before the
- * original, whose drives it shares. */
-cw_status cw_simulation_sketch(const cw_simulation *simulation, cw_simulation **sketch, cw_error *error);
+/* A quick, silent copy at time 0, good to about `tolerance` but no better than the original, for looking
+ * ahead. Free it before the original, whose drives it shares. */
+cw_status cw_simulation_sketch(const cw_simulation *simulation, double tolerance, cw_simulation **sketch,
+                               cw_error *error);
 
 #endif

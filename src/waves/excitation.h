@@ -38,8 +38,9 @@ struct cw_excitation {
      * 0 <= time <= duration. NULL where there is none. */
     cw_status (*add_field)(const cw_excitation *self, const cw_field_query *query, double weight,
                            double *values, cw_error *error);
-    bool calls_user; /* add_field may run only on the simulation's own thread */
-    bool incident;   /* the closed form counts as incident field, everywhere */
+    const cw_wave *wave; /* that it was made from, set after its maker returns; NULL for initial fields */
+    bool calls_user;     /* add_field may run only on the simulation's own thread */
+    bool incident;       /* the closed form counts as incident field, everywhere */
 
     /* The home is home_inner < r <= home_outer. 0 and INFINITY are no edges, and 0 includes the centre. */
     double home_inner, home_outer;

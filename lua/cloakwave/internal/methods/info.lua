@@ -1,0 +1,33 @@
+-- sim:info(): the resolution that was chosen.
+local core = require "cloakwave.core.simulation"
+local simulation = require "cloakwave.internal.simulation"
+
+---@class cw.Info
+---@field radius number
+---@field duration number
+---@field tolerance number
+---@field interface number
+---@field lmax integer
+---@field problems integer radial problems stepped
+---@field unknowns integer of one radial problem
+---@field elements integer
+---@field degree integer of the elements
+---@field edges number[] of the elements
+---@field dt number
+---@field stages integer 0 for Newmark
+---@field steps integer
+---@field start number the time of the first step, which may be negative
+---@field omega_min number
+---@field omega_max number
+---@field peak number the size of E where the waves are injected
+---@field boundary_poles integer
+---@field bytes number
+---@field flops_per_step number
+---@field threads integer
+---@field vector "portable"|"avx2"|"avx512"
+
+---@param sim cw.Simulation
+---@return cw.Info
+return function(sim)
+  return core.info(simulation.state(sim).handle)
+end

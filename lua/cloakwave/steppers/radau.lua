@@ -1,0 +1,18 @@
+-- cw.steppers.radau: Radau IIA collocation, of order 2 stages - 1; the default.
+local choices = require "cloakwave.internal.choices"
+local options = require "cloakwave.internal.options"
+
+local stages = options.rule("an even number from 2 to 12", function(value)
+  local count = options.integer(2, 12).accept(value)
+  return count and count % 2 == 0 and count or nil
+end)
+
+---@class cw.RadauOptions
+---@field stages? 2|4|6|8|10|12
+---@field dt? number
+
+---@param given? cw.RadauOptions
+---@return cw.Stepper
+return function(given)
+  return choices.new("steppers", "radau", given, { stages = stages:optional(), dt = options.positive:optional() })
+end

@@ -1,0 +1,179 @@
+/* Choosing degrees, mesh and time step. The cheap estimates come first, so that a scene past the limits is
+ * refused before any long work. */
+#include "solver/resolution.h"
+
+#include "mesh/estimate.h"
+#include "solver/pilot.h"
+#include "solver/timing.h"
+
+#include <math.h>
+
+/* A rough signal's spectrum is cut off, and resolving it better than that cut gains nothing. */
+static double attainable(const cw_setting *setting, const cw_spectrum *spectrum) {
+    double cut = 0;
+    for (int k = CW_SPECTRUM_BINS * 7 / 8; spectrum->rough && k < CW_SPECTRUM_BINS; k++)
+        cut += spectrum->share[k];
+    return fmax(setting->tolerance, fmin(cut / 10, 1e-3));
+}
+
+static cw_timing_needs timing_needs(const cw_setting *setting, const cw_excitations *excitations,
+                                    const cw_skeleton *skeleton) {
+    cw_timing_needs needs = {&excitations->spectrum, fmin(excitations->begin, setting->duration),
+                             setting->duration, attainable(setting, &excitations->spectrum), INFINITY};
+    for (size_t i = 1; i < skeleton->span_count; i++)
+        needs.thinnest = fmin(needs.thinnest, skeleton->edges[i + 1] - skeleton->edges[i]);
+    return needs;
+}
+
+static cw_status estimate_mesh(const cw_setting *setting, const cw_excitations *excitations,
+                               const cw_skeleton *skeleton, cw_pool *pool, cw_mesh *mesh, cw_error *error) {
+    CW_SCRATCH(scratch);
+    const cw_spectrum *spectrum = &excitations->spectrum;
+    cw_mesh_needs needs = {.tolerance = attainable(setting, spectrum)};
+    /* Ringing starts when the wave has arrived: for a pulse, halfway through its drive. */
+    double arrival = excitations->begin +
+                     fmin(excitations->end - excitations->begin, setting->duration - excitations->begin) / 3;
+    needs.ringing_time = fmax(setting->duration - arrival, 1e-3 * setting->duration);
+    for (int k = 0; k < CW_SPECTRUM_BINS; k++) {
+        needs.omega[k * CW_BANDS / CW_SPECTRUM_BINS] = (k + 1) * spectrum->omega_max / CW_SPECTRUM_BINS;
+        needs.share[k * CW_BANDS / CW_SPECTRUM_BINS] += spectrum->share[k];
+    }
+    cw_detail *details;
+    CW_ALLOCATE(&scratch, details, excitations->count, error);
+    for (size_t i = 0; i < excitations->count; i++) {
+        const cw_excitation *one = excitations->list[i];
+        if (one->wavenumber > 0)
+            details[needs.detail_count++] =
+                (cw_detail){one->support_inner, one->support_outer, one->wavenumber};
+    }
+    needs.details = details;
+    return cw_mesh_estimate(skeleton, &needs, pool, mesh, error);
+}
+
+/* One radial problem a degree is the least that a scene can need. */
+static cw_status check_memory(int lmax, const cw_mesh *mesh, int stages, cw_error *error) {
+    double nodes = mesh->node_count;
+    double bytes =
+        0.25 * lmax * (double)mesh->element_count * fmax(stages, 2) * nodes * nodes * sizeof(double);
+    if (bytes <= CW_MAX_BYTES) return CW_OK;
+    return CW_FAIL(
+        error, CW_LIMIT,
+        "%d degrees on %zu elements need more than %.3g GB, past the limit of %g GB. " CW_UNITS_HINT, lmax,
+        mesh->element_count, 1e-9 * bytes, 1e-9 * CW_MAX_BYTES);
+}
+
+/* Degrees a little above the scene's lmax are sampled too, to tell what leaving them out costs. */
+static cw_status choose_problems(const cw_scene *scene, const cw_setting *setting,
+                                 const cw_excitations *excitations, cw_pool *pool, cw_resolution *resolution,
+                                 cw_error *error) {
+    enum { LOOK_AHEAD = 3 };
+    cw_problem_set *set = &resolution->problems;
+    int lmax = scene->lmax && scene->lmax + LOOK_AHEAD < excitations->lmax ? scene->lmax + LOOK_AHEAD
+                                                                           : excitations->lmax;
+    if (lmax > CW_MAX_DEGREE + LOOK_AHEAD)
+        return CW_FAIL(error, CW_LIMIT,
+                       "the waves need degrees up to %d, past the limit of %d. " CW_UNITS_HINT, lmax,
+                       CW_MAX_DEGREE);
+    CW_TRY(check_memory(lmax, &resolution->mesh, resolution->stepper.stages, error));
+    /* A step of the scene's own length may end after the duration. */
+    double end = excitations->end + (excitations->end >= setting->duration ? 1.5 * scene->stepper.dt : 0);
+    CW_TRY(cw_problem_set_new(excitations, setting, lmax, end, pool, set, error));
+    double dropped = 0;
+    while (scene->lmax && set->count && set->problems[set->count - 1].degree > scene->lmax)
+        dropped = fmax(dropped, set->problems[--set->count].size);
+    if (dropped > setting->tolerance)
+        cw_warn(setting->observer,
+                "lmax = %d leaves out degrees that carry about %.1g of the field, above the tolerance of %g; "
+                "raise 'lmax' or leave it out",
+                scene->lmax, dropped, setting->tolerance);
+    resolution->lmax = scene->lmax ? scene->lmax : set->count ? set->problems[set->count - 1].degree : 0;
+    return CW_OK;
+}
+
+cw_system_plan cw_resolution_plan(const cw_resolution *resolution, const cw_setting *setting,
+                                  const cw_excitations *excitations, cw_vector_choice vector) {
+    return (cw_system_plan){setting,
+                            &resolution->mesh,
+                            &resolution->problems,
+                            resolution->stepper,
+                            fmin(excitations->begin, setting->duration),
+                            excitations->spectrum.omega_max,
+                            .vector = vector};
+}
+
+static cw_status pilot_mesh(const cw_scene *scene, const cw_setting *setting,
+                            const cw_excitations *excitations, const cw_skeleton *skeleton, cw_pool *pool,
+                            cw_resolution *resolution, cw_error *error) {
+    cw_timing_needs needs = timing_needs(setting, excitations, skeleton);
+    cw_pilot pilot = {cw_resolution_plan(resolution, setting, excitations, scene->vector),
+                      skeleton,
+                      excitations->peak,
+                      needs.tolerance,
+                      -INFINITY,
+                      scene->mesh.kind == CW_MESH_AUTO};
+    pilot.plan.stepper = (cw_stepper_choice){0};
+    CW_TRY(cw_timing_choose(&needs, &pilot.plan.stepper, error));
+    /* No mesh resolves the fronts that a rough start sends through the ball. */
+    if (excitations->spectrum.rough) pilot.watch_from = (needs.begin + setting->duration) / 2;
+    double expected;
+    CW_TRY(cw_pilot_run(&pilot, pool, &resolution->mesh, &expected, error));
+    if (expected > 3 * pilot.tolerance && !(pilot.refine && excitations->spectrum.rough))
+        cw_warn(setting->observer, "the mesh may leave an error of about %.1g, above the tolerance of %g; %s",
+                fmin(expected, 1), setting->tolerance,
+                pilot.refine
+                    ? "finer elements do not help, so loosen 'tolerance' or thicken the thinnest layer"
+                    : "use more elements or a higher degree, or leave 'mesh' out");
+    return CW_OK;
+}
+
+cw_status cw_resolution_new(const cw_scene *scene, const cw_setting *setting,
+                            const cw_excitations *excitations, cw_pool *pool, cw_resolution *resolution,
+                            cw_error *error) {
+    cw_skeleton skeleton;
+    CW_TRY(cw_skeleton_new(setting->body, excitations->ports, excitations->port_count,
+                           scene->mesh.degree ? scene->mesh.degree : CW_DEFAULT_ELEMENT_DEGREE, pool,
+                           &skeleton, error));
+    cw_timing_needs needs = timing_needs(setting, excitations, &skeleton);
+    resolution->stepper = scene->stepper;
+    CW_TRY(cw_timing_choose(&needs, &resolution->stepper, error));
+    double expected = cw_timing_error(&needs, &resolution->stepper);
+    if (expected > 2 * needs.tolerance)
+        cw_warn(setting->observer,
+                "dt = %g may leave an error of up to %.1g, above the tolerance of %g; shorten 'dt' or leave "
+                "'stepper' out",
+                resolution->stepper.dt, fmin(expected, 1), setting->tolerance);
+    if (scene->mesh.kind == CW_MESH_AUTO)
+        CW_TRY(estimate_mesh(setting, excitations, &skeleton, pool, &resolution->mesh, error));
+    else
+        CW_TRY(cw_mesh_prescribed(&skeleton, &scene->mesh, pool, &resolution->mesh, error));
+    CW_TRY(choose_problems(scene, setting, excitations, pool, resolution, error));
+    return pilot_mesh(scene, setting, excitations, &skeleton, pool, resolution, error);
+}
+
+cw_status cw_resolution_coarsen(const cw_resolution *fine, const cw_setting *setting,
+                                const cw_excitations *excitations, cw_pool *pool, cw_resolution *coarse,
+                                cw_error *error) {
+    cw_skeleton skeleton;
+    CW_TRY(cw_skeleton_new(setting->body, excitations->ports, excitations->port_count,
+                           CW_DEFAULT_ELEMENT_DEGREE, pool, &skeleton, error));
+    cw_timing_needs needs = timing_needs(setting, excitations, &skeleton);
+    *coarse = (cw_resolution){.problems = fine->problems};
+    CW_TRY(cw_timing_choose(&needs, &coarse->stepper, error));
+    cw_problem *kept;
+    CW_ALLOCATE(pool, kept, fine->problems.count, error);
+    coarse->problems.problems = kept;
+    coarse->problems.count = 0;
+    for (size_t i = 0; i < fine->problems.count; i++) {
+        if (fine->problems.problems[i].size < setting->tolerance) continue;
+        kept[coarse->problems.count++] = fine->problems.problems[i];
+        coarse->lmax = fine->problems.problems[i].degree;
+    }
+    /* Whatever served the finer tolerance serves this one, where the estimate asks for more. */
+    cw_status status = estimate_mesh(setting, excitations, &skeleton, pool, &coarse->mesh, error);
+    if (status == CW_LIMIT ||
+        (status == CW_OK && coarse->mesh.element_count > 2 * fine->mesh.element_count)) {
+        coarse->mesh = fine->mesh;
+        return CW_OK;
+    }
+    return status;
+}
