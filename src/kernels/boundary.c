@@ -4,8 +4,6 @@
 #include "kernels/compress.h"
 #include "kernels/zeros.h"
 
-#include <math.h>
-
 /* For radius = speed = 1: the poles and residues of the Laplace transform, and its limit at infinity. */
 static cw_status exact_kernel(cw_boundary_kind kind, int degree, cw_pool *pool, cw_kernel *kernel,
                               cw_error *error) {
@@ -47,15 +45,7 @@ cw_status cw_kernel_boundary(const cw_boundary_request *request, cw_pool *pool, 
     CW_TRY(exact_kernel(request->kind, request->degree, &scratch, &made, error));
     if (request->tolerance > 0)
         CW_TRY(cw_kernel_compress(&made, request->tolerance, request->kind != CW_KERNEL_OMEGA, error));
-
-    const double rate = request->speed / request->radius;
-    CW_TRY(cw_kernel_new(made.count, pool, kernel, error));
-    kernel->delta = made.delta;
-    for (size_t j = 0; j < made.count; j++) {
-        kernel->rates[j] = rate * made.rates[j];
-        kernel->weights[j] = rate * made.weights[j];
-    }
-    return CW_OK;
+    return cw_kernel_rescale(&made, request->speed / request->radius, pool, kernel, error);
 }
 
 cw_status cw_kernel_sigma(int degree, double tolerance, cw_pool *pool, cw_kernel *kernel, cw_error *error) {

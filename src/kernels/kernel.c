@@ -10,6 +10,17 @@ cw_status cw_kernel_new(size_t count, cw_pool *pool, cw_kernel *kernel, cw_error
     return CW_OK;
 }
 
+cw_status cw_kernel_rescale(const cw_kernel *kernel, double factor, cw_pool *pool, cw_kernel *scaled,
+                            cw_error *error) {
+    CW_TRY(cw_kernel_new(kernel->count, pool, scaled, error));
+    scaled->delta = kernel->delta;
+    for (size_t j = 0; j < kernel->count; j++) {
+        scaled->rates[j] = factor * kernel->rates[j];
+        scaled->weights[j] = factor * kernel->weights[j];
+    }
+    return CW_OK;
+}
+
 cw_status cw_kernel_halve(const cw_kernel *kernel, cw_pool *pool, cw_kernel *half, cw_error *error) {
     CW_TRY(cw_kernel_new(kernel->count, pool, half, error));
     half->count = 0;

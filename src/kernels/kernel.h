@@ -44,6 +44,10 @@ cw_status cw_kernel_drude(double plasma, double gamma, cw_pool *pool, cw_kernel 
 /* Room for `count` terms. */
 cw_status cw_kernel_new(size_t count, cw_pool *pool, cw_kernel *kernel, cw_error *error);
 
+/* A copy that runs `factor` times as fast: factor k(factor t). */
+cw_status cw_kernel_rescale(const cw_kernel *kernel, double factor, cw_pool *pool, cw_kernel *scaled,
+                            cw_error *error);
+
 /* Keeps one term of each conjugate pair, with twice its weight: k(t) is the real part of that sum. */
 cw_status cw_kernel_halve(const cw_kernel *kernel, cw_pool *pool, cw_kernel *half, cw_error *error);
 
