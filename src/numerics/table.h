@@ -15,18 +15,20 @@ typedef struct {
     const double *breaks; /* the edges at which the value or a low derivative jumps */
     double peak;          /* the largest magnitude met */
     bool constant;
-    bool rough; /* some piece missed the tolerance: noise, or a singularity */
+    bool rough;      /* some piece missed the tolerance: noise, or a singularity */
+    double accuracy; /* the tolerance that was met away from singularities: above the request's for noise */
 } cw_table;
 
 typedef struct {
     double low, high;
     double tolerance;     /* relative to the peak */
-    size_t first_pieces;  /* of equal width, before refining; features far narrower may be missed */
+    size_t first_pieces;  /* each is scanned at CW_TABLE_TERMS points; features between those may be missed */
     const char *name;     /* for messages: "eps", "signal" */
     const char *variable; /* "r" or "t" */
+    size_t max_pieces;    /* beyond these the tolerance is relaxed; default 32768 + 16 first_pieces */
 } cw_table_request;
 
-/* Fails, naming the place, where the function is not finite. */
+/* Fails, naming the place, where the function is not finite. It is called strictly between the ends. */
 cw_status cw_table_new(const cw_function *function, const cw_table_request *request, cw_pool *pool,
                        cw_table *table, cw_error *error);
 
@@ -38,5 +40,16 @@ double cw_table_at(const cw_table *table, double x);
 /* The value at x, for low <= x <= high, of the function as it is between low and high: at a break, the
  * limit from that side. */
 double cw_table_within(const cw_table *table, double x, double low, double high);
+
+/* The series sum of coefficients[k] T_k(x), k < CW_TABLE_TERMS. */
+static inline double cw_chebyshev(const double *coefficients, double x) {
+    double next = 0, after = 0;
+    for (int k = CW_TABLE_TERMS - 1; k > 0; k--) {
+        double sum = 2 * x * next + (coefficients[k] - after);
+        after = next;
+        next = sum;
+    }
+    return x * next + (coefficients[0] - after);
+}
 
 #endif
