@@ -41,4 +41,10 @@ for _, l in ipairs { 1, 5, 10, 15, 30, 50 } do
   curves[#curves + 1] = { x = x, y = y, label = "l = " .. l }
 end
 
-cw.plot { path = "kernel-table/kernel-table.png", title = "The convolutions of Table 1", xlabel = "t", ylabel = "ρ * ψ", series = curves }
+cw.plot {
+  path = "kernel-table/kernel-table.png",
+  title = "The convolutions of Table 1",
+  xlabel = "t",
+  ylabel = "ρ * ψ",
+  series = curves,
+}

@@ -20,8 +20,16 @@ end
 ---@param title string
 ---@param all table[]
 local function draw(name, title, all)
-  local path = ("kernel-zeros/%s.png"):format(name)
-  cw.plot { path = path, title = title, series = all, xlabel = "Re z", ylabel = "Im z", equal = true, width = 700, height = 700 }
+  cw.plot {
+    path = ("kernel-zeros/%s.png"):format(name),
+    title = title,
+    series = all,
+    xlabel = "Re z",
+    ylabel = "Im z",
+    equal = true,
+    width = 700,
+    height = 700,
+  }
 end
 
 local sigma, rho = {}, {}

@@ -98,7 +98,7 @@ static int value(lua_State *L) {
 
 /* (kernel, re, im) */
 static int laplace(lua_State *L) {
-    const double complex s = CMPLX(luaL_checknumber(L, 2), luaL_checknumber(L, 3));
+    const double complex s = luaL_checknumber(L, 2) + I * luaL_checknumber(L, 3);
     cw_lua_push_complex(L, cw_kernel_laplace(cw_lua_object(L, 1, KERNEL), s));
     return 1;
 }

@@ -3,10 +3,15 @@
 
 #include <string.h>
 
+/* Their channels are the orders. */
+typedef struct {
+    cw_stream *psi, *phi;
+} degree_streams;
+
 struct cw_capacity {
     const cw_transform *transform;
     cw_capacity_request request;
-    cw_stream **psi, **phi; /* by degree; the channels are the orders */
+    degree_streams *streams; /* by degree */
     double *coefficients;
 };
 
@@ -29,13 +34,12 @@ cw_status cw_capacity_new(const cw_transform *transform, const cw_capacity_reque
     cw_capacity *made;
     CW_ALLOCATE(pool, made, 1, error);
     *made = (cw_capacity){.transform = transform, .request = *request};
-    CW_ALLOCATE(pool, made->psi, lmax + 1, error);
-    CW_ALLOCATE(pool, made->phi, lmax + 1, error);
+    CW_ALLOCATE(pool, made->streams, lmax + 1, error);
     CW_ALLOCATE(pool, made->coefficients, 3 * cw_harmonic_count(lmax), error);
     const cw_boundary_kind electric = request->form == CW_CAPACITY_RHO ? CW_KERNEL_RHO : CW_KERNEL_OMEGA;
     for (int l = 1; l <= lmax; l++) {
-        CW_TRY(open_stream(request, electric, l, pool, &made->psi[l], error));
-        CW_TRY(open_stream(request, CW_KERNEL_SIGMA, l, pool, &made->phi[l], error));
+        CW_TRY(open_stream(request, electric, l, pool, &made->streams[l].psi, error));
+        CW_TRY(open_stream(request, CW_KERNEL_SIGMA, l, pool, &made->streams[l].phi, error));
     }
     *capacity = made;
     return CW_OK;
@@ -49,8 +53,8 @@ cw_status cw_capacity_step(cw_capacity *capacity, const double *field, double *r
     CW_TRY(cw_transform_forward(capacity->transform, 1, field, radial, error));
     for (int l = 1; l <= capacity->transform->lmax; l++) {
         const size_t first = cw_harmonic_index(l, -l);
-        cw_stream_step(capacity->psi[l], (from_radial ? radial : psi) + first, psi + first);
-        cw_stream_step(capacity->phi[l], phi + first, phi + first);
+        cw_stream_step(capacity->streams[l].psi, (from_radial ? radial : psi) + first, psi + first);
+        cw_stream_step(capacity->streams[l].phi, phi + first, phi + first);
         for (size_t i = first; i <= cw_harmonic_index(l, l); i++) {
             psi[i] *= from_radial ? rate / (l * (l + 1)) : rate;
             phi[i] *= rate;

@@ -108,6 +108,6 @@ bool cw_balanced_poles(const cw_balanced *system, int count, double *scratch_mat
     if (LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'N', 'N', count, scratch_matrix, count, re, im, &unused, 1,
                            &unused, 1, work, WORK) != 0)
         return false;
-    for (int k = 0; k < count; k++) poles[k] = CMPLX(re[k], im[k]);
+    for (int k = 0; k < count; k++) poles[k] = re[k] + I * im[k];
     return true;
 }

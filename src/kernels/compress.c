@@ -43,7 +43,7 @@ static double complex on_axis(const cw_kernel *kernel, double y) {
         re += (weights[2 * j] * across + weights[2 * j + 1] * along) * inverse;
         im += (weights[2 * j + 1] * across - weights[2 * j] * along) * inverse;
     }
-    return CMPLX(re, im);
+    return re + I * im;
 }
 
 /* Densest beside the corner, and far out evenly spaced in 1 / y. */
@@ -55,11 +55,11 @@ static void sample_axis(const cw_kernel *kernel, double tolerance, axis_samples 
         axis->y[axis->count] = y;
         axis->exact[axis->count] = on_axis(kernel, y);
         peak = fmax(peak, cabs(axis->exact[axis->count++] + kernel->delta));
-        y += SPACING * cabs(CMPLX(0, y) - axis->corner) * (0.5 + 0.5 * y / turning);
+        y += SPACING * cabs(I * y - axis->corner) * (0.5 + 0.5 * y / turning);
     }
     axis->allowed = SAFETY * tolerance * peak;
     for (int i = 0; axis->passive && i < axis->count; i++) {
-        const double complex s = CMPLX(0, axis->y[i] / (2 * turning));
+        const double complex s = I * axis->y[i] / (2 * turning);
         axis->loss[i] = -2 * ADDED_LOSS * axis->allowed * s * cw_reciprocal((1 + s) * (1 + s));
     }
 }
@@ -69,7 +69,7 @@ static bool fit_weights(const axis_samples *axis, workspace *space, cw_kernel *f
     const int count = (int)fit->count, rows = 2 * axis->count;
     double complex *columns = (double complex *)space->matrix, *target = columns + count * axis->count;
     for (int i = 0; i < axis->count; i++) {
-        const double complex s = CMPLX(0, axis->y[i]);
+        const double complex s = I * axis->y[i];
         for (int k = 0; k < count; k++) {
             const double complex own = cw_reciprocal(s - fit->rates[k]);
             const double complex partner = cw_reciprocal(s - conj(fit->rates[k]));
@@ -86,7 +86,7 @@ static bool fit_weights(const axis_samples *axis, workspace *space, cw_kernel *f
         if (side == 0)
             fit->weights[k] = 2 * solution[k];
         else
-            fit->weights[k] = side > 0 ? CMPLX(solution[k], solution[k + 1]) : conj(fit->weights[k - 1]);
+            fit->weights[k] = side > 0 ? solution[k] + I * solution[k + 1] : conj(fit->weights[k - 1]);
     }
     return true;
 }
@@ -94,7 +94,7 @@ static bool fit_weights(const axis_samples *axis, workspace *space, cw_kernel *f
 /* Stable, and far enough from the axis for the samples to see all that they do. */
 static bool poles_are_resolved(const axis_samples *axis, const cw_kernel *fit) {
     for (size_t k = 0; k < fit->count; k++) {
-        const double complex beside = CMPLX(0, fabs(cimag(fit->rates[k])));
+        const double complex beside = I * fabs(cimag(fit->rates[k]));
         if (!(-creal(fit->rates[k]) > 0.2 * cabs(beside - axis->corner))) return false;
     }
     return true;

@@ -63,9 +63,9 @@ cw_status cw_kernel_drude(double plasma, double gamma, cw_pool *pool, cw_kernel 
         kernel->weights[0] = 0.5 * plasma / split * plasma;
     } else {
         split = fmax(split, least_split);
-        kernel->rates[0] = CMPLX(-damping, -split);
-        kernel->rates[1] = CMPLX(-damping, split);
-        kernel->weights[0] = CMPLX(0, -0.5 * plasma / split * plasma);
+        kernel->rates[0] = -damping - I * split;
+        kernel->rates[1] = conj(kernel->rates[0]);
+        kernel->weights[0] = I * (-0.5 * plasma / split * plasma);
     }
     kernel->weights[1] = -kernel->weights[0];
     return CW_OK;

@@ -77,7 +77,7 @@ static double complex nearest_zero(cw_zeros_kind kind, solution *u) {
 
 /* Half a local wavelength down the arc. */
 static double complex spacing(const solution *u, double complex z) {
-    return CMPLX(0, -CW_PI) * cw_reciprocal(csqrt(potential(u, z)));
+    return -I * CW_PI * cw_reciprocal(csqrt(potential(u, z)));
 }
 
 void cw_kernel_zeros(cw_zeros_kind kind, int degree, double complex *zeros) {
@@ -87,12 +87,12 @@ void cw_kernel_zeros(cw_zeros_kind kind, int degree, double complex *zeros) {
         return;
     }
     const double order = degree + 0.5;
-    const double complex turning = CMPLX(0, order);
+    const double complex turning = I * order;
     solution u = {degree * (degree + 1.0), turning, 1, -degree / turning - lower_ratio(degree, turning)};
 
     /* Near the turning point u is an Airy function: these are the first zeros of Ai and Ai', over 2^(1/3). */
     const double airy = kind == CW_ZEROS_SIGMA ? 1.8558 : 0.8086;
-    double complex guess = turning + airy * cbrt(order) * CMPLX(-sqrt(0.75), -0.5);
+    double complex guess = turning - airy * cbrt(order) * (sqrt(0.75) + 0.5 * I);
     for (size_t j = 0; 2 * j < count; j++) {
         move_to(&u, guess);
         double complex zero = nearest_zero(kind, &u);

@@ -56,7 +56,7 @@ static void high_degree_zeros_solve_their_equations(void **state) {
 
 /* The Laplace transforms, from the recurrence of K in its order: no zeros are involved. */
 static double complex transform_by_recurrence(cw_boundary_kind kind, int degree, double y) {
-    const long double complex z = CMPLXL(0, y);
+    const long double complex z = I * y;
     long double complex ratio = 1;
     for (int l = 1; l <= degree; l++) ratio = 1 / (ratio + (2 * l - 1) / z);
     const long double complex slope = -degree / z - ratio;
@@ -87,7 +87,7 @@ static size_t check_compression(cw_boundary_kind kind, int degree, double tolera
     for (int i = -100; i <= 100; i++) { /* crowded at the turning frequency, and from 0 to 12 times it */
         const double offset = sinh(0.06 * i) / sinh(6.001), y = degree * (1 + offset * (i < 0 ? 1 : 11));
         const double complex exact = transform_by_recurrence(kind, degree, y);
-        const double complex value = cw_kernel_laplace(&kernel, CMPLX(0, y));
+        const double complex value = cw_kernel_laplace(&kernel, I * y);
         worst = fmax(worst, cabs(value - exact));
         peak = fmax(peak, cabs(exact));
         assert_true(!compressed || kind == CW_KERNEL_OMEGA || cimag(value) <= y);

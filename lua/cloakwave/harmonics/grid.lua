@@ -128,11 +128,12 @@ function Grid:to_solenoidal(field)
   local state = grids.state(self, "to_solenoidal")
   local numbers, size = analyse(state, "grid:to_solenoidal", field)
   local lmax, radius = state.lmax, state.radius
+  local function v_over_r(i, l) return l > 0 and numbers[i] / (l * (l + 1)) or 0 end
   return {
     monopole = numbers[1],
     u = by_degree_and_order(lmax, function(i) return numbers[2 * size + i] end),
-    v = by_degree_and_order(lmax, function(i, l) return l > 0 and radius * numbers[i] / (l * (l + 1)) or 0 end),
-    dv = by_degree_and_order(lmax, function(i, l) return l > 0 and numbers[size + i] - numbers[i] / (l * (l + 1)) or 0 end),
+    v = by_degree_and_order(lmax, function(i, l) return radius * v_over_r(i, l) end),
+    dv = by_degree_and_order(lmax, function(i, l) return numbers[size + i] - v_over_r(i, l) end),
   }
 end
 

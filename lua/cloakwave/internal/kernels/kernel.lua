@@ -97,7 +97,8 @@ end
 ---@return number
 function Stream:step(sample)
   local handle = streams.state(self, "step")
-  return (finite("stream:step", core.feed(handle, options.value("stream:step", "sample", sample, options.number), true)))
+  sample = options.value("stream:step", "sample", sample, options.number)
+  return (finite("stream:step", core.feed(handle, sample, true)))
 end
 
 ---What `step` would return, without taking the step.
@@ -105,7 +106,8 @@ end
 ---@return number
 function Stream:peek(sample)
   local handle = streams.state(self, "peek")
-  return (finite("stream:peek", core.feed(handle, options.value("stream:peek", "sample", sample, options.number))))
+  sample = options.value("stream:peek", "sample", sample, options.number)
+  return (finite("stream:peek", core.feed(handle, sample, false)))
 end
 
 local kernel = {}

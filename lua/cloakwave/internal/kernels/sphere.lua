@@ -64,8 +64,10 @@ function sphere.read_field(self, call, field)
   field = options.value(call, "field", field, FIELD)
   if type(field) == "function" then
     return sample(self, call, field)
-  elseif 3 * #field ~= #self.directions then
-    errors.raise("%s: 'field' must have one vector for each of the %d points, not %d", call, #self.directions // 3, #field)
+  end
+  local count = #self.directions // 3
+  if #field ~= count then
+    errors.raise("%s: 'field' must have one vector for each of the %d points, not %d", call, count, #field)
   end
   local numbers = {}
   for i, vector in ipairs(field) do
