@@ -7,6 +7,11 @@
 
 #include <complex.h>
 
+enum { CW_MAX_LAYERS = 2 * CW_MAX_SHELLS + 1 };
+
+/* Radii that differ by less than this fraction are one interface. */
+#define CW_TOUCHING 1e-13
+
 typedef enum { CW_EPS_RADIAL, CW_EPS_TANGENTIAL, CW_MU_RADIAL, CW_MU_TANGENTIAL } cw_coefficient;
 
 /* strength / (s^2 + damping s + stiffness) for order 2, and strength / (s + damping) for order 1.
@@ -52,5 +57,9 @@ void cw_layer_dispersion(const cw_layer *layer, cw_coefficient coefficient, doub
 
 /* The value at the Laplace variable s, which is -i omega for time-harmonic fields. */
 double complex cw_dispersion_at(const cw_dispersion *dispersion, double complex s);
+
+/* The value for fields as exp(-i omega t). A complex strength, which is written for exp(i omega t), counts
+ * as its conjugate, so that plasma = "complex" gives the design value at the design frequency. */
+double complex cw_layer_value(const cw_layer *layer, cw_coefficient coefficient, double r, double omega);
 
 #endif

@@ -1,0 +1,112 @@
+-- Shells, and the keys `geometry` and `background` of cw.simulation and cw.mie.
+local engine = require "cloakwave.internal.media.engine"
+local errors = require "cloakwave.internal.errors"
+local medium = require "cloakwave.internal.media.medium"
+local options = require "cloakwave.internal.options"
+
+---@class cw.Shell
+---@field inner number 0 for a sphere
+---@field outer number
+---@field medium cw.Medium
+local Shell = { __name = "cw.Shell" }
+
+---@class cw.GeometryOptions
+---@field geometry? cw.Shell|(cw.Shell|cw.Shell[])[] concentric spheres and shells, in any order
+---@field background? cw.Medium uniform, lossless and non-dispersive; default vacuum
+
+local geometry = {}
+
+geometry.MAX_SHELLS = 2000
+local MAX_DEPTH = 8
+
+---@param inner number
+---@param outer number
+---@param filling cw.Medium
+---@return cw.Shell
+function geometry.shell(inner, outer, filling)
+  return setmetatable({ inner = inner, outer = outer, medium = medium.place(filling, inner, outer) }, Shell)
+end
+
+geometry.shell_rule = options.object("cw.Shell", "a cw.sphere or a cw.shell")
+
+local items = options.list(options.rule("a cw.sphere, a cw.shell or a list of them", function(value)
+  return type(value) == "table" and (options.class_of(value) or "cw.Shell") == "cw.Shell" and value or nil
+end), geometry.MAX_SHELLS)
+
+---The shells of a nested list. `budget.left` bounds the work on lists that hold one another.
+---@param value table
+---@param context string
+---@param key string
+---@param budget { left: integer, shells: cw.Shell[] }
+---@param depth integer
+local function gather(value, context, key, budget, depth)
+  budget.left = budget.left - 1
+  if depth > MAX_DEPTH then
+    errors.raise("%s: 'geometry' has lists nested deeper than the limit of %d", context, MAX_DEPTH)
+  elseif budget.left < 0 or #budget.shells > geometry.MAX_SHELLS then
+    errors.raise("%s: 'geometry' has more shells than the limit of %d", context, geometry.MAX_SHELLS)
+  elseif geometry.shell_rule.accept(value) then
+    table.insert(budget.shells, value)
+  else
+    for i, item in ipairs(options.value(context, key, value, items)) do
+      gather(item, context, ("%s[%d]"):format(key, i), budget, depth + 1)
+    end
+  end
+end
+
+local shells = options.rule("a list of cw.sphere and cw.shell", function(value, context, key)
+  local budget = { left = MAX_DEPTH * geometry.MAX_SHELLS, shells = {} }
+  gather(value, context, key, budget, 0)
+  return budget.shells
+end)
+
+local background = options.rule("a medium, such as cw.medium { index = 1.33 }", function(value, context, key)
+  if not medium.rule.accept(value) then
+    return nil
+  end
+  for _, name in ipairs(engine.RESPONSES) do
+    local pair = value.kind == "general" and #value[name .. "_poles"] == 0 and value[name]
+    if not (pair and options.positive.accept(pair.radial) and pair.radial == pair.tangential) then
+      errors.raise("%s: '%s' must be uniform, isotropic, lossless and non-dispersive; "
+        .. "give it numbers above 0 for eps and mu, and no poles", context, key)
+    end
+  end
+  return value
+end)
+
+geometry.rules = { geometry = shells:optional(), background = background:optional() }
+
+---What cw_lua_read_geometry reads.
+---@param checked { geometry?: cw.Shell[], background?: cw.Medium }
+---@param omega? number the signal's frequency
+---@param harmonic? boolean whether it is the only frequency, so that constants may be negative or complex
+---@return table
+function geometry.describe(checked, omega, harmonic)
+  omega = omega and omega > 0 and omega or nil
+  local described = {
+    shells = {},
+    background_eps = checked.background and checked.background.eps.radial,
+    background_mu = checked.background and checked.background.mu.radial,
+  }
+  for i, shell in ipairs(checked.geometry or {}) do
+    local filling = engine.describe(shell.medium, omega, harmonic)
+    described.shells[i] = { inner = shell.inner, outer = shell.outer, medium = filling }
+  end
+  return described
+end
+
+---Warns, once for each metal, where a fit is used outside its range.
+---@param checked { geometry?: cw.Shell[] }
+---@param omega_min number
+---@param omega_max number
+function geometry.check_band(checked, omega_min, omega_max)
+  local warned = {}
+  for _, shell in ipairs(checked.geometry or {}) do
+    local fit = shell.medium.fit
+    if fit and not warned[fit.name] then
+      warned[fit.name] = medium.check_band(shell.medium, omega_min, omega_max)
+    end
+  end
+end
+
+return geometry

@@ -1,0 +1,87 @@
+-- A medium in the terms that cw_lua_read_geometry reads.
+local errors = require "cloakwave.internal.errors"
+local pole = require "cloakwave.internal.media.pole"
+
+local engine = {}
+
+engine.RESPONSES = { "eps", "mu" }
+engine.DIRECTIONS = { "radial", "tangential" }
+
+---Whether a constant can hold at one frequency only: it is complex, or not above zero.
+---@param value cw.Value
+---@return boolean
+local function needs_poles(value)
+  return type(value) == "table" or (type(value) == "number" and value <= 0)
+end
+
+---A value at infinite frequency, and the pole that takes it to `value` at `omega`.
+---@param value number|cw.Complex
+---@param omega number
+---@param along? string
+---@return number instant
+---@return cw.Pole pole
+local function equivalent(value, omega, along)
+  local re, im = value, 0
+  if type(value) == "table" then
+    re, im = value.re, value.im
+  end
+  if re > 0 then
+    return re, pole.new { kind = "conductivity", sigma = im * omega, along = along }
+  end
+  local gamma = omega * im / (1 - re)
+  local plasma = math.sqrt((1 - re) * (omega ^ 2 + gamma ^ 2))
+  return 1, pole.new { kind = "drude", plasma = plasma, gamma = gamma, along = along }
+end
+
+---@param medium cw.Medium
+---@param name "eps"|"mu"
+---@param direction string
+---@param omega? number
+local function refuse(medium, name, direction, omega)
+  local value, pair = medium[name][direction], medium[name]
+  local along = pair.radial ~= pair.tangential and direction or nil
+  local instant, found = equivalent(value, omega or 1, along)
+  local scale = omega and "" or " * omega"
+  local fix = found.kind == "drude"
+      and ("cw.poles.drude { plasma = %.6g%s, gamma = %.6g%s"):format(found.plasma, scale, found.gamma,
+        found.gamma > 0 and scale or "")
+    or ("cw.poles.conductivity { sigma = %.6g%s"):format(found.sigma, scale)
+  local key = along and ("%s.%s"):format(name, along) or name
+  local shown = type(value) == "table" and ("%g + %gi"):format(value.re, value.im) or ("%g"):format(value)
+  error(("%scw.medium: '%s' is %s, and a constant %s. For this value at %s, write %s = %g, %s_poles = { %s%s } }")
+    :format(medium.where or errors.where(), key, shown,
+      found.kind == "drude" and "at or below zero is unstable in time" or "that is complex has no meaning in time",
+      omega and ("the signal's frequency, omega = %g"):format(omega) or "a frequency omega",
+      key, instant, name, fix, along and (', along = "%s"'):format(along) or ""), 0)
+end
+
+---@param medium cw.Medium
+---@param omega? number
+---@param harmonic? boolean whether the fields have the one frequency `omega`, so that any constant will do
+---@return table
+function engine.describe(medium, omega, harmonic)
+  if medium.kind ~= "general" then
+    return medium
+  end
+  local described = { radial = {}, tangential = {} }
+  for _, name in ipairs(engine.RESPONSES) do
+    local given = medium[name .. "_poles"]
+    local poles = table.move(given, 1, #given, 1, {})
+    for _, direction in ipairs(engine.DIRECTIONS) do
+      local value = medium[name][direction]
+      if needs_poles(value) then
+        if not harmonic then
+          refuse(medium, name, direction, omega)
+        end
+        local added
+        value, added = equivalent(value, omega, direction)
+        poles[#poles + 1] = added
+      end
+      described[direction][name] = value
+    end
+    described[name .. "_poles"] = poles
+  end
+  return described
+end
+
+return engine

@@ -1,0 +1,46 @@
+-- What the poles share.
+local options = require "cloakwave.internal.options"
+
+---@alias cw.Profile number|fun(r: number): number
+
+---@class cw.PoleOptions
+---@field along? "radial"|"tangential" the one direction in which it acts; default both
+
+---@class cw.Pole
+---@field kind "drude"|"lorentz"|"debye"|"conductivity"
+local Pole = { __name = "cw.Pole" }
+
+local pole = {}
+
+pole.MAX_POLES = 32
+
+pole.rule = options.object("cw.Pole", "a pole, such as cw.poles.drude { plasma = 10, gamma = 0.1 }")
+pole.frequency = options.any(options.nonnegative, options.func)
+pole.duration = options.any(options.positive, options.func)
+
+---A number whose sign decides between loss and gain.
+pole.constant_loss = options.rule(
+  "a number, 0 or more (a negative loss makes the fields grow without bound)",
+  options.nonnegative.accept
+)
+pole.loss = options.any(options.func, pole.constant_loss)
+
+local shared = { along = options.choice("radial", "tangential"):optional() }
+
+---@param fields table `kind`, `along` and the numbers, already checked
+---@return cw.Pole
+function pole.new(fields)
+  return setmetatable(fields, Pole)
+end
+
+---@param kind string
+---@param given any
+---@param rules table<string, cw.Rule>
+---@return cw.Pole
+function pole.check(kind, given, rules)
+  local fields = options.check("cw.poles." .. kind, given, options.merge(shared, rules))
+  fields.kind = kind
+  return pole.new(fields)
+end
+
+return pole

@@ -1,0 +1,2 @@
+-- cw.media.vacuum: eps = mu = 1.
+return require "cloakwave.medium" {}

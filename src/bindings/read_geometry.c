@@ -1,0 +1,85 @@
+/* Reads the table that cloakwave.internal.geometry.describe makes. */
+#include "bindings/scene.h"
+
+static const char *const MEDIUM_KINDS[] = {"general", "pec", "pendry", "transform", NULL};
+static const char *const POLE_KINDS[] = {"drude", "lorentz", "debye", "conductivity", NULL};
+static const char *const DIRECTIONS[] = {"both", "radial", "tangential", NULL};
+
+/* Pushes a field that must be a table, and returns its index. */
+static int push_table(lua_State *L, int index, const char *key) {
+    lua_getfield(L, index, key);
+    luaL_checktype(L, -1, LUA_TTABLE);
+    return lua_gettop(L);
+}
+
+static int push_item(lua_State *L, int list, size_t index) {
+    lua_rawgeti(L, list, (lua_Integer)index + 1);
+    luaL_checktype(L, -1, LUA_TTABLE);
+    return lua_gettop(L);
+}
+
+static cw_pole read_pole(lua_State *L, int index, int keeper) {
+    cw_pole pole = {.kind = (cw_pole_kind)cw_lua_choice(L, index, "kind", POLE_KINDS)};
+    pole.along = (cw_along)cw_lua_choice(L, index, "along", DIRECTIONS);
+    pole.frequency = cw_lua_function(L, index, pole.kind == CW_POLE_DRUDE ? "plasma" : "omega", "r", keeper);
+    pole.strength =
+        cw_lua_function(L, index, pole.kind == CW_POLE_CONDUCTIVITY ? "sigma" : "strength", "r", keeper);
+    pole.gamma = cw_lua_function(L, index, "gamma", "r", keeper);
+    pole.tau = cw_lua_function(L, index, "tau", "r", keeper);
+    return pole;
+}
+
+/* Each direction is a table that holds the value under the user's key, which a callback's errors name. */
+static cw_response read_response(lua_State *L, int medium, const char *key, const char *poles_key,
+                                 int keeper) {
+    cw_response response;
+    int top = lua_gettop(L);
+    response.radial = cw_lua_function(L, push_table(L, medium, "radial"), key, "r", keeper);
+    response.tangential = cw_lua_function(L, push_table(L, medium, "tangential"), key, "r", keeper);
+    int list = push_table(L, medium, poles_key);
+    response.pole_count = (size_t)lua_rawlen(L, list);
+    cw_pole *poles = cw_lua_keep(L, keeper, response.pole_count, sizeof *poles);
+    for (size_t i = 0; i < response.pole_count; i++) {
+        poles[i] = read_pole(L, push_item(L, list, i), keeper);
+        lua_pop(L, 1);
+    }
+    response.poles = poles;
+    lua_settop(L, top);
+    return response;
+}
+
+static cw_medium read_medium(lua_State *L, int index, int keeper) {
+    cw_medium medium = {.kind = (cw_medium_kind)cw_lua_choice(L, index, "kind", MEDIUM_KINDS)};
+    if (medium.kind == CW_MEDIUM_GENERAL) {
+        medium.eps = read_response(L, index, "eps", "eps_poles", keeper);
+        medium.mu = read_response(L, index, "mu", "mu_poles", keeper);
+    }
+    medium.map = cw_lua_function(L, index, "map", "r", keeper);
+    medium.omega = cw_lua_number(L, index, "omega");
+    medium.gamma_e = cw_lua_number(L, index, "gamma_e");
+    medium.gamma_m = cw_lua_number(L, index, "gamma_m");
+    medium.complex_plasma = cw_lua_boolean(L, index, "complex_plasma");
+    medium.lorentz = cw_lua_boolean(L, index, "lorentz");
+    return medium;
+}
+
+cw_geometry cw_lua_read_geometry(lua_State *L, int index, int keeper) {
+    luaL_checkstack(L, LUA_MINSTACK, NULL);
+    index = lua_absindex(L, index);
+    cw_geometry geometry;
+    geometry.background_eps = cw_lua_number(L, index, "background_eps");
+    geometry.background_mu = cw_lua_number(L, index, "background_mu");
+    int list = push_table(L, index, "shells");
+    geometry.shell_count = (size_t)lua_rawlen(L, list);
+    cw_shell *shells = cw_lua_keep(L, keeper, geometry.shell_count, sizeof *shells);
+    for (size_t i = 0; i < geometry.shell_count; i++) {
+        int shell = push_item(L, list, i);
+        shells[i].inner = cw_lua_number(L, shell, "inner");
+        shells[i].outer = cw_lua_number(L, shell, "outer");
+        shells[i].medium = read_medium(L, push_table(L, shell, "medium"), keeper);
+        lua_settop(L, list);
+    }
+    geometry.shells = shells;
+    lua_pop(L, 1);
+    return geometry;
+}

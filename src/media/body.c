@@ -1,0 +1,154 @@
+/* A geometry's shells, put in order, with the background in their gaps. */
+#include "media/layers.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool touch(double a, double b) {
+    return fabs(a - b) <= CW_TOUCHING * fmax(a, b);
+}
+
+static cw_status check_shell(const cw_shell *shell, double ball_radius, cw_error *error) {
+    if (!(shell->inner >= 0 && shell->inner < shell->outer * (1 - 4 * CW_TOUCHING) && isfinite(shell->outer)))
+        return CW_FAIL(error, CW_INVALID, "a shell from r = %g to %g is empty; it needs 0 <= inner < outer",
+                       shell->inner, shell->outer);
+    if (shell->outer > ball_radius && !touch(shell->outer, ball_radius))
+        return CW_FAIL(
+            error, CW_INVALID,
+            "a layer of 'geometry' reaches r = %.12g, beyond 'radius' = %.12g; make 'radius' larger",
+            shell->outer, ball_radius);
+    if ((unsigned)shell->medium.kind > CW_MEDIUM_TRANSFORM)
+        return CW_FAIL(error, CW_INVALID, "a shell has an unknown kind of medium");
+    return CW_OK;
+}
+
+static int outwards(const void *a, const void *b) {
+    const cw_shell *x = a, *y = b;
+    if (x->inner != y->inner) return x->inner < y->inner ? -1 : 1;
+    return (x->outer > y->outer) - (x->outer < y->outer);
+}
+
+/* Sorts the shells, and joins the interfaces that differ by rounding. */
+static cw_status arrange(cw_shell *shells, size_t count, double ball_radius, cw_error *error) {
+    for (size_t i = 0; i < count; i++) CW_TRY(check_shell(&shells[i], ball_radius, error));
+    qsort(shells, count, sizeof *shells, outwards);
+    for (size_t i = 0; i < count; i++) {
+        cw_shell *shell = &shells[i];
+        if (touch(shell->outer, ball_radius)) shell->outer = ball_radius;
+        if (i == 0) continue;
+        const cw_shell *below = shell - 1;
+        if (touch(shell->inner, below->outer)) shell->inner = below->outer;
+        if (shell->inner < below->outer)
+            return CW_FAIL(
+                error, CW_INVALID,
+                "the layers of 'geometry' from r = %.12g to %.12g and from %.12g to %.12g overlap; "
+                "make the outer one a shell whose 'inner' is where the other ends",
+                below->inner, below->outer, shell->inner, shell->outer);
+    }
+    return CW_OK;
+}
+
+static cw_status stack_shell(cw_stack *stack, double inner, double outer, const cw_medium *medium) {
+    stack->shell.inner = inner;
+    stack->shell.outer = outer;
+    if (medium->kind == CW_MEDIUM_GENERAL) return cw_stack_general(stack, medium);
+    if (medium->kind != CW_MEDIUM_PEC) return cw_stack_cloak(stack, medium);
+    CW_TRY(cw_stack_general(stack, &(cw_medium){0}));
+    stack->layers[stack->layer_count - 1].conductor = true;
+    return CW_OK;
+}
+
+/* Fills the space from the last layer to `outer`. */
+static cw_status stack_background(cw_stack *stack, const cw_body *body, double outer) {
+    double inner = stack->layer_count > 0 ? stack->layers[stack->layer_count - 1].outer : 0;
+    if (inner == outer) return CW_OK;
+    const cw_function eps = {.value = body->background_eps}, mu = {.value = body->background_mu};
+    const cw_medium medium = {.eps = {.radial = eps, .tangential = eps},
+                              .mu = {.radial = mu, .tangential = mu}};
+    CW_TRY(stack_shell(stack, inner, outer, &medium));
+    stack->layers[stack->layer_count - 1].background = true;
+    return CW_OK;
+}
+
+static cw_status check_geometry(const cw_geometry *geometry, double ball_radius, cw_error *error) {
+    if (!(ball_radius > 0 && isfinite(ball_radius)))
+        return CW_FAIL(error, CW_INVALID, "'radius' must be a finite number above 0");
+    if (!(geometry->background_eps >= 0 && geometry->background_mu >= 0 &&
+          isfinite(geometry->background_eps * geometry->background_mu)))
+        return CW_FAIL(error, CW_INVALID, "the background's eps and mu must be finite numbers above 0");
+    if (geometry->shell_count > CW_MAX_SHELLS)
+        return CW_FAIL(error, CW_LIMIT, "'geometry' has more shells than the limit of %d", CW_MAX_SHELLS);
+    if (geometry->shell_count > 0 && !geometry->shells)
+        return CW_FAIL(error, CW_INVALID, "'geometry' has a count of shells, but no shells");
+    return CW_OK;
+}
+
+static cw_status keep_layers(const cw_stack *stack, cw_body *body) {
+    cw_layer *layers;
+    CW_ALLOCATE(stack->shell.pool, layers, stack->layer_count, stack->shell.error);
+    body->layers = memcpy(layers, stack->layers, stack->layer_count * sizeof *layers);
+    body->layer_count = stack->layer_count;
+    body->self_dual = body->background_eps == body->background_mu;
+    for (size_t i = 0; i < body->layer_count; i++) {
+        if (layers[i].conductor || !layers[i].tables->self_dual) body->self_dual = false;
+        if (layers[i].tables->complex_valued) body->complex_valued = true;
+    }
+    return CW_OK;
+}
+
+cw_status cw_body_new(const cw_geometry *geometry, double ball_radius, const cw_observer *observer,
+                      cw_pool *pool, cw_body *body, cw_error *error) {
+    CW_TRY(check_geometry(geometry, ball_radius, error));
+    CW_SCRATCH(scratch);
+    size_t count = geometry->shell_count;
+    cw_shell *shells;
+    cw_stack stack = {.shell = {.observer = observer, .pool = pool, .error = error}};
+    CW_ALLOCATE(&scratch, shells, count, error);
+    CW_ALLOCATE(&scratch, stack.layers, CW_MAX_LAYERS, error);
+    CW_ALLOCATE(&scratch, stack.cuts, CW_MAX_LAYERS, error);
+    if (count > 0) memcpy(shells, geometry->shells, count * sizeof *shells);
+    CW_TRY(arrange(shells, count, ball_radius, error));
+    *body = (cw_body){.radius = count > 0 ? shells[count - 1].outer : 0,
+                      .background_eps = geometry->background_eps > 0 ? geometry->background_eps : 1,
+                      .background_mu = geometry->background_mu > 0 ? geometry->background_mu : 1};
+    for (size_t i = 0; i < count; i++) {
+        CW_TRY(stack_background(&stack, body, shells[i].inner));
+        CW_TRY(stack_shell(&stack, shells[i].inner, shells[i].outer, &shells[i].medium));
+    }
+    CW_TRY(stack_background(&stack, body, ball_radius));
+    return keep_layers(&stack, body);
+}
+
+const cw_layer *cw_body_layer_at(const cw_body *body, double r) {
+    size_t first = 0, last = body->layer_count - 1;
+    while (first < last) {
+        size_t middle = (first + last) / 2;
+        if (r <= body->layers[middle].outer)
+            last = middle;
+        else
+            first = middle + 1;
+    }
+    return &body->layers[first];
+}
+
+void cw_layer_dispersion(const cw_layer *layer, cw_coefficient coefficient, double r,
+                         cw_dispersion *dispersion) {
+    layer->tables->dispersion(layer, coefficient, r, dispersion);
+}
+
+double complex cw_dispersion_at(const cw_dispersion *dispersion, double complex s) {
+    double complex value = dispersion->instant;
+    for (int i = 0; i < dispersion->term_count; i++) {
+        const cw_term *term = &dispersion->terms[i];
+        value += term->strength /
+                 (term->order == 2 ? s * (s + term->damping) + term->stiffness : s + term->damping);
+    }
+    return value;
+}
+
+double complex cw_layer_value(const cw_layer *layer, cw_coefficient coefficient, double r, double omega) {
+    cw_dispersion dispersion;
+    cw_layer_dispersion(layer, coefficient, r, &dispersion);
+    return conj(cw_dispersion_at(&dispersion, I * omega));
+}
