@@ -37,4 +37,7 @@ cw_status cw_waveform_new(const cw_signal *signal, const cw_waveform_request *re
 /* The value (derivative 0) or a derivative at any u. It stays smooth until a timeline of the run ends. */
 double cw_waveform_at(const cw_waveform *waveform, int derivative, double u);
 
+/* The same for a signal of a built-in kind, which needs no preparation. */
+double cw_signal_formula(const cw_signal *signal, int derivative, double u);
+
 #endif

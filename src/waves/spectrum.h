@@ -38,6 +38,12 @@ cw_status cw_spectrum_of_samples(const cw_samples *samples, double tolerance, cw
 bool cw_spectrum_of_lines(double *lines, size_t count, double step, int emphasis, double tolerance,
                           cw_spectrum *spectrum);
 
+/* Multiplies the first and last of `count` values by the fades that cw_samples describes. */
+void cw_fade(double *values, size_t count, size_t fade_in, size_t fade_out);
+
+/* The mean frequency, weighted by energy: the carrier of a narrow band. */
+double cw_spectrum_mean(const cw_spectrum *spectrum);
+
 /* Adds `weight` times another spectrum, widening the band as needed. `sum` may start as {0}. */
 void cw_spectrum_add(cw_spectrum *sum, const cw_spectrum *other, double weight);
 
