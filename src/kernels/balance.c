@@ -95,7 +95,7 @@ cw_status cw_balance(const cw_kernel *half, double negligible, cw_pool *pool, cw
                 partial, size);
     cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, size, size, size, 1, states, size, partial, size, 0,
                 system->dynamics, size);
-    for (int i = 0; i < size * size; i++) system->dynamics[i] *= signs[i % size];
+    for (int k = 0; k < size; k++) cblas_dscal(size, signs[k], system->dynamics + k, size);
     system->size = size;
     return CW_OK;
 }
