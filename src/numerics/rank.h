@@ -11,7 +11,8 @@ typedef struct {
     double *factors; /* [rank][columns] */
 } cw_low_rank;
 
-/* Factors matrix[rows][columns] and leaves the rest in it, each column with a norm below `threshold`. */
+/* Factors matrix[rows][columns] and leaves the rest in it, each column with a norm below `threshold`.
+ * The rank is the least possible, or a few more where the terms span over six digits. */
 cw_status cw_low_rank_new(int rows, int columns, double *matrix, double threshold, cw_pool *pool,
                           cw_low_rank *result, cw_error *error);
 

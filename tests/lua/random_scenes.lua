@@ -1,0 +1,105 @@
+-- Random scenes for the property tests. Seed math.random first.
+local cw = require "cloakwave"
+
+local scenes = {}
+
+local function between(low, high)
+  return low + (high - low) * math.random()
+end
+
+local function log_between(low, high)
+  return low * (high / low) ^ math.random()
+end
+
+local function pick(list)
+  return list[math.random(#list)]
+end
+
+local function plane_wave(omega, radius)
+  local x, y, z = between(-1, 1), between(-1, 1), between(-1, 1)
+  local a, b, c = between(-1, 1), between(-1, 1), between(-1, 1)
+  local width = log_between(2, 20) / omega
+  local delay = pick { 0, 7 * width + 2 * radius }
+  local signal = pick { cw.signals.gaussian, cw.signals.gaussian, cw.signals.continuous }
+  local wave = cw.waves.plane {
+    direction = { x, y, z },
+    polarization = { y * c - z * b, z * a - x * c, x * b - y * a },
+    amplitude = log_between(1e-3, 1e3),
+    signal = signal { omega = omega, delay = delay, width = width, phase = between(0, 6) },
+  }
+  return wave, delay + 2 * width
+end
+
+local function around(geometry, outer, omega, periods)
+  local radius = outer * between(1.02, 2.5)
+  local incident, passed = plane_wave(omega, radius)
+  return {
+    radius = radius,
+    duration = passed + 2 * radius + periods * 2 * math.pi / omega,
+    geometry = geometry,
+    incident = incident,
+    tolerance = 10.0 ^ -math.random(3, 10),
+  }
+end
+
+---A Pendry cloak, thick or very thin, in any unit.
+---@param largest number the greatest size parameter
+function scenes.cloak(largest)
+  local outer = log_between(1e-9, 1e6)
+  local omega = log_between(0.5, largest) / outer
+  local medium = cw.media.pendry {
+    omega = omega * between(0.8, 1.25),
+    gamma_e = omega * log_between(1e-5, 0.1),
+    gamma_m = omega * log_between(1e-5, 0.1),
+  }
+  local inner = outer * pick { between(0.05, 0.9), 1 - log_between(0.003, 0.1) }
+  return around({ cw.shell { inner = inner, outer = outer, medium = medium } }, outer, omega, log_between(3, 100))
+end
+
+local function random_medium(omega, inner, outer)
+  local function ramp(low, high)
+    return function(r) return low + (high - low) * ((r - inner) / (outer - inner)) ^ 2 end
+  end
+  local loss = omega * log_between(1e-3, 0.5)
+  return pick {
+    function() return cw.medium { index = log_between(0.6, 6) } end,
+    function() return cw.medium { eps = log_between(1, 9), mu = log_between(0.5, 4) } end,
+    function() return cw.medium { eps = ramp(between(1, 6), between(1, 6)) } end,
+    function() return cw.media.pec end,
+    function() return cw.medium { eps_poles = { cw.poles.drude { plasma = omega * between(1.3, 1.8), gamma = loss } } } end,
+    function() return cw.medium { eps_poles = { cw.poles.drude { plasma = omega * log_between(2, 100), gamma = loss } } } end,
+    function() return cw.medium { eps_poles = { cw.poles.conductivity { sigma = omega * log_between(0.1, 1e5) } } } end,
+    function() return cw.medium { eps = 2, eps_poles = { cw.poles.debye { tau = between(0.1, 3) / omega, strength = 20 } } } end,
+    function()
+      local pole = cw.poles.lorentz { omega = omega * between(0.7, 1.5), gamma = loss, strength = between(0.1, 3) }
+      return cw.medium { eps = 1.5, eps_poles = { pole }, mu_poles = { cw.poles.drude { plasma = omega, gamma = loss } } }
+    end,
+    function()
+      return cw.medium { eps_poles = { cw.poles.drude { plasma = ramp(0.5 * omega, 1.5 * omega), gamma = loss } } }
+    end,
+    inner > 0 and function()
+      return cw.medium { eps = { radial = log_between(0.3, 6), tangential = log_between(0.5, 6) } }
+    end or nil,
+  }()
+end
+
+---Up to four layers of any media, with gaps, in a background.
+---@param largest number the greatest size parameter
+function scenes.layered(largest)
+  local size = log_between(1e-9, 1e6)
+  local omega, geometry, outer = log_between(0.05, largest) / size, {}, size
+  for layer = math.random(4), 1, -1 do
+    local inner = outer * pick { between(0.3, 0.9), between(0.3, 0.9), 1 - log_between(0.003, 0.1) }
+    if layer == 1 and math.random() < 0.7 then
+      geometry[#geometry + 1] = cw.sphere { radius = outer, medium = random_medium(omega, 0, outer) }
+    else
+      geometry[#geometry + 1] = cw.shell { inner = inner, outer = outer, medium = random_medium(omega, inner, outer) }
+    end
+    outer = inner * pick { 1, 1, 0.8 }
+  end
+  local scene = around(geometry, size, omega, log_between(3, 60))
+  scene.background = pick { cw.media.vacuum, cw.medium { eps = 1.77 }, cw.medium { eps = 1.3, mu = 2 } }
+  return scene
+end
+
+return scenes
