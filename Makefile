@@ -18,16 +18,10 @@ MAKEFLAGS += --no-print-directory --no-builtin-rules $(if $(filter 0,$(MAKELEVEL
 VERSION := $(shell sed -n 's/^.define CW_VERSION "\(.*\)"/\1/p' src/include/cloakwave.h)
 SONAME := libcloakwave.so.$(firstword $(subst ., ,$(VERSION)))
 
-.PHONY: all run clean
+.PHONY: all clean
 all: $(BUILD)/cloakwave $(BUILD)/cloakwave.so $(BUILD)/libcloakwave.so $(BUILD)/libcloakwave.a
 
-include .make/build.mk .make/check.mk
-
-# A job that installs packages goes on in a new make, which sees them.
-run:
-	@$(NEED) run
-	@$(MAKE) $(BUILD)/cloakwave
-	$(BUILD)/cloakwave run scenes/cloak.lua --out out
+include .make/build.mk .make/check.mk .make/scenes.mk .make/install.mk
 
 clean:
 	rm -rf $(BUILD)

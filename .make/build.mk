@@ -1,11 +1,20 @@
 # Compiling and linking. Files are taken by wildcard, so a new one needs no entry here.
 
 BUILD_GROUPS := build $(if $(findstring clang,$(CC)),clang)
+
+# $(NEED) GROUP... installs packages. A job that does so goes on in a new make, which sees them.
 NEED := sh .make/packages install $(BUILD_GROUPS)
 
 pkg-config = $(shell pkg-config $(1) 2>/dev/null)
 INCLUDES := $(call pkg-config,--cflags lapacke openblas gsl libpng freetype2 fontconfig hdf5 $(LUA_PACKAGE))
 LANGUAGE := -std=c11 -D_POSIX_C_SOURCE=200809L -fopenmp -Isrc -Isrc/include $(patsubst -I%,-isystem %,$(INCLUDES))
+
+# HDF5 brings dozens of libraries and 10 ms of start-up, so it is loaded on first use, by the name that fits its headers.
+HDF5_FILES := $(patsubst -L%,%/libhdf5.so,$(call pkg-config,--libs-only-L hdf5)) \
+	$(shell $(CC) -print-file-name=libhdf5.so 2>/dev/null)
+HDF5_SONAME := $(firstword $(shell objdump -p $(HDF5_FILES) 2>/dev/null | sed -n 's/^ *SONAME *//p'))
+LANGUAGE += $(if $(HDF5_SONAME),-DCW_HDF5_LIBRARY='"$(HDF5_SONAME)"')
+
 WARNINGS := -Wall -Wextra -Wconversion
 COMPILE := $(CC) $(LANGUAGE) -fPIC -fvisibility=hidden -ffp-contract=fast -fno-math-errno $(CPPFLAGS) $(CFLAGS)
 LINK := $(CC) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed -Wl,--unresolved-symbols=ignore-all -Wl,-z,lazy -rdynamic

@@ -4,7 +4,7 @@ C_TESTS := $(patsubst tests/c/%.c,%,$(wildcard tests/c/*.c))
 LUA_TESTS := $(patsubst tests/lua/%_spec.lua,%,$(wildcard tests/lua/*_spec.lua))
 SPEC ?= %
 CHOSEN_C := $(filter $(SPEC),$(C_TESTS))
-CHOSEN_LUA := $(filter $(SPEC),$(LUA_TESTS))
+CHOSEN_LUA := $(filter $(SPEC),$(filter-out $(if $(SANITIZED),install packages),$(LUA_TESTS)))
 LOGS := $(CHOSEN_LUA:%=$(BUILD)/logs/%_spec.tap) $(CHOSEN_C:%=$(BUILD)/logs/%.tap)
 
 .PHONY: test suite sanitize fuzz lint lint-files
@@ -12,6 +12,18 @@ LOGS := $(CHOSEN_LUA:%=$(BUILD)/logs/%_spec.tap) $(CHOSEN_C:%=$(BUILD)/logs/%.ta
 test:
 	@$(NEED) run movies test
 	@$(MAKE) suite
+
+SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -fno-omit-frame-pointer
+
+sanitize:
+	@$(NEED) run movies test
+	@$(MAKE) suite SANITIZED=yes BUILD=$(BUILD)/sanitize CFLAGS='-O2 -g1 $(SANITIZERS)'
+
+ROUNDS ?= 20000
+
+fuzz:
+	@$(NEED) run movies test
+	@CLOAKWAVE_FUZZ_ROUNDS=$(ROUNDS) $(MAKE) suite SPEC=fuzz% TEST_SECONDS=0
 
 suite: $(LOGS)
 	@$(LUA) .make/tally.lua $(LOGS)
@@ -27,13 +39,23 @@ $(BUILD)/tests/%: $(BUILD)/tests/c/%.o $(BUILD)/libcloakwave.a
 -include $(wildcard $(BUILD)/tests/c/*.d)
 
 # Each file's tests run in a process of their own, which leaves a TAP log that ends in its exit status.
-TEST_ENVIRONMENT := OPENBLAS_NUM_THREADS=1 OMP_WAIT_POLICY=passive CLOAKWAVE_BUILD=$(abspath $(BUILD))
+TEST_LUA := $(if $(SANITIZED),$(abspath $(BUILD))/interpreter,$(LUA))
+TEST_ENVIRONMENT := OPENBLAS_NUM_THREADS=1 OMP_WAIT_POLICY=passive CLOAKWAVE_BUILD=$(call quote,$(abspath $(BUILD))) \
+	CLOAKWAVE_LUA=$(call quote,$(TEST_LUA)) CLOAKWAVE_CFLAGS='$(CFLAGS)' CLOAKWAVE_LIBS='$(LIBS)'
+ifdef SANITIZED
+# A finding must not pass for the status 1 of a scene that is meant to fail.
+TEST_ENVIRONMENT += CLOAKWAVE_SANITIZED=yes ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1 \
+	UBSAN_OPTIONS=exitcode=99:print_stacktrace=1
+endif
 TEST_SECONDS ?= 600
-run-test = mkdir -p $(@D); env -u MAKEFLAGS -u MAKELEVEL -u MFLAGS $(TEST_ENVIRONMENT) \
+run-test = mkdir -p $(@D); env -u MAKEFLAGS -u MAKELEVEL -u MFLAGS -u BUILD -u CFLAGS -u SPEC $(TEST_ENVIRONMENT) \
 	timeout --foreground $(TEST_SECONDS) $(1) < /dev/null > $@ 2>&1; printf '\nexit status %s\n' $$? >> $@
 
-$(BUILD)/logs/%_spec.tap: tests/lua/%_spec.lua all
-	$(call say,TEST)$(call run-test,$(LUA) tests/lua/runner.lua $<)
+$(BUILD)/interpreter: $(BUILD)/.make/interpreter.o
+	$(call say,LINK)$(LINK) -o $@ $^ $(LUA_LIBS)
+
+$(BUILD)/logs/%_spec.tap: tests/lua/%_spec.lua all $(if $(SANITIZED),$(BUILD)/interpreter)
+	$(call say,TEST)$(call run-test,$(call quote,$(TEST_LUA)) tests/lua/runner.lua $<)
 
 $(BUILD)/logs/%.tap: $(BUILD)/tests/% always
 	$(call say,TEST)$(call run-test,env CMOCKA_MESSAGE_OUTPUT=TAP $<)

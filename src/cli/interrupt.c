@@ -12,10 +12,10 @@
 #include <string.h>
 #include <time.h>
 
-enum {
-    GRACE_INSTRUCTIONS = 1000000, /* enough for a scene's own cleaning up */
-    PATIENCE = 8                  /* errors that a scene may catch before every instruction raises one */
-};
+enum { PATIENCE = 4 }; /* errors that a scene may catch before every instruction raises one */
+
+static const double GRACE = 0.25; /* seconds that a scene has for cleaning up */
+static const double REPEAT = 1;   /* seconds before another signal counts: timeout(1) sends two at once */
 
 /* Follows every block that has the size of a coroutine. */
 typedef struct thread_link {
@@ -65,15 +65,25 @@ static void *allocate(void *user, void *block, size_t old_size, size_t size) {
     return block;
 }
 
+double cw_interrupt_clock(void) {
+    struct timespec time = {0};
+    (void)clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
 /* The package's own code is left to run, so that files are finished. */
 static void stop_scene(lua_State *L, lua_Debug *frame) {
     static int raised;
-    if (!lua_getinfo(L, "S", frame) || strncmp(frame->source, "=cloakwave", strlen("=cloakwave")) == 0) {
-        lua_sethook(L, stop_scene, LUA_MASKCOUNT, 1);
+    static double deadline;
+    if (!lua_getinfo(L, "S", frame) || strncmp(frame->source, "=cloakwave", strlen("=cloakwave")) == 0)
         return;
+    double now = cw_interrupt_clock();
+    if (deadline == 0) deadline = now + GRACE;
+    if (now < deadline) return;
+    if (raised < PATIENCE) {
+        raised++;
+        deadline = now + GRACE;
     }
-    if (raised < PATIENCE) raised++;
-    lua_sethook(L, stop_scene, LUA_MASKCOUNT, raised < PATIENCE ? GRACE_INSTRUCTIONS : 1);
     luaL_error(L, "interrupted");
 }
 
@@ -82,19 +92,18 @@ static void end_by(int number) {
     (void)raise(number);
 }
 
-/* Programs such as timeout(1) send their signal twice at once, hence the second's wait. */
 static void on_signal(int number) {
-    static time_t first;
+    static double first;
     if (!pthread_equal(pthread_self(), owner)) {
         (void)pthread_kill(owner, number);
     } else if (!received) {
         received = number;
-        first = time(NULL);
+        first = cw_interrupt_clock();
         if (!main_thread) return;
-        lua_sethook(main_thread, stop_scene, LUA_MASKCOUNT, GRACE_INSTRUCTIONS);
+        lua_sethook(main_thread, stop_scene, LUA_MASKCOUNT, 1);
         for (const thread_link *link = coroutines.next; link; link = link->next)
-            lua_sethook(link->thread, stop_scene, LUA_MASKCOUNT, GRACE_INSTRUCTIONS);
-    } else if (time(NULL) - first > 1) {
+            lua_sethook(link->thread, stop_scene, LUA_MASKCOUNT, 1);
+    } else if (cw_interrupt_clock() - first > REPEAT) {
         end_by(number);
     }
 }

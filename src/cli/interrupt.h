@@ -5,9 +5,12 @@
 #include <lua.h>
 
 /* The process's one Lua state, or NULL without memory. From now on a signal is noted, and stops the scene's
- * Lua code. Another, two seconds later, ends the process. */
+ * Lua code. Another, a second later, ends the process. */
 lua_State *cw_interrupt_open(void);
 void cw_interrupt_close(void);
+
+/* Seconds on the wall, from any origin. */
+double cw_interrupt_clock(void);
 
 /* The first signal that arrived, or 0. */
 int cw_interrupt_signal(void);

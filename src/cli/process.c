@@ -41,11 +41,8 @@ static int interrupted(lua_State *L) {
     return 1;
 }
 
-/* Seconds on the wall, from any origin. */
 static int now(lua_State *L) {
-    struct timespec time = {0};
-    (void)clock_gettime(CLOCK_MONOTONIC, &time);
-    lua_pushnumber(L, (double)time.tv_sec + 1e-9 * (double)time.tv_nsec);
+    lua_pushnumber(L, cw_interrupt_clock());
     return 1;
 }
 

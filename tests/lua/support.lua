@@ -77,6 +77,14 @@ support.root = support.output { "pwd" }
 support.build = os.getenv "CLOAKWAVE_BUILD" or support.root .. "/build"
 support.command = support.build .. "/cloakwave"
 
+---The stock interpreter, or under `make sanitize` one that can load that build's module. It takes a script only.
+support.lua = os.getenv "CLOAKWAVE_LUA" or "lua5.4"
+
+---For building a host: the compiler, the build's flags, and what libcloakwave.a needs (known only under make).
+support.cc = os.getenv "CC" or "cc"
+support.cflags = os.getenv "CLOAKWAVE_CFLAGS" or ""
+support.libs = os.getenv "CLOAKWAVE_LIBS"
+
 ---True under `make sanitize`, where a cap on address space cannot work.
 support.sanitized = os.getenv "CLOAKWAVE_SANITIZED" ~= nil
 

@@ -31,8 +31,11 @@ local MAX_COUNT = 1000000
 ---@param format string
 ---@param ... any
 local function refuse(format, ...)
-  error(format:format(...), 0)
+  error({ usage = format:format(...) })
 end
+
+---Ends the command with a message and the status for wrong usage.
+arguments.refuse = refuse
 
 ---@param high integer
 ---@return fun(text: string): integer?, string
@@ -156,7 +159,6 @@ local function read_option(request, command, at)
   return at
 end
 
----Raises a message for the user on wrong usage.
 ---@param words string[]
 ---@return cw.Request
 function arguments.parse(words)
@@ -184,6 +186,27 @@ function arguments.parse(words)
     refuse("%s needs %s", command.name, command.operand)
   end
   return request
+end
+
+---The words that hand a request's settings on to `cloakwave run` in another process.
+---@param request cw.Request
+---@param ... "set"|"out"|"threads"|"quiet"|"preview"|"shard"|"result"
+---@return string[]
+function arguments.forward(request, ...)
+  local words = {}
+  for _, name in ipairs { ... } do
+    local value = request[name]
+    if name == "set" then
+      for _, each in ipairs(value) do
+        words[#words + 1] = ("--set=%s=%s"):format(each.name, each.text)
+      end
+    elseif name == "shard" and value then
+      words[#words + 1] = ("--shard=%d/%d"):format(value.index, value.count)
+    elseif value then
+      words[#words + 1] = "--" .. name .. (value == true and "" or "=" .. value)
+    end
+  end
+  return words
 end
 
 return arguments

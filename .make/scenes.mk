@@ -1,0 +1,45 @@
+# The jobs that run scenes: the first picture, the gallery and the benchmarks.
+
+.PHONY: run gallery gallery-page bench bench-meep bench-programs
+
+run:
+	@$(NEED) run
+	@$(MAKE) all
+	$(BUILD)/cloakwave run scenes/cloak.lua --out out
+
+SCENES := $(sort $(patsubst scenes/%.lua,%,$(wildcard scenes/*.lua)))
+GALLERY_PIXELS := 560x420
+
+gallery:
+	@$(NEED) run movies gallery
+	@$(MAKE) gallery-page
+
+gallery-page: .make/gallery.lua $(SCENES:%=docs/gallery/%.png)
+	$(LUA) $< docs/gallery.md $(SCENES)
+
+# A scene's picture is NAME/NAME.png, or else the middle one of its frames.
+docs/gallery/%.png: scenes/%.lua $(BUILD)/cloakwave always
+	@rm -rf $(BUILD)/gallery/$* && mkdir -p $(@D) $(BUILD)/gallery
+	$(call say,RUN)$(BUILD)/cloakwave run $< --out $(BUILD)/gallery --threads 1 --quiet > $(BUILD)/gallery/$*.txt
+	@set -- $(BUILD)/gallery/$*/*.png; shift $$(($$# / 2)); picture=$(BUILD)/gallery/$*/$*.png; \
+		[ -f $$picture ] || picture=$$1; \
+		convert $$picture -resize '$(GALLERY_PIXELS)>' -strip +dither -colors 128 -quality 90 PNG8:$@
+
+BENCH_PROGRAMS := $(patsubst tests/bench/%.c,$(BUILD)/bench/%,$(wildcard tests/bench/*.c))
+
+.SECONDARY: $(call objects,$(wildcard tests/bench/*.c))
+$(BUILD)/bench/%: $(BUILD)/tests/bench/%.o $(BUILD)/libcloakwave.a
+	@mkdir -p $(@D)
+	$(call say,LINK)$(LINK) -o $@ $^ $(LIBS)
+
+bench-programs: all $(BENCH_PROGRAMS)
+
+bench:
+	@$(NEED) run bench
+	@$(MAKE) bench-programs
+	$(BUILD)/cloakwave run tests/bench/run.lua
+
+bench-meep:
+	@$(NEED) run bench meep
+	@$(MAKE) bench-programs
+	$(BUILD)/cloakwave run tests/bench/run.lua --set suite=meep

@@ -1,0 +1,79 @@
+-- cloakwave check: runs a scene without stepping or writing, and prints what a run would need.
+local runtime = require "cloakwave.internal.runtime"
+local scene = require "cloakwave.internal.cli.scene"
+
+local MAX_SHOWN = 8 -- simulations
+
+local RESOLUTION = [[
+  radius       %g, with the wave injected at %g
+  time         %g to %g
+  tolerance    %g, for omega from %.4g to %.4g
+  degrees      up to lmax = %d
+  mesh         %d elements of degree %d
+  unknowns     %d in each of %d radial problems
+  time step    %.4g, %d steps
+  memory       %s for stepping
+]]
+
+---@param value any
+---@return string
+local function shown(value)
+  if type(value) == "table" then
+    local items = {}
+    for i, item in ipairs(value) do
+      items[i] = shown(item)
+    end
+    return "{ " .. table.concat(items, ", ") .. " }"
+  end
+  return type(value) == "string" and ("%q"):format(value) or tostring(value)
+end
+
+---@param bytes number
+---@return string
+local function memory(bytes)
+  return bytes < 1e9 and ("%.1f MB"):format(math.max(bytes / 1e6, 0.1)) or ("%.1f GB"):format(bytes / 1e9)
+end
+
+---@param infos table[] from sim:info()
+local function report(infos)
+  local names, largest = {}, 0
+  for name in pairs(runtime.params) do
+    names[#names + 1] = name
+  end
+  table.sort(names)
+  io.stdout:write(names[1] and "parameters\n" or "no parameters\n")
+  for _, name in ipairs(names) do
+    io.stdout:write(("  %-12s %s\n"):format(name, shown(runtime.params[name])))
+  end
+  for i, info in ipairs(infos) do
+    largest = math.max(largest, info.bytes)
+    if i <= MAX_SHOWN then
+      io.stdout:write(#infos > 1 and ("simulation %d\n"):format(i) or "simulation\n", RESOLUTION:format(
+        info.radius, info.interface, info.start, info.duration, info.tolerance, info.omega_min, info.omega_max,
+        info.lmax, info.elements, info.degree, info.unknowns, info.problems, info.dt, info.steps, memory(info.bytes)))
+    end
+  end
+  if #infos > MAX_SHOWN then
+    io.stdout:write(("and %d more; the largest of all needs %s\n"):format(#infos - MAX_SHOWN, memory(largest)))
+  end
+end
+
+---What the scene prints would be about fields that were never computed.
+local function silence_scene()
+  print = function() end -- luacheck: ignore 121
+  io.output "/dev/null"
+end
+
+---@param request cw.Request
+---@return integer status
+return function(request)
+  local infos = {}
+  runtime.dry_run = true
+  silence_scene()
+  return scene.execute(request, function(status)
+    if status == 0 and not request.quiet then
+      report(infos)
+      io.stdout:write(request.operand, " is valid\n")
+    end
+  end, function(sim) infos[#infos + 1] = sim:info() end)
+end
