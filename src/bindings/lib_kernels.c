@@ -103,7 +103,7 @@ static int laplace(lua_State *L) {
     return 1;
 }
 
-/* (kernel, { g, duration }) gives a convolution, and whether g was too rough for it. */
+/* (kernel, { g, duration }) gives a convolution, and the accuracy reached where g was rough. */
 static int convolve(lua_State *L) {
     lua_settop(L, 2);
     lua_newtable(L);
@@ -115,7 +115,8 @@ static int convolve(lua_State *L) {
     cw_convolution *convolution = handle->object;
     cw_error error;
     cw_lua_check(L, cw_convolution_new(kernel, &g, duration, &handle->pool, convolution, &error), &error);
-    lua_pushboolean(L, convolution->input.rough);
+    if (!convolution->input.rough) return 1;
+    lua_pushnumber(L, convolution->input.accuracy);
     return 2;
 }
 

@@ -37,6 +37,10 @@ cw_status cw_convolution_new(const cw_kernel *kernel, const cw_function *g, doub
     const cw_table_request request = {
         .high = duration, .tolerance = 1e-14, .first_pieces = FIRST_PIECES, .name = "g", .variable = "t"};
     CW_TRY(cw_table_new(g, &request, pool, &convolution->input, error));
+    if (convolution->input.accuracy > 1e-3)
+        return CW_FAIL(
+            error, CW_NUMERICAL,
+            "'g' is too noisy, or has too many periods, to convolve; shorten the duration, or use a stream");
     CW_TRY(cw_kernel_halve(kernel, pool, &convolution->half, error));
     const size_t pieces = convolution->input.piece_count, terms = convolution->half.count;
     if (pieces * terms > MAX_STATES)

@@ -68,6 +68,12 @@ describe("cw.kernels.constitutive", function()
     end
   end)
 
+  it("explains a resonance and a faulty field", function()
+    local operator = cw.kernels.constitutive { tensor = { { 0.75, 0, 0 }, { 0, 1, 0 }, { 0, 0, 2 } }, omega = 2 }
+    assert.error_matches(function() operator:at(1) end, "plasma frequency 1")
+    assert.error_matches(function() operator:convolve(math.sin, 1) end, "three finite numbers")
+  end)
+
   it("refuses a tensor that is not symmetric and positive", function()
     local cases = {
       ["must be symmetric, but [1][2] is 1"] = { { 2, 1, 0 }, { 0, 2, 0 }, { 0, 0, 2 } },

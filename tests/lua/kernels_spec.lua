@@ -123,6 +123,16 @@ describe("kernel:convolve", function()
     assert.near(math.exp(0.337 - 1.5) - 1, response(1.5), 1e-12)
   end)
 
+  it("warns of a noisy function", function()
+    local warning
+    cw.configure { on_warning = function(message) warning = message end }
+    finally(function() cw.configure { on_warning = false } end)
+    math.randomseed(1)
+    local response = cw.kernels.sigma { l = 1 }:convolve(function() return 1 + 1e-9 * math.random() end, 1)
+    assert.matches("kernels_spec.lua:%d+: .* noisy", warning)
+    assert.near(math.exp(-1) - 1, response(1), 1e-8)
+  end)
+
   it("takes a kernel as its function", function()
     local sigma = cw.kernels.sigma { l = 1 }
     assert.near(2 * math.exp(-2), sigma:convolve(sigma, 2)(2), 1e-14)
@@ -173,6 +183,7 @@ describe("cw.kernels", function()
       ["with a colon"] = function() sigma.convolve(math.sin, 1) end,
       ["duration of 1,"] = function() sigma:convolve(math.sin, 1)(1.1) end,
       ["NaN"] = function() sigma:convolve(function() return 0 / 0 end, 1) end,
+      ["too noisy"] = function() sigma:convolve(function() return math.random() end, 1) end,
       ["from 2 to 12"] = function() sigma:stream { dt = 1, order = 13 } end,
       ["'sample' must be a finite number"] = function() sigma:stream { dt = 1 }:step(1 / 0) end,
     }

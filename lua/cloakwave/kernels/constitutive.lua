@@ -60,7 +60,11 @@ function Constitutive:at(omega)
   local s = { re = 0, im = -options.value("operator:at", "omega", omega, options.number) }
   local matrix = { {}, {}, {} }
   for _, axis in ipairs(axes) do
-    local response, direction = axis.kernel:laplace(s), { axis.x, axis.y, axis.z }
+    local is_finite, response = pcall(axis.kernel.laplace, axis.kernel, s)
+    if not is_finite then
+      errors.raise("operator:at: the tensor has no inverse at the plasma frequency %g; give 'gamma' above 0", omega)
+    end
+    local direction = { axis.x, axis.y, axis.z }
     for i = 1, 3 do
       for j = 1, 3 do
         local sum, share = matrix[i][j] or { re = 0, im = 0 }, direction[i] * direction[j]
@@ -78,14 +82,14 @@ end
 function Constitutive:convolve(field, duration)
   local axes = operators.state(self, "convolve")
   field = options.value("operator:convolve", "field", field, options.func)
-  local parts = {}
+  local parts, where = {}, errors.where()
   for i, axis in ipairs(axes) do
     parts[i] = {}
     for c, share in ipairs { axis.x, axis.y, axis.z } do
       -- Component by component: along an axis that the field misses, its projection would be rounding noise.
       parts[i][c] = axis.kernel:convolve(function(t)
         local vector = options.vector.accept { field(t) }
-          or errors.raise("operator:convolve: 'field' must return three finite numbers")
+          or error(where .. "operator:convolve: 'field' must return three finite numbers", 0)
         return share * vector[c]
       end, duration)
     end

@@ -71,9 +71,13 @@ function Kernel:convolve(g, duration)
   local handle = kernels.state(self, "convolve")
   g = options.value("kernel:convolve", "g", g, SIGNAL)
   duration = options.value("kernel:convolve", "duration", duration, options.positive)
-  local convolution, rough = core.convolve(handle, { g = g, duration = duration })
-  if rough then
-    runtime.warn("%skernel:convolve: 'g' is noisy or singular, so the result has fewer digits", errors.where())
+  local convolution, accuracy = core.convolve(handle, { g = g, duration = duration })
+  if accuracy then
+    runtime.warn(
+      "%skernel:convolve: 'g' is noisy, singular or has very many periods; its fit holds to %.0e of its peak at best",
+      errors.where(),
+      accuracy
+    )
   end
   return entry(function(t)
     t = options.value("a convolution", "t", t, options.number)
