@@ -1,0 +1,29 @@
+-- cw.waves.dipole: a point dipole whose moment is `moment` signal(t).
+local options = require "cloakwave.internal.options"
+local signal = require "cloakwave.internal.signal"
+local wave = require "cloakwave.internal.wave"
+
+---@class cw.DipoleOptions
+---@field position number[] outside the ball, or in any uniform, isotropic layer of it
+---@field moment number[]
+---@field signal cw.Signal|fun(t: number): number
+---@field kind? "electric"|"magnetic" default "electric"
+local RULES = {
+  position = options.vector,
+  moment = options.vector,
+  signal = signal.rule,
+  kind = options.choice("electric", "magnetic"):default "electric",
+}
+
+---@param given cw.DipoleOptions
+---@return cw.Wave
+return function(given)
+  local o = options.check("cw.waves.dipole", given, RULES)
+  return wave.new {
+    kind = "dipole",
+    position = o.position,
+    moment = o.moment,
+    signal = o.signal,
+    magnetic = o.kind == "magnetic",
+  }
+end
