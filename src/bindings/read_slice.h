@@ -5,6 +5,9 @@
 #include "bindings/support.h"
 #include "fields/slice.h"
 
+/* From the key `field` of a table. */
+cw_quantity cw_lua_read_quantity(lua_State *L, int index);
+
 /* From a table made by cloakwave.internal.plane.request. */
 cw_slice_request cw_lua_read_slice(lua_State *L, int index);
 

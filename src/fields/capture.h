@@ -1,7 +1,6 @@
 /* What the files behind slice.h share.
  *
- * A quantity is made from channels: Cartesian components of one or two fields, which are smooth where the
- * quantity may not be, and for energy the medium. A capture holds each channel as series:
+ * A capture holds each of a quantity's channels as series:
  *
  *     bands   the stepped field on annuli within one element, Fourier in angle and Chebyshev in radius
  *     tiles   the closed forms on rectangles, Chebyshev in both directions
@@ -10,24 +9,15 @@
 #ifndef CW_FIELDS_CAPTURE_H
 #define CW_FIELDS_CAPTURE_H
 
+#include "fields/quantity.h"
 #include "fields/view.h"
 #include "harmonics/harmonics.h"
 #include "solver/modes.h"
 
 enum {
-    CW_TERMS = 16,        /* of each Chebyshev series */
-    CW_MEDIA = 4,         /* channels of the medium, by cw_coefficient */
-    CW_MAX_CHANNELS = 10, /* E, H and the medium */
-    CW_MAX_TILE = 256,    /* pixels a side */
-    CW_RUN = 64           /* pixels that are worked on together */
+    CW_TERMS = 16,    /* of each Chebyshev series */
+    CW_MAX_TILE = 256 /* pixels a side */
 };
-
-/* Channel f axis_count + a is the component first_axis + a of fields[f]. The medium's follow. */
-typedef struct {
-    cw_field fields[2];
-    int field_count, first_axis, axis_count;
-    int of_fields, count;
-} cw_channels;
 
 struct cw_slice {
     cw_pool pool;
@@ -82,15 +72,6 @@ struct cw_capture {
     cw_band *bands; /* outwards */
     const cw_tile *tiles;
 };
-
-/* ---- quantity.c ---- */
-
-cw_status cw_channels_of(const cw_slice_request *request, cw_channels *channels, cw_error *error);
-
-/* The quantity at CW_RUN pixels of a row, from `column` on. Unless the request is for a vector, only
- * values[0] is filled. */
-void cw_quantity_run(const cw_slice *slice, int column, int row, double channels[][CW_RUN],
-                     double values[3][CW_RUN]);
 
 /* ---- band.c ---- */
 

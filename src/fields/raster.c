@@ -113,12 +113,14 @@ static void store_run(const raster *self, const double *run, size_t count, size_
 /* The row's channels start at `first` in the strip, `area` numbers apart. */
 static void finish_row(const raster *self, const void *strip, size_t first, size_t area, int row) {
     const cw_slice *slice = self->capture->slice;
-    const size_t columns = (size_t)slice->view.columns, stride = slice->request.vector ? 3 : 1;
+    const size_t columns = (size_t)slice->view.columns, stride = (size_t)slice->channels.value_count;
     for (size_t column = 0; column < columns; column += CW_RUN) {
-        double channels[CW_MAX_CHANNELS][CW_RUN], values[3][CW_RUN];
+        double points[CW_RUN][3], channels[CW_MAX_CHANNELS][CW_RUN], values[3][CW_RUN];
         for (size_t channel = 0; channel < (size_t)slice->channels.count; channel++)
             load_run(self, strip, first + channel * area + column, channels[channel]);
-        cw_quantity_run(slice, (int)column, row, channels, values);
+        for (int i = 0; i < CW_RUN && slice->channels.needs_points; i++)
+            cw_view_point(&slice->view, (int)column + i, row, points[i]);
+        cw_quantity_run(&slice->channels, points, channels, values);
         const size_t count = columns - column < CW_RUN ? columns - column : CW_RUN;
         for (size_t axis = 0; axis < stride; axis++)
             store_run(self, values[axis], count, ((size_t)row * columns + column) * stride + axis, stride);

@@ -26,7 +26,7 @@ static cw_status prepare(cw_slice *slice, const cw_simulation *simulation, cw_er
     if (!(request->accuracy >= 0 && request->max_error >= 0))
         return CW_FAIL(error, CW_INVALID, "a slice's accuracy and max_error must be 0 or more");
     CW_TRY(cw_view_new(request, &slice->view, error));
-    CW_TRY(cw_channels_of(request, &slice->channels, error));
+    CW_TRY(cw_channels_of(request->quantity, request->vector, &slice->channels, error));
     const cw_expansion *expansion = slice->expansion = cw_simulation_expansion(simulation);
     const cw_view *view = &slice->view;
     slice->info = cw_simulation_info(simulation);

@@ -1,0 +1,133 @@
+-- cw.output.probe: fields at fixed points, as a time series in CSV.
+local core = require "cloakwave.core.data"
+local errors = require "cloakwave.internal.errors"
+local grid = require "cloakwave.internal.data.grid"
+local options = require "cloakwave.internal.options"
+local output = require "cloakwave.internal.output"
+local pattern = require "cloakwave.internal.pattern"
+local runtime = require "cloakwave.internal.runtime"
+local simulation = require "cloakwave.internal.simulation"
+local stream = require "cloakwave.core.stream"
+local text = require "cloakwave.internal.data.text"
+
+---@class cw.ProbeOptions
+---@field points number[][]|number[] a list of { x, y, z }, or one point
+---@field fields? string[]|string "E", "H", "D", "B" or "S" for three columns, or scalars such as "Ez"; default "E"
+---@field part? "total"|"scattered"|"incident"|"split"
+---@field path string
+
+local CONTEXT = "cw.output.probe"
+local MAX_POINTS, MAX_FIELDS, MAX_VALUES = 100000, 100, 1e9
+local TIME_DIGITS, VALUE_DIGITS = 15, 17
+local ON_THE_BALL = 1 + 1e-12
+
+---@param item cw.Rule
+---@param limit integer
+---@return cw.Rule
+local function one_or_more(item, limit)
+  local list = options.list(item, limit)
+  return options.rule("one or a list of " .. item.expected, function(value, context, key)
+    local one = item.accept(value)
+    local items = one and { one } or list.accept(value, context, key)
+    return items and #items > 0 and items or nil
+  end)
+end
+
+local RULES = {
+  points = one_or_more(options.vector, MAX_POINTS),
+  fields = one_or_more(grid.field, MAX_FIELDS):default { "E" },
+  part = options.part,
+  path = pattern.rule,
+}
+
+---@class cw.Probe: cw.Output
+---@field options cw.ProbeOptions
+---@field columns string[]
+---@field queries table[] what core.sample reads, for each field
+---@field places string[] each point as text
+---@field file? userdata until the first run ends
+---@field exists? boolean a run has left the file, and later ones add to it
+local Probe = {}
+
+---@param sim cw.Simulation
+---@param times number[]
+function Probe:start(sim, times)
+  for i, point in ipairs(self.options.points) do
+    local r = math.sqrt(point[1] ^ 2 + point[2] ^ 2 + point[3] ^ 2)
+    if r > sim.radius * ON_THE_BALL then
+      errors.raise("%s: 'points[%d]' is at r = %g, outside the ball; move it, or raise 'radius' from %g",
+        CONTEXT, i, r, sim.radius)
+    end
+  end
+  local count = #times * #self.places * #self.columns
+  if count > MAX_VALUES then
+    errors.raise("%s: %d numbers are past the limit of %g; use fewer times or points", CONTEXT, count, MAX_VALUES)
+  end
+  pattern.check(runtime.output_path(self.options.path))
+end
+
+---@param sim cw.Simulation
+---@return string lines one for each point
+function Probe:lines(sim)
+  local handle, time, rows = simulation.state(sim).handle, text.number(sim.time, TIME_DIGITS), {}
+  for i, place in ipairs(self.places) do
+    rows[i] = { time, place }
+  end
+  for _, query in ipairs(self.queries) do
+    local width = query.vector and 3 or 1
+    for i, value in ipairs(core.sample(handle, query)) do
+      table.insert(rows[(i - 1) // width + 1], text.number(value, VALUE_DIGITS))
+    end
+  end
+  for i, row in ipairs(rows) do
+    rows[i] = table.concat(row, ",") .. "\n"
+  end
+  return table.concat(rows)
+end
+
+---@param sim cw.Simulation
+function Probe:fire(sim)
+  if not runtime.in_shard(0) then
+    return
+  end
+  local path, lines = runtime.output_path(self.options.path), self:lines(sim)
+  if self.exists then
+    stream.append(path, lines)
+  elseif self.file then
+    self.file:write(lines)
+  else
+    self.file = stream.open(path)
+    self.file:write(table.concat(self.columns, ",") .. "\n" .. lines)
+  end
+end
+
+function Probe:finish()
+  local file <close> = self.file
+  self.file = nil
+  if file then
+    file:commit()
+    self.exists = true
+    runtime.wrote(runtime.output_path(self.options.path), "data file")
+  end
+end
+
+local Class = output.class(Probe)
+
+---@param given cw.ProbeOptions
+---@return cw.Output
+return function(given)
+  local checked = options.check(CONTEXT, given, RULES)
+  local self, flat = { options = checked, columns = { "t", "x", "y", "z" }, queries = {}, places = {} }, {}
+  for i, point in ipairs(checked.points) do
+    table.move(point, 1, 3, #flat + 1, flat)
+    self.places[i] = text.numbers(point, ",")
+  end
+  for i, field in ipairs(checked.fields) do
+    local quantity, vector = grid.quantity(field)
+    self.queries[i] = { field = quantity, vector = vector, part = checked.part, points = flat }
+    for _, suffix in ipairs(vector and { "x", "y", "z" } or { "" }) do
+      table.insert(self.columns, field .. suffix)
+    end
+  end
+  return setmetatable(self, Class)
+end
