@@ -88,14 +88,15 @@ end
 ---of a longer run.
 ---@param first integer
 ---@param count integer
-function Pattern:prepare(first, count)
+---@param open_ended? boolean more files may follow, so none is known to be left over
+function Pattern:prepare(first, count, open_ended)
   if not self.numbered and first + count > 1 then
     local stem, extension = self.text:match "^(.*)(%.[^./]*)$"
     errors.raise("%s: 'path' needs an integer field to name %d files; write \"%s-%%04d%s\"",
       self.context, first + count, stem or self.text, extension or "")
   end
   pattern.check(self:path(first))
-  local leftovers = self.numbered and first == 0 and count > 0 and self:existing(count) or {}
+  local leftovers = self.numbered and first == 0 and count > 0 and not open_ended and self:existing(count) or {}
   if #leftovers > 0 then
     runtime.warn("%d file%s of an earlier, longer run will be left in place, from '%s' on; delete or move %s",
       #leftovers, #leftovers == 1 and "" or "s", self:path(leftovers[1]), #leftovers == 1 and "it" or "them")

@@ -1,0 +1,68 @@
+-- cw.output.movie: the pictures of cw.output.frames as one .mp4, .webm or .gif.
+local core = require "cloakwave.core.pictures"
+local errors = require "cloakwave.internal.errors"
+local options = require "cloakwave.internal.options"
+local output = require "cloakwave.internal.output"
+local pattern = require "cloakwave.internal.pattern"
+local runtime = require "cloakwave.internal.runtime"
+local Sequence = require "cloakwave.internal.pictures.sequence"
+
+---@class cw.MovieOptions: cw.PictureOptions
+---@field path string ending in .mp4, .webm or .gif
+---@field fps? number frames a second; default 25
+
+local CONTEXT = "cw.output.movie"
+local RULES = { fps = options.between(0.01, 240):default(25) }
+
+---The highest frame rate of each format. Viewers slow down a GIF whose frames last under 0.02 s.
+local MOST_FPS = { mp4 = 240, webm = 240, gif = 50 }
+
+local Movie = {}
+local CLASS = output.class(Movie)
+
+---@param sim cw.Simulation
+---@param times number[]
+function Movie:start(sim, times)
+  local sequence = self.sequence
+  local files = sequence.files
+  sequence:check_idle()
+  if runtime.shard and runtime.shard.count > 1 then
+    errors.raise("%s: a movie cannot be split with --shard; write frames, and join them with ffmpeg", CONTEXT)
+  elseif sequence.number > 0 and not files.numbered then
+    errors.raise("%s: '%s' is finished, and would be overwritten; a movie takes its frames in one sim:run, "
+      .. "as in cw.every(dt, movie), or needs an integer field in 'path'", CONTEXT, files.text)
+  end
+  self.path = files:path(sequence.number)
+  core.check_movie(self.path)
+  pattern.check(self.path)
+  if not runtime.dry_run then
+    sequence:open(sim, times, { path = self.path, format = self.format, fps = sequence.options.fps })
+  end
+end
+
+function Movie:fire()
+  self.sequence:add()
+end
+
+function Movie:finish()
+  self.sequence:close(function(written)
+    if written > 0 then
+      self.sequence.number = self.sequence.number + 1
+      runtime.wrote(self.path, "movie")
+    end
+  end)
+end
+
+---@param given cw.MovieOptions
+---@return cw.Output
+return function(given)
+  local sequence = Sequence.new(CONTEXT, given, RULES)
+  local path, fps = sequence.options.path, sequence.options.fps
+  local format = path:lower():match "%.(%w+)$"
+  if not MOST_FPS[format] then
+    errors.raise("%s: 'path' must end in .mp4, .webm or .gif, not be %s", CONTEXT, options.show(path))
+  elseif fps > MOST_FPS[format] then
+    errors.raise("%s: 'fps' must be at most %d for a .%s, not %g", CONTEXT, MOST_FPS[format], format, fps)
+  end
+  return setmetatable({ sequence = sequence, format = format }, CLASS)
+end
