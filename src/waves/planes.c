@@ -126,7 +126,7 @@ static cw_status prepare_gate(const cw_wave *wave, cw_pool *pool, cw_bundle *bun
     const cw_table_request request = {.high = setting->duration + fade,
                                       .tolerance = fmax(1e-4 * setting->tolerance, 1e-13),
                                       .first_pieces = 32,
-                                      .name = "the gate",
+                                      .name = "gate",
                                       .variable = "t"};
     CW_TRY(cw_table_new(&gate, &request, pool, &bundle->gate, error));
     const double gate_spacing = cw_survey_spacing(&bundle->gate, CW_SILENCE * setting->tolerance);
@@ -137,7 +137,7 @@ static cw_status prepare_gate(const cw_wave *wave, cw_pool *pool, cw_bundle *bun
                                     .high = request.high,
                                     .fade_out = fade,
                                     .spacing = spacing,
-                                    .accuracy = request.tolerance};
+                                    .accuracy = bundle->gate.accuracy};
     cw_excitation *excitation = &bundle->excitation;
     double peak;
     CW_TRY(cw_survey_spectrum(&histories, setting->tolerance, &excitation->spectrum, &peak, error));
@@ -149,9 +149,7 @@ static cw_status prepare_gate(const cw_wave *wave, cw_pool *pool, cw_bundle *bun
 
 cw_status cw_planes_new(const cw_wave *wave, bool incident, const cw_setting *setting, cw_pool *pool,
                         cw_excitation **excitation, cw_error *error) {
-    if (!incident)
-        return CW_FAIL(error, CW_INVALID,
-                       "plane waves and beams come from outside: list them under 'incident'");
+    (void)incident;
     cw_bundle *bundle;
     CW_ALLOCATE(pool, bundle, 1, error);
     bundle->setting = setting;

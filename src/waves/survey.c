@@ -7,7 +7,7 @@
 
 #include <float.h>
 
-enum { FIRST_PIECES = 96, CLOSER_PIECES = 8192, SCAN_POINTS = 32 };
+enum { FIRST_PIECES = 96, CLOSER_PIECES = 8192, MAX_PIECES = 300000, SCAN_POINTS = 32 };
 
 /* ---- Spectra of functions ---- */
 
@@ -136,7 +136,8 @@ static cw_status tabulate(const survey *s, double low, double high, double toler
         .high = high,
         .tolerance = fmax(tolerance, 2 * s->noise),
         .first_pieces = (size_t)((double)s->pieces * (high - low) / (s->high - s->low) + 0.5),
-        .name = "the signal",
+        .max_pieces = MAX_PIECES,
+        .name = "signal",
         .variable = "t"};
     return cw_table_new(&s->function, &request, pool, table, error);
 }
@@ -171,12 +172,22 @@ static double silence(const survey *s) {
     return fmax(CW_SILENCE * s->request->tolerance / pow(7, s->request->derivatives), 2 * s->noise);
 }
 
+/* Has the first samples catch any pulse of this frequency, however long the run. */
+static cw_status expect_frequency(survey *s, double omega, cw_error *error) {
+    size_t samples;
+    CW_TRY(cw_survey_count(s->high - s->low, 2 / omega, &samples, error));
+    if (samples / CW_TABLE_TERMS > s->pieces) s->pieces = samples / CW_TABLE_TERMS;
+    return CW_OK;
+}
+
 /* A coarse table, for the signal's size and pace, and for whether it begins within the interval. */
 static cw_status first_look(survey *s, cw_error *error) {
     CW_SCRATCH(scratch);
     cw_table table;
+    if (s->signal->omega > 0) CW_TRY(expect_frequency(s, s->signal->omega, error));
     CW_TRY(tabulate(s, s->low, s->high, 1e-4, &scratch, &table, error));
-    if (table.peak == 0) { /* a narrow pulse may have slipped between the samples */
+    if (table.peak == 0 &&
+        s->pieces < CLOSER_PIECES) { /* a narrow pulse may have slipped between the samples */
         s->pieces = CLOSER_PIECES;
         CW_TRY(tabulate(s, s->low, s->high, 1e-4, &scratch, &table, error));
     }
@@ -188,7 +199,7 @@ static cw_status first_look(survey *s, cw_error *error) {
         CW_TRY(look_back(s, level, error));
     }
     s->fade = fmin(s->high - s->low, CW_FADE_PHASE / s->rate);
-    return CW_OK;
+    return expect_frequency(s, s->rate, error);
 }
 
 /* Replaces a noisy function by a smooth one that stays within its noise. */
@@ -221,6 +232,7 @@ static cw_status final_table(survey *s, cw_pool *pool, cw_table *table, cw_error
     cw_status status = CW_INVALID;
     for (int i = 0; i < 3 && is_the_functions_fault(status); i++)
         status = tabulate(s, s->low - ends[i][0], s->high + ends[i][1], s->accuracy, pool, table, error);
+    if (status == CW_OK) s->accuracy = fmax(s->accuracy, table->accuracy);
     return status;
 }
 
@@ -261,7 +273,12 @@ static void warn_of_late_start(const survey *s, const cw_waveform *waveform) {
 
 static void warn_of_roughness(const survey *s, const cw_waveform *waveform) {
     const cw_spectrum *spectrum = &waveform->spectrum;
-    if (spectrum->rough && spectrum->tail > s->request->tolerance)
+    if (s->noise == 0 && s->accuracy > s->request->tolerance)
+        cw_warn(s->request->observer,
+                "the signal is irregular at about %.0e of its peak, and so are the fields; "
+                "state its 'accuracy' in cw.signals.custom to have noise filtered out",
+                s->accuracy);
+    else if (spectrum->rough && spectrum->tail > s->request->tolerance)
         cw_warn(
             s->request->observer,
             "the signal is not smooth: it has a jump, a kink or noise. Frequencies above omega = %.3g are "

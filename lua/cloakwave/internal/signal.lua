@@ -13,6 +13,7 @@ local signal = {}
 ---@field width? number
 ---@field phase? number
 ---@field beginning? number of a function: it is negligible before this time
+---@field ending? number of a function: likewise after this time
 ---@field accuracy? number of a function: its noise, relative to its peak
 ---@field quadrature? fun(t: number): number of a function: the same with its carrier a quarter period later
 ---@overload fun(t: number): number
@@ -86,6 +87,7 @@ function signal.delayed(original, delay)
     value = later(original.value, delay),
     quadrature = original.quadrature and later(original.quadrature, delay),
     beginning = original.beginning and original.beginning + delay,
+    ending = original.ending and original.ending + delay,
     omega = original.omega,
     accuracy = original.accuracy,
   }
@@ -99,7 +101,26 @@ function signal.quadrature(original)
     return adjusted(original, 0, -math.pi / 2)
   end
   return original.quadrature
-    and signal.new { value = original.quadrature, beginning = original.beginning, omega = original.omega }
+    and signal.new {
+      value = original.quadrature,
+      beginning = original.beginning,
+      ending = original.ending,
+      omega = original.omega,
+    }
+end
+
+---Half the length of a Gaussian pulse, in widths, down to 1e-16 of its peak.
+signal.GAUSSIAN_REACH = 8.6
+
+---The times before and after which a signal is negligible, each where it is known.
+---@param original cw.Signal
+---@return number? beginning, number? ending
+function signal.span(original)
+  if not original.width then
+    return original.beginning, original.ending
+  end
+  local reach = signal.GAUSSIAN_REACH * original.width
+  return original.delay - reach, original.kind == "gaussian" and original.delay + reach or nil
 end
 
 ---The highest frequency above the tolerance, and the carrier: the stated one, or else the mean frequency.

@@ -2,12 +2,12 @@
 local options = require "cloakwave.internal.options"
 local signal = require "cloakwave.internal.signal"
 
----@class cw.HarmonicOptions
+---@class cw.HarmonicSignalOptions
 ---@field omega number the angular frequency
 ---@field phase? number default 0
 local RULES = { omega = options.positive, phase = options.number:default(0) }
 
----@param given cw.HarmonicOptions
+---@param given cw.HarmonicSignalOptions
 ---@return cw.Signal
 return function(given)
   local o = options.check("cw.signals.harmonic", given, RULES)

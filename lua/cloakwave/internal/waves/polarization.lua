@@ -23,7 +23,7 @@ polarization.rules = {
   ellipticity = options.between(-1, 1):default(0),
 }
 
----A unit vector across the direction.
+---A unit vector across the direction: along x for a direction of z.
 ---@param direction number[]
 ---@return number[]
 function polarization.any_across(direction)
