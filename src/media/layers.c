@@ -1,8 +1,9 @@
 /* Cutting a shell into smooth layers. */
 #include "media/layers.h"
 
+#include "numerics/sort.h"
+
 #include <math.h>
-#include <stdlib.h>
 
 /* As fractions of the shell's thickness: */
 static const double SAME_CUT = 1e-9;
@@ -47,15 +48,9 @@ cw_status cw_stack_cut_profile(cw_stack *stack, cw_profile profile) {
     return CW_OK;
 }
 
-static int ascending(const void *a, const void *b) {
-    double x = *(const double *)a, y = *(const double *)b;
-    return (x > y) - (x < y);
-}
-
 cw_status cw_stack_divide(cw_stack *stack, size_t *first) {
-    size_t count = stack->cut_count;
+    size_t count = cw_sort_unique(stack->cuts, stack->cut_count);
     if (stack->layer_count + count + 1 > CW_MAX_LAYERS) return too_many(stack);
-    qsort(stack->cuts, count, sizeof *stack->cuts, ascending);
     *first = stack->layer_count;
     for (size_t i = 0; i <= count; i++)
         stack->layers[stack->layer_count++] =

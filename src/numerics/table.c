@@ -1,22 +1,20 @@
 /* Evaluating and differentiating a table. tabulate.c makes one. */
 #include "numerics/table.h"
 
-#include <math.h>
+#include "numerics/sort.h"
+#include "numerics/vector.h"
 
 /* A break is located only this well, relative to the interval that it ends. */
 static const double BREAK_MARGIN = 1e-8;
 
-/* The piece with low <= x < high, or the nearest. */
+void cw_chebyshev_cosines(double cosines[CW_TABLE_TERMS][CW_TABLE_TERMS]) {
+    for (int k = 0; k < CW_TABLE_TERMS; k++)
+        for (int j = 0; j < CW_TABLE_TERMS; j++)
+            cosines[k][j] = cos(CW_PI * (k * (2 * j + 1) % (4 * CW_TABLE_TERMS)) / (2 * CW_TABLE_TERMS));
+}
+
 static size_t piece_at(const cw_table *table, double x) {
-    size_t first = 0, past = table->piece_count;
-    while (past - first > 1) {
-        size_t middle = (first + past) / 2;
-        if (x < table->edges[middle])
-            past = middle;
-        else
-            first = middle;
-    }
-    return first;
+    return cw_interval_of(table->edges, table->piece_count, x);
 }
 
 static double clamp(double x, double low, double high) {

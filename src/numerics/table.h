@@ -41,6 +41,9 @@ double cw_table_at(const cw_table *table, double x);
  * limit from that side. */
 double cw_table_within(const cw_table *table, double x, double low, double high);
 
+/* cosines[k][j] is T_k at the Chebyshev node j. The nodes, cosines[1], descend. */
+void cw_chebyshev_cosines(double cosines[CW_TABLE_TERMS][CW_TABLE_TERMS]);
+
 /* The series sum of coefficients[k] T_k(x), k < CW_TABLE_TERMS. */
 static inline double cw_chebyshev(const double *coefficients, double x) {
     double next = 0, after = 0;

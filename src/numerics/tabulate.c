@@ -2,9 +2,8 @@
  * into a kink or a jump is extended up to it by bisection. */
 #include "numerics/table.h"
 
-#include "numerics/vector.h"
-
 #include <float.h>
+#include <math.h>
 #include <string.h>
 
 enum {
@@ -245,9 +244,7 @@ cw_status cw_table_new(const cw_function *function, const cw_table_request *requ
     builder b = {.function = function, .request = request, .error = error, .scratch = &scratch};
     b.rounding = fmax(DBL_EPSILON * fmax(fabs(request->low), fabs(request->high)), DBL_MIN);
     b.tolerance = request->tolerance;
-    for (int k = 0; k < TERMS; k++)
-        for (int j = 0; j < TERMS; j++)
-            b.cosines[k][j] = cos(CW_PI * (k * (2 * j + 1) % (4 * TERMS)) / (2 * TERMS));
+    cw_chebyshev_cosines(b.cosines);
     CW_TRY(scan(&b));
     *table = (cw_table){0};
     while (b.tolerance < 1e6) {

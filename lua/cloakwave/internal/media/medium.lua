@@ -7,6 +7,10 @@ local options = require "cloakwave.internal.options"
 local pole = require "cloakwave.internal.media.pole"
 local runtime = require "cloakwave.internal.runtime"
 
+---@class cw.Complex
+---@field re number
+---@field im number
+
 ---@alias cw.Value cw.Profile|cw.Complex
 
 ---@class cw.Tensor

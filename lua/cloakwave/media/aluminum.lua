@@ -1,0 +1,2 @@
+-- cw.media.aluminum: the other spelling.
+return (require "cloakwave.media.aluminium")
