@@ -64,10 +64,14 @@ static bool same_quantity(size_t count, const cw_panel *panels) {
 /* "title, quantity, time"; the quantity only where no colour bar names it. */
 static cw_status write_captions(const cw_figure *figure, bool name_quantity, cw_pool *pool,
                                 const char **captions, cw_error *error) {
-    double times[CW_MAX_PANELS];
-    for (size_t i = 0; i < figure->count; i++) times[i] = figure->snapshots[i]->time;
-    cw_notation notation = cw_notation_for(figure->count, times);
+    double times[CW_MAX_PANELS], latest = 0;
     for (size_t i = 0; i < figure->count; i++) {
+        times[i] = figure->snapshots[i]->time;
+        latest = fmax(latest, times[i]);
+    }
+    for (size_t i = 0; i < figure->count; i++) {
+        bool dwarfed = times[i] > 0 && times[i] < latest / 100; /* as where simulations differ in their unit */
+        cw_notation notation = dwarfed ? cw_notation_for(1, &times[i]) : cw_notation_for(figure->count, times);
         const cw_panel *panel = &figure->snapshots[i]->panel;
         char *caption;
         CW_ALLOCATE(pool, caption, CAPTION_BYTES, error);

@@ -17,7 +17,8 @@ typedef struct {
 
 /* Sizes of the values in one frame, or the largest of each over several. */
 typedef struct {
-    double broad; /* exceeded on 2 percent of the view */
+    double bulk;  /* exceeded on 10 percent of the view */
+    double broad; /* on 2 percent */
     double sharp; /* on 0.2 percent */
 } peaks;
 
@@ -53,6 +54,7 @@ static void include_frame(double *values, peaks *found) {
     for (size_t i = 0; i < (size_t)GRID * GRID; i++)
         if (isfinite(values[i])) values[count++] = fabs(values[i]);
     if (count == 0) return;
+    found->bulk = fmax(found->bulk, gsl_stats_select(values, 1, count, count - 1 - count / 10));
     found->broad = fmax(found->broad, gsl_stats_select(values, 1, count, count - 1 - count / 50));
     found->sharp = fmax(found->sharp, gsl_stats_select(values, 1, count, count - 1 - count / 500));
 }
@@ -122,10 +124,11 @@ static double round_up(double value, bool to_decade) {
     return 10 * decade;
 }
 
-/* A focus is shown whole. A spot far above the rest is a singularity, and is left to saturate. */
-static double robust_peak(peaks found, bool logarithmic) {
-    if (logarithmic || found.sharp <= 4 * found.broad) return found.sharp;
-    return found.broad > 0 ? found.broad * fmax(1, 16 * found.broad / found.sharp) : found.sharp;
+/* The peak, unless it would wash out the bulk of the field: then a strong focus or a dipole saturates, but never
+ * more than the broad peak's share of the view. */
+static double robust_peak(peaks found, int power, bool logarithmic) {
+    double bearable = fmax(found.broad, 4 * power * found.bulk);
+    return logarithmic || bearable < 1e-4 * found.sharp ? found.sharp : fmin(found.sharp, bearable);
 }
 
 static cw_status check_times(const cw_simulation *simulation, size_t count, const double *times,
@@ -152,8 +155,9 @@ cw_status cw_simulation_choose_range(cw_simulation *simulation, size_t count, co
     fit_to_ball(info.radius, &plan.request);
     peaks found;
     CW_TRY(find_peaks(simulation, &plan, &found, error));
-    double noise = pow(10 * info.tolerance * info.peak, power_of_field(plan.request.quantity));
-    double peak = fmax(robust_peak(found, picture->logarithmic), noise);
+    int power = power_of_field(plan.request.quantity);
+    double noise = pow(info.tolerance * info.peak, power);
+    double peak = fmax(robust_peak(found, power, picture->logarithmic), noise);
     double high = peak > 1e-280 && peak < 1e280 ? round_up(peak, picture->logarithmic) : 1;
     picture->range[0] = cw_quantity_is_signed(plan.request.quantity) ? -high : 0;
     if (picture->logarithmic) picture->range[0] = high / pow(10, LOG_DECADES);

@@ -186,7 +186,7 @@ static cw_status draw(const layout *page, cw_pool *pool, cw_sheet *sheet, cw_err
 cw_status cw_sheet_new(const cw_sheet_plan *plan, cw_fonts *fonts, cw_pool *pool, cw_sheet *sheet,
                        cw_error *error) {
     int size = plan->panels->request.columns;
-    double em = fmax(LEAST_EM, size * sqrt(plan->columns) / 38);
+    double em = fmax(LEAST_EM, 4 + size * sqrt(plan->columns) / 46);
     *sheet = (cw_sheet){.type = {fonts, em}};
     CW_ALLOCATE(pool, sheet->fields, plan->panel_count, error);
     if (plan->panels->bare) {
