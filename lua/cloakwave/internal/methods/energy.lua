@@ -1,0 +1,21 @@
+-- sim:energy: the energy between two radii at the current time.
+local core = require "cloakwave.core.energy"
+local options = require "cloakwave.internal.options"
+local simulation = require "cloakwave.internal.simulation"
+
+---@class cw.EnergyOptions
+---@field inner? number default 0
+---@field outer? number default: the ball's radius
+---@field part? "total"|"scattered"|"incident"|"split"
+local RULES = { inner = options.nonnegative:default(0), outer = options.nonnegative:optional(), part = options.part }
+
+---@param sim cw.Simulation
+---@param given? cw.EnergyOptions
+---@return number energy
+---@return { electric: number, magnetic: number, stored: number } shares
+return function(sim, given)
+  local handle = simulation.state(sim).handle
+  local o = options.check("sim:energy", given, RULES)
+  local electric, magnetic, stored = core.within(handle, o.part, o.inner, o.outer or sim.radius)
+  return electric + magnetic + stored, { electric = electric, magnetic = magnetic, stored = stored }
+end
