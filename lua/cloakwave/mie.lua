@@ -92,7 +92,7 @@ return function(given)
   local o = options.check("cw.mie", given, rules)
   local across = o.polarization or vector.cross(o.direction, polarization.any_across(o.direction))
   o.polarization = polarization.axes("cw.mie", o.direction, across)
-  geometry.check_band(o, o.omega, o.omega)
+  geometry.check_frequencies(o, o.omega, o.omega)
   local handle, scattering, absorption = core.solve(geometry.describe(o, o.omega, true), o)
   return class.new({ omega = o.omega }, {
     handle = handle,

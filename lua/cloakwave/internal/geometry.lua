@@ -99,13 +99,25 @@ end
 ---@param checked { geometry?: cw.Shell[] }
 ---@param omega_min number
 ---@param omega_max number
-function geometry.check_band(checked, omega_min, omega_max)
+function geometry.check_frequencies(checked, omega_min, omega_max)
   local warned = {}
   for _, shell in ipairs(checked.geometry or {}) do
     local fit = shell.medium.fit
     if fit and not warned[fit.name] then
       warned[fit.name] = medium.check_band(shell.medium, omega_min, omega_max)
     end
+  end
+end
+
+---The same for a signal's resolved band. Only its middle half counts: beyond that a pulse has a few per cent
+---of its peak amplitude at most.
+---@param checked { geometry?: cw.Shell[] }
+---@param omega_min number
+---@param omega_max number
+function geometry.check_band(checked, omega_min, omega_max)
+  local tail = (omega_max - omega_min) / 4
+  if omega_max > 0 then
+    geometry.check_frequencies(checked, omega_min + tail, omega_max - tail)
   end
 end
 

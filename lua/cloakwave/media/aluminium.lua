@@ -4,7 +4,7 @@ local metal = require "cloakwave.internal.media.metal"
 local FIT = {
   name = "aluminium",
   low = 0.005,
-  high = 20,
+  high = 12.4,
   plasma = 14.98,
   drude = { weight = 0.523, width = 0.047 },
   lorentz = {
