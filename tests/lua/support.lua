@@ -134,4 +134,24 @@ function support.run_scene(text, ...)
   return support.cloakwave({ "run", "scene.lua", ... }, { folder = folder }), folder
 end
 
+---The start of a scene, on one line: `cw`, and as `sim` a pulse that crosses an empty ball from t = 3 to 7.
+support.SMALL_SCENE = 'local cw = require "cloakwave"; local sim = cw.simulation { radius = 1, duration = 8, '
+  .. "tolerance = 1e-4, incident = cw.waves.plane { direction = { 1, 0, 0 }, polarization = { 0, 0, 1 }, "
+  .. "signal = cw.signals.gaussian { omega = 4, delay = 5, width = 0.6 } } }\n"
+
+---Runs a shell script in a folder. In it, $cloakwave is the command, and `await TEST...` waits until that test holds,
+---while the last background process lives.
+---@param script string
+---@param folder string
+---@return support.Outcome
+function support.script(script, folder)
+  local prelude = [[
+    await() {
+      for _ in $(seq 3000); do "$@" 2> /dev/null && return; kill -0 $! || exit 99; sleep 0.02; done
+      echo "gave up waiting for: $*" >&2; kill -9 $!; exit 99
+    }
+  ]]
+  return support.execute({ "sh", "-c", prelude .. script }, { folder = folder, env = { cloakwave = support.command } })
+end
+
 return support

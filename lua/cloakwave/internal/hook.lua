@@ -32,7 +32,7 @@ function hook.class(methods)
   return { __name = "cw.Hook", __index = methods }
 end
 
----The times from, from + dt, ... that lie between `now` and `to`. One that misses either by rounding is moved there.
+---The times from, from + dt, ... that lie between `now` and `to`. Rounding loses neither end.
 ---@param context string the call, for errors
 ---@param from number
 ---@param dt number
@@ -41,6 +41,7 @@ end
 ---@return number[]
 function hook.regular_times(context, from, dt, to, now)
   local slack = math.min(0.25, 1e-9 + hook.ROUNDING * to / dt) -- in steps
+  from = from + 0.0
   local first = math.max(0.0, -(((from - now) / dt + slack) // 1))
   local count = ((to - from) / dt + slack) // 1 - first + 1
   if count > hook.MAX_FIRINGS or count ~= count then
@@ -48,9 +49,11 @@ function hook.regular_times(context, from, dt, to, now)
       context, dt, to, hook.MAX_FIRINGS)
   end
   local times = {}
-  for i = 1, math.max(count, 0) // 1 | 0 do
-    local time = from + (first + i - 1) * dt
-    times[i] = time > to - slack * dt and to + 0.0 or time < now + slack * dt and now + 0.0 or time
+  for i = 1, to >= now and math.floor(math.max(count, 0)) or 0 do
+    times[i] = math.max(from + (first + i - 1) * dt, now + 0.0)
+  end
+  if times[1] and to - times[#times] <= slack * dt and (first > 0 or #times > 1 or from > to) then
+    times[#times] = to + 0.0
   end
   return times
 end

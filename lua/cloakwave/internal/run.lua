@@ -21,8 +21,9 @@ Run.__index = Run
 
 local WEAK_KEYS = { __mode = "k" }
 
+---Weak in its runs too: one that was left in a dropped coroutine has ended.
 ---@type table<cw.Simulation, cw.Run>
-local running = setmetatable({}, WEAK_KEYS)
+local running = setmetatable({}, { __mode = "kv" })
 
 ---The time at which each hook last fired, so that a run that goes on after a stop does not repeat it.
 ---@type table<cw.Simulation, table<cw.Hook, number>>
@@ -64,8 +65,9 @@ function Run.new(sim, hooks)
   end
   last_fired[sim] = last_fired[sim] or setmetatable({}, WEAK_KEYS)
   local tracks = schedule(sim, hooks)
-  running[sim] = setmetatable({ sim = sim, tracks = tracks, fired = {}, began = sim.time }, Run)
-  return running[sim]
+  local run = setmetatable({ sim = sim, tracks = tracks, fired = {}, began = sim.time }, Run)
+  running[sim] = run
+  return run
 end
 
 function Run:__close()

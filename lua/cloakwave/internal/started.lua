@@ -5,6 +5,8 @@ local runtime = require "cloakwave.internal.runtime"
 ---@class cw.Started
 ---@field private sim cw.Simulation
 ---@field private outputs cw.Output[]
+---@field private guards table[]
+---@field private completed? boolean
 ---@field private finished integer
 local Started = {}
 Started.__index = Started
@@ -12,7 +14,7 @@ Started.__index = Started
 ---@param sim cw.Simulation
 ---@return cw.Started
 function Started.new(sim)
-  return setmetatable({ sim = sim, outputs = {}, finished = 0 }, Started)
+  return setmetatable({ sim = sim, outputs = {}, guards = {}, finished = 0 }, Started)
 end
 
 ---@param output cw.Output
@@ -21,6 +23,8 @@ function Started:add(output, times)
   if output.start then
     output:start(self.sim, times)
   end
+  -- Closes the set if its coroutine is dropped. Being newer than the output's files, it is collected before them.
+  table.insert(self.guards, setmetatable({}, { __gc = function() self:__close() end }))
   table.insert(self.outputs, output)
 end
 
