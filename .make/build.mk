@@ -17,7 +17,7 @@ LANGUAGE += $(if $(HDF5_SONAME),-DCW_HDF5_LIBRARY='"$(HDF5_SONAME)"')
 
 WARNINGS := -Wall -Wextra -Wconversion
 COMPILE := $(CC) $(LANGUAGE) -fPIC -fvisibility=hidden -ffp-contract=fast -fno-math-errno $(CPPFLAGS) $(CFLAGS)
-LINK := $(CC) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed -Wl,--unresolved-symbols=ignore-all -Wl,-z,lazy -rdynamic
+LINK := $(CC) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed
 
 # OpenBLAS comes in place of GSL's own slow CBLAS.
 NUMERIC_LIBS := $(filter-out -lgslcblas -lm,$(call pkg-config,--libs lapacke gsl openblas))
@@ -27,7 +27,8 @@ LUA_LIBS := $(call pkg-config,--libs $(LUA_PACKAGE))
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 COMMAND_OBJECTS := $(call objects,$(wildcard src/cli/*.c))
-OBJECTS := $(filter-out $(COMMAND_OBJECTS),$(call objects,$(wildcard src/*/*.c))) $(BUILD)/embedded.o
+ENGINE_OBJECTS := $(filter-out $(COMMAND_OBJECTS),$(call objects,$(wildcard src/*/*.c)))
+OBJECTS := $(ENGINE_OBJECTS) $(BUILD)/embedded-source.o
 MODULES := $(sort $(shell find lua/cloakwave -name '*.lua') $(wildcard src/bindings/lib_*.c))
 
 say = $(if $(V),,@$(if $(findstring s,$(firstword -$(MAKEFLAGS))),,echo '  $(1) $@';))
@@ -42,27 +43,34 @@ $(BUILD)/flags: always
 	@$(call remember,$(COMPILE))
 
 $(BUILD)/files: always
-	@$(call remember,$(OBJECTS) $(MODULES) $(LINK) $(LIBS))
+	@$(call remember,$(OBJECTS) $(MODULES) $(LINK) $(LIBS) $(STATIC))
 
 $(BUILD)/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	$(call say,CC)$(COMPILE) $(WARNINGS) -MMD -MP -c -o $@ $<
 
-$(BUILD)/embedded.c: src/bindings/embed.lua $(MODULES) $(BUILD)/files $(BUILD)/flags
-	$(call say,LUA)$(LUA) $< $(MODULES) > $@
+EMBEDDED := $(BUILD)/embedded-source $(BUILD)/embedded-compiled
 
-$(BUILD)/embedded.o: $(BUILD)/embedded.c
-	$(call say,CC)$(COMPILE) -MMD -MP -c -o $@ $<
+$(EMBEDDED:=.c): $(BUILD)/embedded-%.c: src/bindings/embed.lua $(MODULES) $(BUILD)/files $(BUILD)/flags
+	$(call say,LUA)$(LUA) $< $* $(MODULES) > $@
 
-$(BUILD)/cloakwave: $(COMMAND_OBJECTS) $(OBJECTS)
-	$(call say,LINK)$(LINK) -o $@ $^ $(LIBS) $(LUA_LIBS)
+$(EMBEDDED:=.o): %.o: %.c src/bindings/embedded.h
+	$(call say,CC)$(COMPILE) -c -o $@ $<
+
+# Static archives halve the command's start-up. Where they are missing or do not fit, the shared libraries serve.
+# The command offers its Lua to the C modules that a scene requires.
+STATIC ?= no
+ARCHIVES := $(patsubst -l%,-l:lib%.a,$(NUMERIC_LIBS) $(filter-out -lm -ldl,$(LUA_LIBS))) -l:libgfortran.so.5 \
+	'-Wl,--export-dynamic-symbol=lua*'
+
+$(BUILD)/cloakwave: $(COMMAND_OBJECTS) $(ENGINE_OBJECTS) $(BUILD)/embedded-source.o
+	$(call say,LINK)$(if $(filter yes,$(STATIC)),$(LINK) -o $@ $^ $(ARCHIVES) $(OTHER_LIBS) 2> /dev/null ||) \
+		$(LINK) -o $@ $^ $(LIBS) $(LUA_LIBS)
 
 # Neither shared object is ever unloaded: OpenMP's idle threads would be left in unmapped code.
 # The module takes Lua from the program that loads it.
 $(BUILD)/cloakwave.so: $(OBJECTS)
-	$(call say,LINK)$(LINK) -shared -Wl,-z,nodelete -o $@ $^ $(LIBS) \
-		$$(nm $^ | awk '$$1 == "U" { used[$$2] } NF == 3 { made[$$3] } \
-			END { for (s in used) if (s ~ /^cw_/ && !(s in made)) print "-Wl,--defsym=" s "=0" }')
+	$(call say,LINK)$(LINK) -shared -Wl,-z,nodelete -o $@ $^ $(LIBS)
 
 $(BUILD)/$(SONAME): $(OBJECTS)
 	$(call say,LINK)$(LINK) -shared -Wl,-z,nodelete -Wl,-soname,$(SONAME) -o $@ $^ $(LIBS) $(LUA_LIBS)

@@ -124,6 +124,10 @@ describe("cloakwave run", function()
     assert.equal("3\t0.001\n", support.run_scene(scene, "--threads", 3, "--preview").stdout)
   end)
 
+  it("lets a scene load C modules", function()
+    assert.equal("directory\n", support.run_scene('print(require("lfs").attributes(".", "mode"))').stdout)
+  end)
+
   it("starts no threads for BLAS", function()
     local folder = support.folder()
     support.write(folder .. "/scene.lua", SMALL .. [[
@@ -160,7 +164,8 @@ describe("cloakwave run", function()
       local _, folder = support.run_scene(text, "--result", "r.csv")
       assert.equal(csv, support.read(folder .. "/r.csv"))
     end
-    assert.matches("warning: the scene's 'f' is a function", support.run_scene("return { f = print }", "--result=r").stderr)
+    local outcome = support.run_scene("return { f = print }", "--result=r.csv")
+    assert.matches("warning: the scene's 'f' is a function", outcome.stderr)
   end)
 end)
 

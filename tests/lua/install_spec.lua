@@ -101,7 +101,8 @@ end)
 describe("the rockspec, from a git URL", function()
   it("installs a command and a module that render", function()
     local origin, work = { folder = unpack_tarball() }, support.folder()
-    support.output({ "sh", "-ec", "git init -q; git add -A; git -c user.name=test -c user.email= commit -qm test" }, origin)
+    local commit = "git init -q; git add -A; git -c user.name=test -c user.email= -c commit.gpgsign=no commit -qm test"
+    support.output({ "sh", "-ec", commit }, origin)
     support.output { "git", "clone", "-q", "file://" .. origin.folder, work .. "/clone" }
     support.output({ "luarocks", "--lua-version=5.4", "--tree=" .. work .. "/tree", "make", "--deps-mode=none",
       ("lua/%s-1.rockspec"):format(NAME), QUICK }, { folder = work .. "/clone" })

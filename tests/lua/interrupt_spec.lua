@@ -37,7 +37,7 @@ describe("a signal", function()
           cw.at({ 4, 5, 6, 1e5 }, cw.output.frames { field = "Ez", size = 64, path = "%d.png" }),
           cw.at({ 4, 5, 6, 1e5 }, cw.output.movie { field = "Ez", size = 64, path = "movie.mp4" }),
           cw.at({ 4, 5, 6, 1e5 }, cw.output.probe { points = { { 0, 0, 0 } }, fields = { "Ez" }, path = "p.csv" }),
-          cw.at(7, function() ]] .. READY .. [[ os.execute "sleep 0.1" end),
+          cw.at(7, function() ]] .. READY .. [[ end),
         }]], signal)
       assert.equal(status, outcome.status)
       assert.matches("interrupted\nwrote .*3 frames", outcome.stderr)
@@ -63,6 +63,7 @@ describe("cloakwave run --watch", function()
       await grep -q wrote log
       kill -INT $!; wait $!]], folder)
     assert.equal(130, outcome.status)
-    assert.matches("first\nwatching scene.lua.*second\ncloakwave: interrupted\na b\nwrote", support.read(folder .. "/log"))
+    local log = support.read(folder .. "/log")
+    assert.matches("first\nwatching scene.lua.*second\ncloakwave: interrupted\na b\nwrote", log)
   end)
 end)

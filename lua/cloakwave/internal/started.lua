@@ -11,10 +11,22 @@ local runtime = require "cloakwave.internal.runtime"
 local Started = {}
 Started.__index = Started
 
+---@type table<cw.Started, true>
+local all = setmetatable({}, { __mode = "k" })
+
 ---@param sim cw.Simulation
 ---@return cw.Started
 function Started.new(sim)
-  return setmetatable({ sim = sim, outputs = {}, guards = {}, finished = 0 }, Started)
+  local started = setmetatable({ sim = sim, outputs = {}, guards = {}, finished = 0 }, Started)
+  all[started] = true
+  return started
+end
+
+---For the end of the process, which may come in the middle of runs.
+function Started.close_all()
+  for started in pairs(all) do
+    started:__close()
+  end
 end
 
 ---@param output cw.Output

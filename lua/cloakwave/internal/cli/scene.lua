@@ -4,6 +4,7 @@ local errors = require "cloakwave.internal.errors"
 local process = require "cloakwave.process"
 local runtime = require "cloakwave.internal.runtime"
 local source = require "cloakwave.internal.cli.source"
+local Started = require "cloakwave.internal.started"
 
 local scene = {}
 
@@ -89,6 +90,7 @@ function scene.execute(request, conclude, on_simulation)
   ---@param returned? any[]
   ---@return integer
   local function finish(status, failure, returned)
+    Started.close_all()
     failure = failure or unknown_parameter()
     if process.interrupted() then
       console.say "cloakwave: interrupted"
