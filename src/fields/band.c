@@ -13,12 +13,17 @@
 
 typedef double lanes[CW_TERMS];
 
-/* One mode's profiles on the rings. */
+/* One mode's profile on the rings. */
 typedef struct {
-    lanes radial, tangential;
+    _Alignas(64) lanes values;
     const double *pattern; /* at order 0 */
-    bool poloidal;
 } profile;
+
+/* Those of one degree that go with the same vector harmonic. */
+typedef struct {
+    profile *items;
+    size_t count;
+} profiles;
 
 /* The coefficients of Y r, Psi and Phi for one harmonic. */
 typedef struct {
@@ -37,7 +42,7 @@ typedef struct {
     cw_band *band;
     int field;          /* counts in the slice's channels */
     lanes *legendre[2]; /* C_lm by order from -1, for even and odd degrees */
-    profile *profiles;  /* of one degree */
+    profiles radial, psi, phi;
     spherical_order *sums;
 } rings;
 
@@ -56,51 +61,51 @@ static void place_rings(rings *self) {
     }
 }
 
-/* product = the sum of factors[i] rows[i]. */
-static void combine(int count, const double *factors, const double *rows, double *product) {
-    lanes sum = {0};
-    for (ptrdiff_t i = 0; i < count; i++) EACH_RING(k) sum[k] += factors[i] * rows[i * CW_TERMS + k];
-    memcpy(product, sum, sizeof sum);
+static void append_profile(const rings *self, const cw_mode *mode, const double *at_nodes, profiles *list) {
+    profile *added = &list->items[list->count++];
+    added->pattern = mode->pattern + mode->degree;
+    cw_combine(self->slice->expansion->mesh->node_count, at_nodes, (const double *)self->basis,
+               added->values);
 }
 
-static bool read_profile(const rings *self, size_t index, profile *read) {
-    const cw_slice *slice = self->slice;
-    const cw_mode *mode = &slice->modes[index];
-    const cw_field field = slice->channels.fields[self->field];
+static void read_profiles(rings *self, size_t index) {
+    const cw_mode *mode = &self->slice->modes[index];
+    const cw_field field = self->slice->channels.fields[self->field];
     double radial[CW_MAX_NODES], tangential[CW_MAX_NODES];
     if (!cw_simulation_profile(self->simulation, index, self->band->element, field, radial, tangential))
-        return false;
-    const int node_count = slice->expansion->mesh->node_count;
-    read->pattern = mode->pattern + mode->degree;
-    read->poloidal = cw_is_poloidal(mode->family, field);
-    if (read->poloidal) combine(node_count, radial, (const double *)self->basis, read->radial);
-    combine(node_count, tangential, (const double *)self->basis, read->tangential);
-    return true;
+        return;
+    const bool poloidal = cw_is_poloidal(mode->family, field);
+    if (poloidal) append_profile(self, mode, radial, &self->radial);
+    append_profile(self, mode, tangential, poloidal ? &self->psi : &self->phi);
 }
 
-static void sum_profiles(const profile *profiles, size_t count, int order, double norm, harmonic *sum) {
-    EACH_RING(k) sum->radial[k] = sum->psi[k] = sum->phi[k] = 0;
-    for (const profile *mode = profiles; mode < profiles + count; mode++) {
-        const double factor = norm * mode->pattern[order];
-        if (mode->poloidal) {
-            EACH_RING(k) sum->radial[k] += factor * mode->radial[k];
-            EACH_RING(k) sum->psi[k] += factor * mode->tangential[k];
-        } else {
-            EACH_RING(k) sum->phi[k] += factor * mode->tangential[k];
-        }
+/* The first term is set apart because clearing so short an array costs more than the whole sum. */
+static void sum_profiles(const profiles *list, int order, double norm, double *restrict sum) {
+    const double first = list->count > 0 ? norm * list->items->pattern[order] : 0;
+    EACH_RING(k) sum[k] = first * list->items->values[k];
+    for (size_t i = 1; i < list->count; i++) {
+        const double factor = norm * list->items[i].pattern[order];
+        EACH_RING(k) sum[k] += factor * list->items[i].values[k];
     }
 }
 
-/* Steps the Legendre functions to degree l >= 1, and adds that degree's `count` profiles to the sums. */
-static void add_degree(rings *self, int l, size_t count) {
+static void sum_harmonic(const rings *self, int order, double norm, harmonic *sum) {
+    sum_profiles(&self->radial, order, norm, sum->radial);
+    sum_profiles(&self->psi, order, norm, sum->psi);
+    sum_profiles(&self->phi, order, norm, sum->phi);
+}
+
+/* Steps the Legendre functions to degree l >= 1, and adds the profiles that were read, which are of that
+ * degree. */
+static void add_degree(rings *self, int l) {
     const cw_harmonics *harmonics = self->slice->harmonics;
     lanes *lower = self->legendre[(l - 1) % 2], *row = self->legendre[l % 2];
     EACH_RING(k) lower[-1][k] = -lower[1][k];
     for (int m = 0; m <= l; m++) {
         const double norm = cw_legendre_norm(harmonics, l, m);
         harmonic even, odd;
-        sum_profiles(self->profiles, count, m, norm, &even);
-        sum_profiles(self->profiles, count, -m, m > 0 ? norm : 0, &odd);
+        sum_harmonic(self, m, norm, &even);
+        sum_harmonic(self, -m, m > 0 ? norm : 0, &odd);
         spherical_order *sum = &self->sums[m];
         EACH_RING(k) {
             const cw_legendre_terms C = cw_legendre_step(harmonics, l, m, self->cosine[k], self->sine[k],
@@ -116,26 +121,33 @@ static void add_degree(rings *self, int l, size_t count) {
     }
 }
 
+/* Whether any mode from `index` on has a field in the element. High degrees stay out of the inner ones. */
+static bool reaches_later(const rings *self, size_t index) {
+    double radial[CW_MAX_NODES], tangential[CW_MAX_NODES];
+    const cw_field field = self->slice->channels.fields[self->field];
+    for (; index < self->slice->expansion->mode_count; index++)
+        if (cw_simulation_profile(self->simulation, index, self->band->element, field, radial, tangential))
+            return true;
+    return false;
+}
+
 /* Returns the highest degree that has a field in the element, or -1. */
 static int sum_modes(rings *self) {
     const cw_slice *slice = self->slice;
     const size_t mode_count = cw_stepped_weight(slice->request.part) != 0 ? slice->expansion->mode_count : 0;
     int top = -1;
     EACH_RING(k) self->legendre[0][0][k] = 1;
-    for (size_t index = 0; index < mode_count;) {
-        const int l = slice->modes[index].degree;
-        size_t count = 0;
-        for (; index < mode_count && slice->modes[index].degree == l; index++)
-            count += read_profile(self, index, &self->profiles[count]);
-        if (count == 0) continue;
-        if (l == 0) {
-            harmonic monopole;
-            sum_profiles(self->profiles, count, 0, cw_legendre_norm(slice->harmonics, 0, 0), &monopole);
-            memcpy(self->sums[0].r.cosine, monopole.radial, sizeof monopole.radial);
-        }
-        for (int next = top < 1 ? 1 : top + 1; next <= l; next++)
-            add_degree(self, next, next == l ? count : 0);
-        top = l;
+    size_t index = 0;
+    for (int l = 0; index < mode_count; l++) {
+        self->radial.count = self->psi.count = self->phi.count = 0;
+        for (; index < mode_count && slice->modes[index].degree == l; index++) read_profiles(self, index);
+        if (self->psi.count + self->phi.count > 0) top = l;
+        if (l == 0)
+            sum_profiles(&self->radial, 0, cw_legendre_norm(slice->harmonics, 0, 0), self->sums[0].r.cosine);
+        else if (top == l || reaches_later(self, index))
+            add_degree(self, l);
+        else
+            break;
     }
     return top;
 }
@@ -178,8 +190,8 @@ static void fit_series(const cw_slice *slice, cw_series *series) {
         }
         series->amplitudes[m] = sqrt(square);
         series->size += series->amplitudes[m];
-        combine(CW_TERMS, order->cosine, (const double *)slice->to_terms, order->cosine);
-        combine(CW_TERMS, order->sine, (const double *)slice->to_terms, order->sine);
+        cw_combine(CW_TERMS, order->cosine, (const double *)slice->to_terms, order->cosine);
+        cw_combine(CW_TERMS, order->sine, (const double *)slice->to_terms, order->sine);
         for (int k = CW_TERMS - 2; k < CW_TERMS; k++)
             series->tail += fabs(order->cosine[k]) + fabs(order->sine[k]);
     }
@@ -214,7 +226,7 @@ static void fill_medium(const rings *self, cw_coefficient coefficient, cw_series
 }
 
 static size_t most_modes_of_a_degree(const cw_expansion *expansion) {
-    size_t most = 0, first = 0;
+    size_t most = 1, first = 0;
     for (size_t i = 0; i < expansion->mode_count; i++) {
         if (expansion->modes[i].degree != expansion->modes[first].degree) first = i;
         if (i + 1 - first > most) most = i + 1 - first;
@@ -229,7 +241,10 @@ static cw_status fill_with_scratch(rings *self, cw_error *error) {
         CW_ALLOCATE(&scratch, self->legendre[i], expansion->lmax + 3, error);
         self->legendre[i]++;
     }
-    CW_ALLOCATE(&scratch, self->profiles, most_modes_of_a_degree(expansion), error);
+    const size_t most = most_modes_of_a_degree(expansion);
+    CW_ALLOCATE(&scratch, self->radial.items, most, error);
+    CW_ALLOCATE(&scratch, self->psi.items, most, error);
+    CW_ALLOCATE(&scratch, self->phi.items, most, error);
     CW_ALLOCATE(&scratch, self->sums, expansion->lmax + 1, error);
     dispatch_field(self->slice->info.vector, self);
     return CW_OK;

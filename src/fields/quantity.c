@@ -1,6 +1,7 @@
 /* The quantities that a slice can show: their names, and how channels combine into them. */
 #include "fields/quantity.h"
 
+#include "base/dispatch.h"
 #include "numerics/vector.h"
 #include "solver/modes.h"
 
@@ -61,85 +62,104 @@ cw_status cw_channels_of(cw_quantity quantity, bool vector, cw_channels *channel
     return CW_OK;
 }
 
-/* The unit vector of a spherical component. On the axis the azimuth is 0, and at the centre both angles. */
-static inline void unit_vector(cw_component component, const double point[3], double unit[3]) {
-    const double across = sqrt(point[0] * point[0] + point[1] * point[1]), r = cw_norm(point);
-    const double x = across > 0 ? point[0] / across : 1, y = across > 0 ? point[1] / across : 0;
-    const double cosine = r > 0 ? point[2] / r : 1, sine = r > 0 ? across / r : 0;
-    const double outward = component == CW_COMPONENT_R ? sine : cosine;
-    unit[0] = component == CW_COMPONENT_PHI ? -y : outward * x;
-    unit[1] = component == CW_COMPONENT_PHI ? x : outward * y;
-    unit[2] = component == CW_COMPONENT_PHI ? 0 : component == CW_COMPONENT_R ? cosine : -sine;
-}
+#define EACH_POINT(i) _Pragma("omp simd") for (int i = 0; i < CW_RUN; i++)
 
-static void component_run(cw_component component, double points[CW_RUN][3], double vector[3][CW_RUN],
-                          double *restrict values) {
-    const double *x = vector[0], *y = vector[1], *z = vector[2];
-    if (component <= CW_COMPONENT_Z) {
-        memcpy(values, vector[component], sizeof vector[0]);
-    } else if (component == CW_COMPONENT_MAGNITUDE) {
-        for (int i = 0; i < CW_RUN; i++) values[i] = sqrt(x[i] * x[i] + y[i] * y[i] + z[i] * z[i]);
-    } else {
-        for (int i = 0; i < CW_RUN; i++) {
-            double unit[3];
-            unit_vector(component, points[i], unit);
-            values[i] = unit[0] * x[i] + unit[1] * y[i] + unit[2] * z[i];
-        }
+typedef double vectors[3][CW_RUN];
+
+/* The cosine and sine of the angle of each point (a, b), and its length. The angle of (0, 0) is 0. */
+static void polar_form(const double *a, const double *b, vectors form) {
+    EACH_POINT(i) {
+        const double length = sqrt(a[i] * a[i] + b[i] * b[i]), at_zero = length == 0 ? 1 : 0;
+        const double inverse = 1 / (length + at_zero);
+        form[0][i] = a[i] * inverse + at_zero;
+        form[1][i] = b[i] * inverse;
+        form[2][i] = length;
     }
 }
 
-/* Adds (radial F_r^2 + tangential (F^2 - F_r^2)) / 2. */
-static void add_energy(double points[CW_RUN][3], double field[3][CW_RUN], const double *radial,
-                       const double *tangential, double *restrict values) {
-    const double *x = field[0], *y = field[1], *z = field[2];
-    for (int i = 0; i < CW_RUN; i++)
-        values[i] += 0.5 * tangential[i] * (x[i] * x[i] + y[i] * y[i] + z[i] * z[i]);
-    for (int i = 0; i < CW_RUN; i++) {
-        if (radial[i] == tangential[i]) continue;
-        double unit[3];
-        unit_vector(CW_COMPONENT_R, points[i], unit);
-        const double outward = unit[0] * x[i] + unit[1] * y[i] + unit[2] * z[i];
-        values[i] += 0.5 * (radial[i] - tangential[i]) * outward * outward;
-    }
-}
-
-void cw_quantity_run(const cw_channels *layout, double points[CW_RUN][3], double channels[][CW_RUN],
-                     double values[3][CW_RUN]) {
-    double(*E)[CW_RUN] = channels, (*H)[CW_RUN] = channels + 3, (*medium)[CW_RUN] = channels + 6;
-    double flow[3][CW_RUN], (*vector)[CW_RUN] = channels;
-    if (layout->quantity.kind == CW_QUANTITY_ENERGY) {
-        memset(values[0], 0, sizeof values[0]);
-        add_energy(points, E, medium[CW_EPS_RADIAL], medium[CW_EPS_TANGENTIAL], values[0]);
-        add_energy(points, H, medium[CW_MU_RADIAL], medium[CW_MU_TANGENTIAL], values[0]);
+static void spherical_component(cw_component component, vectors points, vectors F, double *restrict values) {
+    vectors phi, theta;
+    polar_form(points[0], points[1], phi);
+    if (component == CW_COMPONENT_PHI) {
+        EACH_POINT(i) values[i] = phi[0][i] * F[1][i] - phi[1][i] * F[0][i];
         return;
     }
-    if (layout->quantity.kind == CW_QUANTITY_POYNTING) {
-        for (int axis = 0; axis < 3; axis++) {
-            const int a = (axis + 1) % 3, b = (axis + 2) % 3;
-            for (int i = 0; i < CW_RUN; i++) flow[axis][i] = E[a][i] * H[b][i] - E[b][i] * H[a][i];
-        }
-        vector = flow;
+    polar_form(points[2], phi[2], theta);
+    EACH_POINT(i) values[i] = phi[0][i] * F[0][i] + phi[1][i] * F[1][i];
+    if (component == CW_COMPONENT_R) {
+        EACH_POINT(i) values[i] = theta[1][i] * values[i] + theta[0][i] * F[2][i];
+    } else {
+        EACH_POINT(i) values[i] = theta[0][i] * values[i] - theta[1][i] * F[2][i];
     }
-    if (layout->value_count == layout->axis_count)
-        memcpy(values, vector, (size_t)layout->axis_count * sizeof vector[0]);
-    else
-        component_run(layout->quantity.component, points, vector, values[0]);
 }
 
-static cw_status sample_channels(cw_simulation *simulation, const cw_channels *layout, cw_part part,
-                                 size_t count, double points[CW_RUN][3], double channels[][CW_RUN],
-                                 cw_error *error) {
+static double square_at(vectors F, int i) {
+    return F[0][i] * F[0][i] + F[1][i] * F[1][i] + F[2][i] * F[2][i];
+}
+
+/* (radial F_r^2 + tangential (F^2 - F_r^2)) / 2 */
+static void energy_of(vectors points, vectors F, const double *radial, const double *tangential,
+                      double *restrict values) {
+    double outward[CW_RUN];
+    int anisotropic = 0;
+    for (int i = 0; i < CW_RUN; i++) anisotropic += fabs(radial[i] - tangential[i]) > 0;
+    EACH_POINT(i) values[i] = 0.5 * tangential[i] * square_at(F, i);
+    if (!anisotropic) return;
+    spherical_component(CW_COMPONENT_R, points, F, outward);
+    EACH_POINT(i) values[i] += 0.5 * (radial[i] - tangential[i]) * outward[i] * outward[i];
+}
+
+static void combine_channels(cw_run *run) {
+    const cw_quantity quantity = run->layout->quantity;
+    double(*E)[CW_RUN] = run->channels, (*H)[CW_RUN] = E + 3, (*medium)[CW_RUN] = H + 3, (*F)[CW_RUN] = E;
+    double *values = run->values[0];
+    if (quantity.kind == CW_QUANTITY_ENERGY) {
+        energy_of(run->points, E, medium[CW_EPS_RADIAL], medium[CW_EPS_TANGENTIAL], values);
+        energy_of(run->points, H, medium[CW_MU_RADIAL], medium[CW_MU_TANGENTIAL], run->values[1]);
+        EACH_POINT(i) values[i] += run->values[1][i];
+        return;
+    }
+    vectors flow;
+    if (quantity.kind == CW_QUANTITY_POYNTING) {
+        for (int axis = 0; axis < 3; axis++) {
+            const int a = (axis + 1) % 3, b = (axis + 2) % 3;
+            EACH_POINT(i) flow[axis][i] = E[a][i] * H[b][i] - E[b][i] * H[a][i];
+        }
+        F = flow;
+    }
+    if (run->layout->value_count == run->layout->axis_count) {
+        memcpy(run->values, F, (size_t)run->layout->axis_count * sizeof F[0]);
+    } else if (quantity.component <= CW_COMPONENT_Z) {
+        EACH_POINT(i) values[i] = F[quantity.component][i];
+    } else if (quantity.component == CW_COMPONENT_MAGNITUDE) {
+        EACH_POINT(i) values[i] = sqrt(square_at(F, i));
+    } else {
+        spherical_component(quantity.component, run->points, F, values);
+    }
+}
+
+CW_DISPATCH(dispatch_run, combine_channels, cw_run *)
+
+void cw_quantity_run(cw_vector_choice vector, cw_run *run) {
+    dispatch_run(vector, run);
+}
+
+static cw_status sample_channels(cw_simulation *simulation, cw_part part, size_t count, const double *points,
+                                 cw_run *run, cw_error *error) {
+    const cw_channels *layout = run->layout;
+    double(*channels)[CW_RUN] = run->channels;
+    for (size_t i = 0; i < 3 * count; i++) run->points[i % 3][i / 3] = points[i];
     for (int f = 0; f < layout->field_count; f++) {
         double field[CW_RUN][3];
-        CW_TRY(cw_simulation_sample(simulation, layout->fields[f], part, count, (double *)points,
-                                    (double *)field, error));
+        CW_TRY(
+            cw_simulation_sample(simulation, layout->fields[f], part, count, points, (double *)field, error));
         for (int axis = 0; axis < layout->axis_count; axis++, channels++)
             for (size_t i = 0; i < count; i++) (*channels)[i] = field[i][layout->first_axis + axis];
     }
     const cw_body *body = cw_simulation_expansion(simulation)->setting->body;
     for (int coefficient = 0; coefficient < layout->count - layout->of_fields; coefficient++) {
         for (size_t i = 0; i < count; i++) {
-            const double r = cw_norm(points[i]);
+            const double r = cw_norm(points + 3 * i);
             cw_dispersion dispersion;
             cw_layer_dispersion(cw_body_layer_at(body, r), (cw_coefficient)coefficient, r, &dispersion);
             channels[coefficient][i] = dispersion.instant;
@@ -152,12 +172,11 @@ cw_status cw_quantity_sample(cw_simulation *simulation, const cw_channels *layou
                              const double *points, double *values, cw_error *error) {
     for (size_t first = 0; first < count; first += CW_RUN) {
         const size_t length = count - first < CW_RUN ? count - first : CW_RUN;
-        double places[CW_RUN][3] = {0}, channels[CW_MAX_CHANNELS][CW_RUN] = {0}, run[3][CW_RUN];
-        memcpy(places, points + 3 * first, length * sizeof places[0]);
-        CW_TRY(sample_channels(simulation, layout, part, length, places, channels, error));
-        cw_quantity_run(layout, places, channels, run);
+        cw_run run = {.layout = layout};
+        CW_TRY(sample_channels(simulation, part, length, points + 3 * first, &run, error));
+        combine_channels(&run);
         for (size_t i = 0; i < length; i++)
-            for (int axis = 0; axis < layout->value_count; axis++) *values++ = run[axis][i];
+            for (int axis = 0; axis < layout->value_count; axis++) *values++ = run.values[axis][i];
     }
     return CW_OK;
 }

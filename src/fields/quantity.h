@@ -24,9 +24,15 @@ typedef struct {
 /* `vector` asks for x, y and z in place of the quantity's component. */
 cw_status cw_channels_of(cw_quantity quantity, bool vector, cw_channels *channels, cw_error *error);
 
-/* Fills the first value_count rows of `values`. */
-void cw_quantity_run(const cw_channels *layout, double points[CW_RUN][3], double channels[][CW_RUN],
-                     double values[3][CW_RUN]);
+typedef struct {
+    const cw_channels *layout;
+    _Alignas(64) double points[3][CW_RUN]; /* read only if the layout needs them */
+    double channels[CW_MAX_CHANNELS][CW_RUN];
+    double values[3][CW_RUN];
+} cw_run;
+
+/* Fills the first value_count rows of the values. */
+void cw_quantity_run(cw_vector_choice vector, cw_run *run);
 
 /* Like cw_simulation_sample, with value_count values for each point. */
 cw_status cw_quantity_sample(cw_simulation *simulation, const cw_channels *layout, cw_part part, size_t count,

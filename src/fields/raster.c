@@ -1,12 +1,13 @@
 /* From a capture to the values at its pixels. */
 #include "fields/paint.h"
 
+#include "base/dispatch.h"
 #include "base/parallel.h"
 
 #include <float.h>
 #include <math.h>
 
-enum { STRIP_BYTES = 8 << 20 }; /* of all channels on the rows that are painted together */
+enum { STRIP_BYTES = 4 << 20 }; /* of all channels on the rows that are painted together */
 
 typedef struct {
     const cw_capture *capture;
@@ -96,36 +97,60 @@ static void paint_channel(const raster *self, int channel, cw_span rows, void *v
 }
 
 /* The strip has room for a whole run after its last pixel. */
-static void load_run(const raster *self, const void *strip, size_t first, double *restrict run) {
+static void load_run(const raster *self, const void *from, size_t first, double *restrict run) {
     if (self->painter == &cw_float_painter)
-        for (size_t i = 0; i < CW_RUN; i++) run[i] = ((const float *)strip)[first + i];
+        for (size_t i = 0; i < CW_RUN; i++) run[i] = ((const float *)from)[first + i];
     else
-        for (size_t i = 0; i < CW_RUN; i++) run[i] = ((const double *)strip)[first + i];
+        for (size_t i = 0; i < CW_RUN; i++) run[i] = ((const double *)from)[first + i];
 }
 
 static void store_run(const raster *self, const double *run, size_t count, size_t first, size_t stride) {
-    if (self->floats)
+    if (self->floats && count == CW_RUN && stride == 1)
+        for (size_t i = 0; i < CW_RUN; i++) self->floats[first + i] = (float)run[i];
+    else if (self->floats)
         for (size_t i = 0; i < count; i++) self->floats[first + i * stride] = (float)run[i];
     else
         for (size_t i = 0; i < count; i++) self->doubles[first + i * stride] = run[i];
 }
 
-/* The row's channels start at `first` in the strip, `area` numbers apart. */
-static void finish_row(const raster *self, const void *strip, size_t first, size_t area, int row) {
-    const cw_slice *slice = self->capture->slice;
-    const size_t columns = (size_t)slice->view.columns, stride = (size_t)slice->channels.value_count;
-    for (size_t column = 0; column < columns; column += CW_RUN) {
-        double points[CW_RUN][3], channels[CW_MAX_CHANNELS][CW_RUN], values[3][CW_RUN];
-        for (size_t channel = 0; channel < (size_t)slice->channels.count; channel++)
-            load_run(self, strip, first + channel * area + column, channels[channel]);
-        for (int i = 0; i < CW_RUN && slice->channels.needs_points; i++)
-            cw_view_point(&slice->view, (int)column + i, row, points[i]);
-        cw_quantity_run(&slice->channels, points, channels, values);
-        const size_t count = columns - column < CW_RUN ? columns - column : CW_RUN;
-        for (size_t axis = 0; axis < stride; axis++)
-            store_run(self, values[axis], count, ((size_t)row * columns + column) * stride + axis, stride);
+static void place_run(const cw_view *view, int column, int row, double points[3][CW_RUN]) {
+#pragma omp simd
+    for (int i = 0; i < CW_RUN; i++) {
+        points[0][i] = cw_view_coordinate(view, column + i, row, 0);
+        points[1][i] = cw_view_coordinate(view, column + i, row, 1);
+        points[2][i] = cw_view_coordinate(view, column + i, row, 2);
     }
 }
+
+/* Rows on which all channels are painted, `area` numbers apart. */
+typedef struct {
+    const raster *raster;
+    cw_span rows;
+    char *channels;
+    size_t area;
+} strip;
+
+static void combine_strip(const strip *painted) {
+    const raster *self = painted->raster;
+    const cw_slice *slice = self->capture->slice;
+    const size_t columns = (size_t)slice->view.columns, stride = (size_t)slice->channels.value_count;
+    cw_run run = {.layout = &slice->channels};
+    for (int row = painted->rows.first; row < painted->rows.end; row++) {
+        for (size_t column = 0; column < columns; column += CW_RUN) {
+            const size_t first = (size_t)(row - painted->rows.first) * columns + column;
+            for (size_t channel = 0; channel < (size_t)slice->channels.count; channel++)
+                load_run(self, painted->channels, first + channel * painted->area, run.channels[channel]);
+            if (slice->channels.needs_points) place_run(&slice->view, (int)column, row, run.points);
+            cw_quantity_run(slice->info.vector, &run);
+            const size_t count = columns - column < CW_RUN ? columns - column : CW_RUN;
+            for (size_t axis = 0; axis < stride; axis++)
+                store_run(self, run.values[axis], count, ((size_t)row * columns + column) * stride + axis,
+                          stride);
+        }
+    }
+}
+
+CW_DISPATCH(dispatch_strip, combine_strip, const strip *)
 
 static cw_status paint_in_strips(const raster *self, cw_pool *pool, cw_error *error) {
     const cw_slice *slice = self->capture->slice;
@@ -134,15 +159,14 @@ static cw_status paint_in_strips(const raster *self, cw_pool *pool, cw_error *er
     const cw_span all = {0, slice->view.rows};
     const int height =
         cw_span_within(all, (cw_span){0, (int)(STRIP_BYTES / (channel_count * columns * size))}).end;
-    const size_t area = (size_t)height * columns;
-    char *strip = cw_pool_take(pool, channel_count * area + CW_RUN, size, error);
-    if (!strip) return CW_NO_MEMORY;
+    strip part = {self, .area = (size_t)height * columns};
+    part.channels = cw_pool_take(pool, channel_count * part.area + CW_RUN, size, error);
+    if (!part.channels) return CW_NO_MEMORY;
     for (int first = 0; first < all.end; first += height) {
-        const cw_span rows = cw_span_within(all, (cw_span){first, first + height});
+        part.rows = cw_span_within(all, (cw_span){first, first + height});
         for (size_t channel = 0; channel < channel_count; channel++)
-            paint_channel(self, (int)channel, rows, strip + channel * area * size);
-        for (int row = rows.first; row < rows.end; row++)
-            finish_row(self, strip, (size_t)(row - first) * columns, area, row);
+            paint_channel(self, (int)channel, part.rows, part.channels + channel * part.area * size);
+        dispatch_strip(slice->info.vector, &part);
     }
     return CW_OK;
 }

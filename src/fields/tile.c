@@ -1,6 +1,7 @@
 /* The closed forms on a plane: Chebyshev series on rectangles, or the pixels' own values where those fail. */
 #include "fields/capture.h"
 
+#include "base/dispatch.h"
 #include "base/parallel.h"
 
 #include <math.h>
@@ -101,24 +102,31 @@ static cw_status sample_pixels(const zone *self, cw_box box, samples *buffer, sh
     return CW_OK;
 }
 
-/* Turns each row of `from` into a series, and stores those as the columns of `to`. */
-static void fit_rows(const cw_slice *slice, const double *from, double *to) {
-    for (int row = 0; row < CW_TERMS; row++) {
-        double terms[CW_TERMS] = {0};
-        for (int node = 0; node < CW_TERMS; node++)
-            for (int k = 0; k < CW_TERMS; k++)
-                terms[k] += from[row * CW_TERMS + node] * slice->to_terms[node][k];
-        for (int k = 0; k < CW_TERMS; k++) to[k * CW_TERMS + row] = terms[k];
+typedef struct {
+    const cw_slice *slice;
+    double *square; /* [CW_TERMS][CW_TERMS] */
+} fitting;
+
+/* Twice: turns each row into a series, and transposes. */
+static void fit_square(const fitting *job) {
+    for (int pass = 0; pass < 2; pass++) {
+        double rows[CW_TERMS][CW_TERMS];
+        for (ptrdiff_t row = 0; row < CW_TERMS; row++)
+            cw_combine(CW_TERMS, job->square + row * CW_TERMS, (const double *)job->slice->to_terms,
+                       rows[row]);
+        for (int k = 0; k < CW_TERMS; k++)
+            for (int row = 0; row < CW_TERMS; row++) job->square[k * CW_TERMS + row] = rows[row][k];
     }
 }
+
+CW_DISPATCH(dispatch_fit, fit_square, const fitting *)
 
 /* Turns the samples into series in place. Returns a bound on their values, or NaN if they are too coarse. */
 static double fit_channels(const cw_capture *capture, double *terms) {
     double size = 0;
     for (int channel = 0; channel < capture->slice->channels.of_fields; channel++, terms += NODES) {
-        double turned[NODES], tail = 0, sum = 0;
-        fit_rows(capture->slice, terms, turned);
-        fit_rows(capture->slice, turned, terms);
+        double tail = 0, sum = 0;
+        dispatch_fit(capture->slice->info.vector, &(fitting){capture->slice, terms});
         for (int i = 0; i < NODES; i++) {
             sum += fabs(terms[i]);
             if (i / CW_TERMS >= CW_TERMS - 2 || i % CW_TERMS >= CW_TERMS - 2) tail += fabs(terms[i]);
@@ -153,11 +161,6 @@ static cw_status try_series(const zone *self, cw_box box, samples *buffer, share
     return CW_OK;
 }
 
-static cw_span piece_of(cw_span span, int piece, int pieces) {
-    const int length = cw_span_length(span);
-    return (cw_span){span.first + length * piece / pieces, span.first + length * (piece + 1) / pieces};
-}
-
 // NOLINTNEXTLINE(misc-no-recursion): sides halve from CW_MAX_TILE to SAMPLED_SIDE
 static cw_status cover(const zone *self, cw_box box, samples *buffer, share *out, cw_error *error) {
     const cw_annulus reach = cw_view_reach(&self->capture->slice->view, box);
@@ -168,7 +171,8 @@ static cw_status cover(const zone *self, cw_box box, samples *buffer, share *out
     CW_TRY(try_series(self, box, buffer, out, &done, error));
     const int across = width > SAMPLED_SIDE ? 2 : 1, down = height > SAMPLED_SIDE ? 2 : 1;
     for (int i = 0; i < across * down && !done; i++) {
-        const cw_box part = {piece_of(box.columns, i % across, across), piece_of(box.rows, i / across, down)};
+        const cw_box part = {cw_span_piece(box.columns, i % across, across),
+                             cw_span_piece(box.rows, i / across, down)};
         CW_TRY(cover(self, part, buffer, out, error));
     }
     return CW_OK;
@@ -177,8 +181,8 @@ static cw_status cover(const zone *self, cw_box box, samples *buffer, share *out
 static cw_status cover_share(void *context, size_t index, int thread, cw_error *error) {
     (void)thread;
     const zone *self = context;
-    const cw_box box = {piece_of(self->bounds.columns, (int)index % self->across, self->across),
-                        piece_of(self->bounds.rows, (int)index / self->across, self->down)};
+    const cw_box box = {cw_span_piece(self->bounds.columns, (int)index % self->across, self->across),
+                        cw_span_piece(self->bounds.rows, (int)index / self->across, self->down)};
     samples buffer;
     return cover(self, box, &buffer, &self->shares[index], error);
 }

@@ -57,11 +57,11 @@ static int clamped(double index, int count) {
 }
 
 /* Of `count` pixels whose middle is at `middle`, those at most sqrt(square) from 0. */
-static cw_span chord(double square, double middle, double spacing, int count) {
+static inline cw_span chord(double square, double middle, double spacing, int count) {
     if (square < 0) return (cw_span){0, 0};
-    const double half = sqrt(square), centre = 0.5 * (count - 1);
-    return (cw_span){count - clamped((half + middle) / spacing + centre + 1, count),
-                     clamped((half - middle) / spacing + centre + 1, count)};
+    const double half = sqrt(square), centre = 0.5 * (count - 1), density = 1 / spacing;
+    return (cw_span){count - clamped((half + middle) * density + centre + 1, count),
+                     clamped((half - middle) * density + centre + 1, count)};
 }
 
 cw_box cw_view_bounds(const cw_view *view, cw_annulus annulus) {

@@ -39,10 +39,15 @@ static inline double cw_view_y(const cw_view *view, double row) {
     return view->middle[1] + (0.5 * view->rows - row - 0.5) * view->spacing;
 }
 
-static inline void cw_view_point(const cw_view *view, double column, double row, double point[3]) {
+/* Of a pixel in space. Columns and rows may be fractions. */
+static inline double cw_view_coordinate(const cw_view *view, double column, double row, int axis) {
     const double right = (column + 0.5 - 0.5 * view->columns) * view->spacing;
     const double up = (0.5 * view->rows - row - 0.5) * view->spacing;
-    for (int i = 0; i < 3; i++) point[i] = view->origin[i] + right * view->axes[0][i] + up * view->axes[1][i];
+    return view->origin[axis] + right * view->axes[0][axis] + up * view->axes[1][axis];
+}
+
+static inline void cw_view_point(const cw_view *view, double column, double row, double point[3]) {
+    for (int axis = 0; axis < 3; axis++) point[axis] = cw_view_coordinate(view, column, row, axis);
 }
 
 static inline int cw_span_length(cw_span span) {
@@ -52,6 +57,12 @@ static inline int cw_span_length(cw_span span) {
 static inline cw_span cw_span_within(cw_span span, cw_span limits) {
     return (cw_span){span.first > limits.first ? span.first : limits.first,
                      span.end < limits.end ? span.end : limits.end};
+}
+
+/* One of several nearly equal pieces. */
+static inline cw_span cw_span_piece(cw_span span, int piece, int pieces) {
+    const int length = cw_span_length(span);
+    return (cw_span){span.first + length * piece / pieces, span.first + length * (piece + 1) / pieces};
 }
 
 /* Where the plane cuts inner < r <= outer, with the centre for inner = 0. A pixel that is on a sphere up

@@ -92,7 +92,8 @@ static void check_floats(cw_simulation *simulation, const cw_slice_request *requ
         assert_int_equal(isnan(values[pixel]) != 0, cw_norm(point) > 1);
         if (cw_norm(point) > 1 || pixel % stride) continue;
         cw_error error;
-        GOOD(cw_simulation_sample(simulation, request->quantity.field, request->part, 1, point, field, &error));
+        GOOD(cw_simulation_sample(simulation, request->quantity.field, request->part, 1, point, field,
+                                  &error));
         const double exact = field[request->quantity.component];
         worst = fmax(worst, fabs(values[pixel] - exact) - 1e-7 * fabs(exact));
         peak = fmax(peak, fabs(exact));
@@ -205,17 +206,17 @@ static void refusals(void **state) {
     GOOD(cw_slice_new(simulation, &request, &slice, &error));
     assert_int_equal(cw_slice_capture(slice, other, &capture, &error), CW_INVALID);
     const char *const names[] = {"", "E", "|", "|E", "|E|x", "Ew", "Xz", "Ezz"};
-    for (int i = 0; i < COUNT; i++) assert_int_equal(cw_quantity_parse(names[i], &request.quantity, &error), CW_INVALID);
+    for (int i = 0; i < COUNT; i++)
+        assert_int_equal(cw_quantity_parse(names[i], &request.quantity, &error), CW_INVALID);
     cw_slice_free(slice);
     cw_simulation_free(simulation);
     cw_simulation_free(other);
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(random_planes_with_each_instruction_set),
-                                       cmocka_unit_test(every_pixel_with_the_centre_and_the_axis),
-                                       cmocka_unit_test(weak_scattered_field),
-                                       cmocka_unit_test(a_capture_depends_on_its_time_alone),
-                                       cmocka_unit_test(refusals)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(random_planes_with_each_instruction_set),
+        cmocka_unit_test(every_pixel_with_the_centre_and_the_axis), cmocka_unit_test(weak_scattered_field),
+        cmocka_unit_test(a_capture_depends_on_its_time_alone), cmocka_unit_test(refusals)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

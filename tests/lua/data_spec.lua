@@ -84,8 +84,10 @@ describe("data outputs", function()
   end)
 
   it("stack times in HDF5, with coordinates and the scene's parameters", function()
-    local outcome, place = support.run_scene(SCENE .. [[
-      cw.params { omega = 1.5, layers = 3, label = "é", lossy = true, band = { 1, 2.5 } }
+    local params = [[require("cloakwave").params {
+      omega = 1.5, layers = 3, label = "é", lossy = true, band = { 1, 2.5 },
+    } ]]
+    local outcome, place = support.run_scene(params .. SCENE .. [[
       local cube = cw.output.grid { field = "E", volume = true, size = 3, path = "cube.h5" }
       sim:run {
         cw.at({ 2.5, 3 }, cube),

@@ -162,19 +162,19 @@ describe("sim:slice", function()
     end
   end)
 
-  it("loses one point only to a dipole that lies on it", function()
+  it("agrees with the samples when a dipole lies on one of its points", function()
     local source = cw.waves.dipole { position = { 0, 0, 0 }, moment = { 0, 0, 1 }, signal = pulse(1) }
     local sim = lit(GLASS, { sources = { source } })
-    local values = sim:slice { field = "Ez", size = 5, extent = 0.5 }.values
-    assert.is_false(math.abs(values[3][3]) < math.huge)
-    assert.near(select(3, sim:sample("E", 0.2, 0, 0)), values[3][4], 1e-4)
+    check(sim, { field = "Ez", plane = XZ, size = 45, extent = 0.5 }, 11, 1e-6)
   end)
 
   it("shows a wave that is a Lua function, even one that fails outside the ball", function()
     local broken = false
     local sim = lit(GLASS, { incident = cw.waves.custom {
       E = function(x, y, z, t)
-        assert(not broken and x * x + y * y + z * z <= 1.000001, "no field here")
+        if broken or x * x + y * y + z * z > 1.000001 then
+          error "no field here"
+        end
         local u = t - x - 3
         return 0, 0, math.cos(6 * u) * math.exp(-u * u / 0.18)
       end,
