@@ -15,7 +15,7 @@
         body(job);                                                                                           \
     }                                                                                                        \
     static void name(cw_vector_choice vector, pointer job) {                                                 \
-        (vector == CW_VECTOR_AVX512 ? name##_avx512 : vector == CW_VECTOR_AVX2 ? name##_avx2 : body)(job);   \
+        (vector == CW_VECTOR_AVX512 ? name##_avx512 : vector == CW_VECTOR_AVX2 ? name##_avx2 : (body))(job); \
     }
 #else
 #define CW_DISPATCH(name, body, pointer)                                                                     \

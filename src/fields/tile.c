@@ -78,7 +78,7 @@ static cw_status add_tile(const zone *self, cw_box box, size_t count, share *out
 static cw_status sample_pixels(const zone *self, cw_box box, samples *buffer, share *out, cw_error *error) {
     const cw_slice *slice = self->capture->slice;
     const int width = cw_span_length(box.columns), area = width * cw_span_length(box.rows);
-    int places[MAX_POINTS];
+    int places[MAX_POINTS] = {0};
     size_t count = 0;
     for (int row = box.rows.first; row < box.rows.end; row++) {
         cw_span spans[2];
@@ -183,7 +183,7 @@ static cw_status cover_share(void *context, size_t index, int thread, cw_error *
     const zone *self = context;
     const cw_box box = {cw_span_piece(self->bounds.columns, (int)index % self->across, self->across),
                         cw_span_piece(self->bounds.rows, (int)index / self->across, self->down)};
-    samples buffer;
+    samples buffer = {0};
     return cover(self, box, &buffer, &self->shares[index], error);
 }
 

@@ -20,7 +20,8 @@ static const cw_wave PULSE = {.signal = {CW_SIGNAL_GAUSSIAN, .omega = 14, .delay
 static const cw_shell CLOAK = {0.2, 0.5, {CW_MEDIUM_PENDRY, .omega = 14, .gamma_e = 0.01, .gamma_m = 0.01}};
 
 static cw_scene scene_of(const cw_shell *shell) {
-    return (cw_scene){.radius = 1, .duration = 4, .geometry = {shell, 1}, &PULSE, 1, .threads = 1};
+    return (cw_scene){
+        .radius = 1, .duration = 4, .geometry = {.shells = shell, .shell_count = 1}, &PULSE, 1, .threads = 1};
 }
 
 static cw_simulation *run_to(const cw_scene *scene, double time) {
@@ -121,7 +122,7 @@ static void random_planes_with_each_instruction_set(void **state) {
 
 static void every_pixel_with_the_centre_and_the_axis(void **state) {
     (void)state;
-    const cw_shell glass = {0, 0.5, {.eps = {.radial = {4}, .tangential = {4}}}};
+    const cw_shell glass = {0, 0.5, {.eps = {.radial = {.value = 4}, .tangential = {.value = 4}}}};
     const cw_scene scene = scene_of(&glass);
     cw_simulation *simulation = run_to(&scene, 3.1);
     cw_slice_request request = square(75);
@@ -137,7 +138,8 @@ static void every_pixel_with_the_centre_and_the_axis(void **state) {
 /* Inside the sphere the scattered field is the difference of two fields 10^4 times as strong. */
 static void weak_scattered_field(void **state) {
     (void)state;
-    const cw_shell faint = {0, 0.7, {.eps = {.radial = {1.00002}, .tangential = {1.00002}}}};
+    const cw_shell faint = {
+        0, 0.7, {.eps = {.radial = {.value = 1.00002}, .tangential = {.value = 1.00002}}}};
     const cw_scene scene = scene_of(&faint);
     cw_simulation *simulation = run_to(&scene, 2.7);
     for (int lifted = 0; lifted < 2; lifted++) {
@@ -146,6 +148,37 @@ static void weak_scattered_field(void **state) {
         request.part = CW_PART_SCATTERED;
         request.accuracy = 5e-4;
         check_floats(simulation, &request, 53);
+    }
+    cw_simulation_free(simulation);
+}
+
+/* Against doubles at the simulation's tolerance, which tests/lua/slice_spec.lua holds to the samples. */
+static void every_quantity_keeps_its_max_error(void **state) {
+    (void)state;
+    enum { SIZE = 400, COUNT = 6 };
+    static double exact[SIZE * SIZE];
+    const char *const names[COUNT] = {"Dz", "|H|", "Etheta", "Sx", "|S|", "energy"};
+    const cw_scene scene = scene_of(&CLOAK);
+    cw_simulation *simulation = run_to(&scene, 2.9);
+    for (int trial = 0; trial < 2 * COUNT; trial++) {
+        cw_slice_request request = square(SIZE);
+        cw_slice *slice;
+        cw_capture *capture;
+        cw_error error;
+        request.origin[2] = trial % 3 * 0.15;
+        request.part = trial % 2 ? CW_PART_SCATTERED : CW_PART_TOTAL;
+        GOOD(cw_quantity_parse(names[trial / 2], &request.quantity, &error));
+        GOOD(cw_slice_new(simulation, &request, &slice, &error));
+        GOOD(cw_slice_capture(slice, simulation, &capture, &error));
+        GOOD(cw_capture_doubles(capture, exact, &error));
+        request.max_error = trial % 4 < 2 ? 1e-3 : 3e-5;
+        float *values = floats_of(simulation, &request);
+        for (int i = 0; i < SIZE * SIZE; i++)
+            if (isnan(exact[i]) ? !isnan(values[i]) : !(fabs(values[i] - exact[i]) <= request.max_error))
+                fail_msg("%s is %g, not %g", names[trial / 2], values[i], exact[i]);
+        free(values);
+        cw_capture_free(capture);
+        cw_slice_free(slice);
     }
     cw_simulation_free(simulation);
 }
@@ -214,9 +247,11 @@ static void refusals(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(random_planes_with_each_instruction_set),
-        cmocka_unit_test(every_pixel_with_the_centre_and_the_axis), cmocka_unit_test(weak_scattered_field),
-        cmocka_unit_test(a_capture_depends_on_its_time_alone), cmocka_unit_test(refusals)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(random_planes_with_each_instruction_set),
+                                       cmocka_unit_test(every_pixel_with_the_centre_and_the_axis),
+                                       cmocka_unit_test(weak_scattered_field),
+                                       cmocka_unit_test(every_quantity_keeps_its_max_error),
+                                       cmocka_unit_test(a_capture_depends_on_its_time_alone),
+                                       cmocka_unit_test(refusals)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

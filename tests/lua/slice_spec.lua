@@ -202,7 +202,8 @@ describe("sim:slice", function()
 
   it("is NaN on a plane that misses the ball, and right at any zoom", function()
     local sim = lit(GLASS)
-    local value = sim:slice { field = "|E|", size = 1, plane = { origin = { 0, 2, 0 }, u = XZ.u, v = XZ.v } }.values[1][1]
+    local far = { origin = { 0, 2, 0 }, u = XZ.u, v = XZ.v }
+    local value = sim:slice { field = "|E|", size = 1, plane = far }.values[1][1]
     assert.is_true(value ~= value)
     for _, center in ipairs { { 0, 0 }, { 0.3, 0.1 } } do
       for _, extent in ipairs { 1e-7, 1e-30 } do
