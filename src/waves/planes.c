@@ -2,6 +2,7 @@
 #include "waves/planes.h"
 
 #include "numerics/vector.h"
+#include "waves/histories.h"
 #include "waves/survey.h"
 
 enum { GATE_PROBES = 3, SIZE_PROBES = 48 };
@@ -129,7 +130,7 @@ static cw_status prepare_gate(const cw_wave *wave, cw_pool *pool, cw_bundle *bun
                                       .name = "gate",
                                       .variable = "t"};
     CW_TRY(cw_table_new(&gate, &request, pool, &bundle->gate, error));
-    const double gate_spacing = cw_survey_spacing(&bundle->gate, CW_SILENCE * setting->tolerance);
+    const double gate_spacing = cw_table_spacing(&bundle->gate, CW_SILENCE * setting->tolerance);
     const double spacing = 1 / (1 / gate_spacing + omega / 2);
     const cw_histories histories = {.at = gated_history,
                                     .context = bundle,
@@ -140,7 +141,7 @@ static cw_status prepare_gate(const cw_wave *wave, cw_pool *pool, cw_bundle *bun
                                     .accuracy = bundle->gate.accuracy};
     cw_excitation *excitation = &bundle->excitation;
     double peak;
-    CW_TRY(cw_survey_spectrum(&histories, setting->tolerance, &excitation->spectrum, &peak, error));
+    CW_TRY(cw_histories_spectrum(&histories, setting->tolerance, &excitation->spectrum, &peak, error));
     excitation->peak = fmin(peak, excitation->peak * bundle->gate.peak);
     excitation->begin = fmax(excitation->begin, 0);
     excitation->end = setting->duration; /* a gate can leave a static field behind */

@@ -1,8 +1,8 @@
-/* Taking the noise out of a function of time. The result is a sum of Gaussians on a grid, so it is smooth. */
+/* Low-passing a function of time. The result is a sum of Gaussians on a grid, so it is smooth. */
 #include "waves/smoothing.h"
 
 #include "numerics/vector.h"
-#include "waves/survey.h"
+#include "waves/histories.h"
 
 #include <gsl/gsl_fft_halfcomplex.h>
 #include <gsl/gsl_fft_real.h>
@@ -12,7 +12,7 @@ static const double GAUSSIAN_WIDTH = 1.8;
 enum { GAUSSIAN_REACH = 15 };
 
 /* The filter falls from 1 to 0 between these multiples of its cut-off. */
-static const double PASS = 0.8, STOP = 1.2;
+static const double PASS = 0.7, STOP = 1.3;
 
 typedef struct {
     double low, spacing;
@@ -68,7 +68,7 @@ static cw_status sample(const cw_smoothing *request, const cw_function *function
                         cw_error *error) {
     const double length = request->high - request->low + 2 * request->margin;
     size_t count;
-    CW_TRY(cw_survey_count(length, 0.5 * request->spacing, &count, error));
+    CW_TRY(cw_sample_count(length, request->spacing, &count, error));
     *g = (grid){.low = request->low - request->margin, .size = 1024};
     while (g->size < count) g->size *= 2;
     g->spacing = length / (double)g->size;
@@ -88,22 +88,29 @@ static cw_status sample(const cw_smoothing *request, const cw_function *function
     return CW_OK;
 }
 
+/* Zero where even the highest is too low. */
+static double least_cutoff(grid *g, double highest, double deviation) {
+    if (!stays_within(g, highest, deviation)) return 0;
+    double low = 2 * CW_PI / (double)g->size, high = highest;
+    while (high > 1.05 * low) {
+        const double middle = sqrt(low * high);
+        *(stays_within(g, middle, deviation) ? &high : &low) = middle;
+    }
+    return high;
+}
+
 cw_status cw_smooth(const cw_smoothing *request, cw_pool *pool, cw_function *function, bool *smoothed,
                     cw_error *error) {
     *smoothed = false;
-    if (!function->call) return CW_OK;
     grid *g;
     CW_ALLOCATE(pool, g, 1, error);
     CW_TRY(sample(request, function, pool, g, error));
     const double highest = 0.5 * CW_PI / STOP;
-    if (!stays_within(g, highest, request->deviation)) return CW_OK;
-    double low = 2 * CW_PI / (double)g->size, high = highest;
-    while (high > 1.05 * low) {
-        const double middle = sqrt(low * high);
-        *(stays_within(g, middle, request->deviation) ? &high : &low) = middle;
-    }
     /* A little above the least cut-off, the filter takes the noise and leaves the signal whole. */
-    filter(g, fmin(highest, 1.15 * high), true);
+    const double cutoff = request->cutoff > 0 ? request->cutoff * g->spacing
+                                              : 1.15 * least_cutoff(g, highest, request->deviation);
+    if (cutoff == 0) return CW_OK;
+    filter(g, fmin(highest, cutoff), true);
     *function = (cw_function){.call = sum_gaussians, .user = g};
     *smoothed = true;
     return CW_OK;

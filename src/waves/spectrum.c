@@ -11,7 +11,7 @@
 enum { BINS = CW_SPECTRUM_BINS };
 
 /* Both in units of the main band, which holds 99% of the energy. */
-static const double ROUGH_CUT = 2.5, LONGEST_SLOW_TAIL = 6;
+static const double ROUGH_CUT = 2.5, WIDE = 6, LONGEST_SLOW_TAIL = 8;
 
 /* ---- Lines ---- */
 
@@ -71,8 +71,13 @@ bool cw_spectrum_of_lines(double *lines, size_t count, double step, int emphasis
 
     size_t needed = lines_needed(lines, count, level);
     const bool resolved = (double)needed < 0.8 * (double)count;
-    const bool wide = (double)needed > LONGEST_SLOW_TAIL * (double)bulk;
-    *spectrum = (cw_spectrum){.rough = !resolved || (wide && falls_as_a_power(lines, count, needed, level))};
+    const bool wide = (double)needed > WIDE * (double)bulk;
+    *spectrum = (cw_spectrum){.rough = !resolved};
+    if (resolved && wide && falls_as_a_power(lines, count, needed, level)) {
+        /* Such a tail is too long for the usual margin, and its sum overstates it. */
+        needed = lines_needed(lines, count, tolerance / 5);
+        spectrum->rough = (double)needed > LONGEST_SLOW_TAIL * (double)bulk;
+    }
     if (spectrum->rough) {
         needed = (size_t)fmin((double)needed, ROUGH_CUT * (double)bulk);
         spectrum->tail = fmin(1, fmax(level, sum_from(lines, needed, count)));

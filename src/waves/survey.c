@@ -2,82 +2,18 @@
 #include "waves/survey.h"
 
 #include "base/limits.h"
-#include "numerics/vector.h"
+#include "waves/histories.h"
 #include "waves/smoothing.h"
 
 #include <float.h>
+#include <math.h>
 
-enum { FIRST_PIECES = 96, CLOSER_PIECES = 8192, MAX_PIECES = 300000, SCAN_POINTS = 32 };
+enum { FIRST_PIECES = 96, CLOSER_PIECES = 8192, FIRST_BUDGET = 2000000, PROBES = 200, SCAN_POINTS = 32 };
 
-/* ---- Spectra of functions ---- */
+/* Beyond the run a signal may grow without bound, and would take the table's digits with it. */
+static const double MAX_GROWTH = 1e4;
 
-cw_status cw_survey_count(double length, double spacing, size_t *count, cw_error *error) {
-    const double needed = fmax(128, ceil(length / spacing) + 1);
-    if (!(needed <= CW_MAX_SIGNAL_SAMPLES))
-        return CW_FAIL(
-            error, CW_LIMIT,
-            "over a time of %g, the signal needs more than the limit of %d samples. " CW_UNITS_HINT, length,
-            CW_MAX_SIGNAL_SAMPLES);
-    *count = (size_t)needed;
-    return CW_OK;
-}
-
-static cw_status sampled_spectrum(const cw_histories *histories, size_t count, double tolerance,
-                                  cw_spectrum *spectrum, double *peak, bool *enough, cw_error *error) {
-    CW_SCRATCH(scratch);
-    double *values;
-    CW_ALLOCATE(&scratch, values, histories->series_count * count, error);
-    const double spacing = (histories->high - histories->low) / (double)(count - 1);
-    *peak = 0;
-    for (size_t series = 0; series < histories->series_count; series++)
-        for (size_t i = 0; i < count; i++) {
-            const double value =
-                histories->at(histories->context, series, histories->low + (double)i * spacing);
-            values[series * count + i] = value;
-            *peak = fmax(*peak, fabs(value));
-        }
-    const cw_samples samples = {.series_count = histories->series_count,
-                                .count = count,
-                                .values = values,
-                                .spacing = spacing,
-                                .fade_in = (size_t)(histories->fade_in / spacing),
-                                .fade_out = (size_t)(histories->fade_out / spacing),
-                                .accuracy = histories->accuracy,
-                                .emphasis = histories->emphasis};
-    CW_TRY(cw_spectrum_of_samples(&samples, tolerance, spectrum, enough, error));
-    /* Whatever is still unresolved this far above the cut-off would be cut off anyway. */
-    *enough = *enough || CW_PI / spacing > 4 * spectrum->omega_max;
-    return CW_OK;
-}
-
-cw_status cw_survey_spectrum(const cw_histories *histories, double tolerance, cw_spectrum *spectrum,
-                             double *peak, cw_error *error) {
-    size_t count;
-    CW_TRY(cw_survey_count(histories->high - histories->low, histories->spacing, &count, error));
-    bool enough = false;
-    for (int tries = 0; !enough && tries < 6 && count <= CW_MAX_SIGNAL_SAMPLES; tries++, count *= 2)
-        CW_TRY(sampled_spectrum(histories, count, tolerance, spectrum, peak, &enough, error));
-    return CW_OK;
-}
-
-/* ---- Reading a table ---- */
-
-/* Chebyshev terms up to k hold frequencies up to 2 k / width. The narrow pieces that close in on a jump or a
- * singularity are left out: no spacing would resolve those. */
-double cw_survey_spacing(const cw_table *table, double level) {
-    const double length = table->edges[table->piece_count] - table->edges[0];
-    const double narrow =
-        table->break_count > 0 || table->rough ? length / (double)table->piece_count / 16 : 0;
-    double spacing = length;
-    for (size_t piece = 0; piece < table->piece_count; piece++) {
-        const double *terms = table->coefficients + piece * CW_TABLE_TERMS;
-        const double width = table->edges[piece + 1] - table->edges[piece];
-        int k = CW_TABLE_TERMS - 1;
-        while (k > 0 && fabs(terms[k]) <= level * table->peak) k--;
-        if (k > 2 && width > narrow) spacing = fmin(spacing, 1.5 * width / k);
-    }
-    return spacing;
-}
+static const double MAX_UNSTATED_NOISE = 0.2;
 
 /* What a scan of a table finds. */
 typedef struct {
@@ -115,8 +51,6 @@ static double table_history(const void *table, size_t series, double time) {
     return cw_table_at(table, time);
 }
 
-/* ---- The survey ---- */
-
 typedef struct {
     const cw_waveform_request *request;
     const cw_signal *signal;
@@ -125,21 +59,43 @@ typedef struct {
     double low, high; /* the run needs the signal between these */
     bool open;        /* it may be on before `low` */
     size_t pieces;
-    double rate, spacing, fade;
-    double accuracy; /* of the final table */
+    double calls, budget; /* of the table being made */
+
+    double peak, rate, spacing; /* from the first look */
+    double fade;                /* the room that a fade would like */
+    double before, after;       /* the room that it has */
+    double growth;              /* the peak in that room, over the peak in the run */
+    double accuracy;            /* of the final table */
 } survey;
 
-static cw_status tabulate(const survey *s, double low, double high, double tolerance, cw_pool *pool,
-                          cw_table *table, cw_error *error) {
+static cw_status evaluate(const survey *s, double u, double *value, cw_error *error) {
+    *value = s->function.value;
+    return s->function.call ? s->function.call(s->function.user, u, value, error) : CW_OK;
+}
+
+/* A table would follow each step of a staircase, or each cycle of a frequency in the wrong unit. */
+static cw_status evaluate_on_budget(void *context, double u, double *value, cw_error *error) {
+    survey *s = context;
+    if (++s->calls <= s->budget) return evaluate(s, u, value, error);
+    return CW_FAIL(
+        error, CW_LIMIT,
+        "the signal changes too often to be tabulated within the limit of %.0f calls; if it really has so "
+        "many cycles, state its 'omega' in cw.signals.custom. " CW_UNITS_HINT,
+        s->budget);
+}
+
+static cw_status tabulate(survey *s, double tolerance, cw_pool *pool, cw_table *table, cw_error *error) {
+    const double low = s->low - s->before, high = s->high + s->after;
     const cw_table_request request = {
         .low = low,
         .high = high,
         .tolerance = fmax(tolerance, 2 * s->noise),
         .first_pieces = (size_t)((double)s->pieces * (high - low) / (s->high - s->low) + 0.5),
-        .max_pieces = MAX_PIECES,
+        .max_pieces = CW_MAX_SIGNAL_SAMPLES,
         .name = "signal",
         .variable = "t"};
-    return cw_table_new(&s->function, &request, pool, table, error);
+    s->calls = 0;
+    return cw_table_new(&(cw_function){.call = evaluate_on_budget, .user = s}, &request, pool, table, error);
 }
 
 /* Beyond what the run needs, a function may well be undefined. */
@@ -149,15 +105,14 @@ static bool is_the_functions_fault(cw_status status) {
 
 /* Moves `low` back to where the signal is silent, if that is within a few lengths of the run. */
 static cw_status look_back(survey *s, double level, cw_error *error) {
-    const int probes = 200;
-    for (int doubling = 0; doubling < 6 && s->open && s->function.call; doubling++) {
+    for (int doubling = 0; doubling < 6 && s->open; doubling++) {
         const double back = ldexp(s->high - s->low, doubling - 3);
         bool silent = true;
-        for (int i = 0; i < probes && silent; i++) {
+        for (int i = 0; i < PROBES && silent; i++) {
             const double u =
-                s->low - back * (1 + pow((double)i / probes, 1.5)); /* uneven, against aliasing */
+                s->low - back * (1 + pow((double)i / PROBES, 1.5)); /* uneven, against aliasing */
             double value = 0;
-            const cw_status status = s->function.call(s->function.user, u, &value, error);
+            const cw_status status = evaluate(s, u, &value, error);
             if (status != CW_OK) return is_the_functions_fault(status) ? CW_OK : status;
             silent = fabs(value) <= level;
         }
@@ -175,8 +130,23 @@ static double silence(const survey *s) {
 /* Has the first samples catch any pulse of this frequency, however long the run. */
 static cw_status expect_frequency(survey *s, double omega, cw_error *error) {
     size_t samples;
-    CW_TRY(cw_survey_count(s->high - s->low, 2 / omega, &samples, error));
+    CW_TRY(cw_sample_count(s->high - s->low, 2 / omega, &samples, error));
     if (samples / CW_TABLE_TERMS > s->pieces) s->pieces = samples / CW_TABLE_TERMS;
+    return CW_OK;
+}
+
+/* How far from `end` the function stays defined and within MAX_GROWTH of its peak, up to a fade's length. */
+static cw_status find_room(survey *s, double end, double sign, double *room, cw_error *error) {
+    *room = 0;
+    for (int i = 1; i <= PROBES && s->growth < MAX_GROWTH; i++) {
+        const double distance = s->fade * pow((double)i / PROBES, 1.5);
+        double value;
+        const cw_status status = evaluate(s, end + sign * distance, &value, error);
+        if (status != CW_OK) return is_the_functions_fault(status) ? CW_OK : status;
+        if (!isfinite(value)) break;
+        s->growth = fmin(MAX_GROWTH, fmax(s->growth, fabs(value) / s->peak));
+        if (s->growth < MAX_GROWTH) *room = distance;
+    }
     return CW_OK;
 }
 
@@ -185,55 +155,104 @@ static cw_status first_look(survey *s, cw_error *error) {
     CW_SCRATCH(scratch);
     cw_table table;
     if (s->signal->omega > 0) CW_TRY(expect_frequency(s, s->signal->omega, error));
-    CW_TRY(tabulate(s, s->low, s->high, 1e-4, &scratch, &table, error));
+    s->budget = FIRST_BUDGET + 1000 * (double)s->pieces;
+    CW_TRY(tabulate(s, 1e-4, &scratch, &table, error));
     if (table.peak == 0 &&
         s->pieces < CLOSER_PIECES) { /* a narrow pulse may have slipped between the samples */
         s->pieces = CLOSER_PIECES;
-        CW_TRY(tabulate(s, s->low, s->high, 1e-4, &scratch, &table, error));
+        CW_TRY(tabulate(s, 1e-4, &scratch, &table, error));
     }
+    s->peak = table.peak;
     s->rate = scan(&table, fmax(1e-3, 2 * s->noise) * table.peak, s->high).rate;
-    s->spacing = cw_survey_spacing(&table, fmax(1e-4, s->noise));
+    s->spacing = cw_table_spacing(&table, fmax(1e-4, s->noise));
     if (s->open && !s->request->gated) {
         const double level = silence(s) * table.peak;
         s->open = scan(&table, level, table.edges[1]).peak > 0;
         CW_TRY(look_back(s, level, error));
     }
     s->fade = fmin(s->high - s->low, CW_FADE_PHASE / s->rate);
-    return expect_frequency(s, s->rate, error);
-}
-
-/* Replaces a noisy function by a smooth one that stays within its noise. */
-static cw_status remove_noise(survey *s, cw_pool *pool, cw_error *error) {
-    const double tolerance = s->request->tolerance;
-    if (s->noise <= 1e-5 * tolerance) return CW_OK;
-    const double early = s->open ? 0 : 0.25 * s->fade; /* the filter rings a little before the beginning */
-    const cw_smoothing request = {.low = s->low - s->fade,
-                                  .high = s->high + s->fade,
-                                  .spacing = fmin(s->spacing, 0.5 / s->rate),
-                                  .margin = s->fade,
-                                  .deviation = fmax(1.5 * s->noise, tolerance / 30)};
-    bool smoothed;
-    CW_TRY(cw_smooth(&request, pool, &s->function, &smoothed, error));
-    if (request.deviation > tolerance)
-        cw_warn(s->request->observer,
-                "the signal is known only to %.1e of its peak, and so are the fields; its noise is %s",
-                request.deviation, smoothed ? "filtered out" : "cut off");
-    if (!smoothed) return CW_OK;
-    s->noise = 0;
-    s->low -= early;
+    s->growth = 1;
+    if (s->peak > 0) CW_TRY(find_room(s, s->high, 1, &s->after, error));
+    if (s->peak > 0 && s->open) CW_TRY(find_room(s, s->low, -1, &s->before, error));
+    CW_TRY(expect_frequency(s, s->rate, error));
+    s->budget = 100 * fmax(s->calls, CW_TABLE_TERMS * (double)s->pieces);
     return CW_OK;
 }
 
-/* The table reaches beyond the run where it can, to make room for the fades. */
+/* The function, held at its end values beyond the room that it is known to have. */
+static cw_status evaluate_within(void *context, double u, double *value, cw_error *error) {
+    const survey *s = context;
+    return evaluate(s, fmin(fmax(u, s->low - s->before), s->high + s->after), value, error);
+}
+
+/* Replaces the function by a low-passed one, which rings a little before the beginning. */
+static cw_status low_pass(survey *s, cw_smoothing request, cw_pool *pool, bool *smoothed, cw_error *error) {
+    request.low = s->low - (s->open ? s->before : s->fade);
+    request.high = s->high + s->after;
+    request.margin = s->fade;
+    cw_function function = {.call = evaluate_within, .user = s};
+    CW_TRY(cw_smooth(&request, pool, &function, smoothed, error));
+    if (!*smoothed) return CW_OK;
+    s->function = function;
+    s->noise = 0;
+    if (!s->open) s->low = request.low;
+    return CW_OK;
+}
+
+static cw_status remove_noise(survey *s, cw_pool *pool, cw_error *error) {
+    const double tolerance = s->request->tolerance, deviation = fmax(2 * s->noise, tolerance / 30);
+    if (s->noise <= 1e-5 * tolerance) return CW_OK;
+    bool smoothed;
+    const double spacing = 0.4 * fmin(s->spacing, 0.5 / s->rate);
+    CW_TRY(low_pass(s, (cw_smoothing){.spacing = spacing, .deviation = deviation}, pool, &smoothed, error));
+    if (deviation > tolerance)
+        cw_warn(s->request->observer, "the signal is known only to %.1e of its peak, and so are the fields%s",
+                deviation, smoothed ? "; its noise is filtered out" : "");
+    return CW_OK;
+}
+
+static cw_status read_waveform(void *waveform, double time, double *value, cw_error *error) {
+    (void)error;
+    *value = cw_waveform_at(waveform, 0, time);
+    return CW_OK;
+}
+
+/* A corner that is merely left unresolved would alias, and spoil the fields everywhere. Rounded off, it
+ * spoils them only where it passes. */
+static cw_status round_corners(survey *s, cw_waveform *rough, cw_pool *pool, cw_error *error) {
+    /* However slow the signal, a front that is a tenth of the ball thick costs little. */
+    const double crossing = fmax(s->request->most_lag - s->request->least_lag, s->request->duration / 50);
+    const double cutoff = fmax(rough->spectrum.omega_max, 60 / crossing), tail = rough->spectrum.tail;
+    if (tail > s->request->tolerance)
+        cw_warn(
+            s->request->observer,
+            "the signal has a jump or a kink, which is rounded off at omega = %.3g; as it passes, the fields "
+            "may err by %.0e of their peak. A smoother signal would meet the tolerance",
+            cutoff, tail);
+    s->function = (cw_function){.call = read_waveform, .user = rough};
+    s->fade = s->after = fmax(s->fade, CW_RINGING_PHASE / cutoff);
+    s->before = s->open ? s->fade : 0;
+    s->budget += 100 * cutoff * (s->high - s->low + 2 * s->fade);
+    const double spacing = fmax(0.05 / cutoff, fmin(0.5 / cutoff, 1e-6 * (s->high - s->low)));
+    bool smoothed;
+    return low_pass(s, (cw_smoothing){.spacing = spacing, .cutoff = cutoff}, pool, &smoothed, error);
+}
+
+/* Detail that the budget does not cover counts as noise. */
 static cw_status final_table(survey *s, cw_pool *pool, cw_table *table, cw_error *error) {
     const double rounding = 4 * DBL_EPSILON * (10 + s->rate * (fmax(-s->low, s->high) + s->fade));
-    s->accuracy = fmax(1e-4 * s->request->tolerance / pow(30, s->request->derivatives), rounding);
-    const double early = s->open ? s->fade : 0, ends[][2] = {{early, s->fade}, {0, s->fade}, {0, 0}};
-    cw_status status = CW_INVALID;
-    for (int i = 0; i < 3 && is_the_functions_fault(status); i++)
-        status = tabulate(s, s->low - ends[i][0], s->high + ends[i][1], s->accuracy, pool, table, error);
-    if (status == CW_OK) s->accuracy = fmax(s->accuracy, table->accuracy);
-    return status;
+    const double wanted =
+        fmax(1e-4 * s->request->tolerance / pow(30, s->request->derivatives) / s->growth, rounding);
+    double tolerance = wanted;
+    cw_status status = tabulate(s, tolerance, pool, table, error);
+    while (status == CW_LIMIT && tolerance < 1e-3) {
+        tolerance *= 30;
+        status = tabulate(s, tolerance, pool, table, error);
+    }
+    CW_TRY(status);
+    table->rough = table->rough || tolerance > wanted;
+    s->accuracy = table->accuracy;
+    return CW_OK;
 }
 
 static cw_status find_spectrum(const survey *s, cw_waveform *waveform, cw_error *error) {
@@ -249,12 +268,13 @@ static cw_status find_spectrum(const survey *s, cw_waveform *waveform, cw_error 
         if (table->breaks[i] < s->low) history.low = table->breaks[i] + 1e-9 * s->fade;
         if (table->breaks[i] > s->high) history.high = fmin(history.high, table->breaks[i] - 1e-9 * s->fade);
     }
-    const double share = waveform->peak / table->peak, least_fade = 0.3 * s->fade;
+    const double share = waveform->peak / table->peak,
+                 least_fade = (s->growth < MAX_GROWTH ? 0.3 : 0.01) * s->fade;
     history.fade_in = s->open ? fmax(s->low - history.low, least_fade) : 0;
     history.fade_out = fmax(history.high - s->high, least_fade);
-    history.spacing = cw_survey_spacing(table, fmax(silence(s) * share, 10 * s->accuracy));
+    history.spacing = cw_table_spacing(table, fmax(silence(s) * share, 10 * s->accuracy));
     double peak;
-    return cw_survey_spectrum(&history, s->request->tolerance * share, &waveform->spectrum, &peak, error);
+    return cw_histories_spectrum(&history, s->request->tolerance * share, &waveform->spectrum, &peak, error);
 }
 
 static void warn_of_late_start(const survey *s, const cw_waveform *waveform) {
@@ -271,56 +291,63 @@ static void warn_of_late_start(const survey *s, const cw_waveform *waveform) {
         ceil(1.02 * delay / digit) * digit);
 }
 
-static void warn_of_roughness(const survey *s, const cw_waveform *waveform) {
-    const cw_spectrum *spectrum = &waveform->spectrum;
-    if (s->noise == 0 && s->accuracy > s->request->tolerance)
-        cw_warn(s->request->observer,
-                "the signal is irregular at about %.0e of its peak, and so are the fields; "
-                "state its 'accuracy' in cw.signals.custom to have noise filtered out",
-                s->accuracy);
-    else if (spectrum->rough && spectrum->tail > s->request->tolerance)
-        cw_warn(
-            s->request->observer,
-            "the signal is not smooth: it has a jump, a kink or noise. Frequencies above omega = %.3g are "
-            "left out, so the fields may err by %.0e of their peak; round off its corners",
-            spectrum->omega_max, spectrum->tail);
+/* Tabulates the survey's function, and finds its peak, times and spectrum. */
+static cw_status describe(survey *s, cw_pool *pool, cw_waveform *waveform, cw_error *error) {
+    cw_table *table = waveform->tables;
+    CW_TRY(final_table(s, pool, table, error));
+    waveform->begin = waveform->end = s->high;
+    if (table->peak == 0) return CW_OK;
+    waveform->peak = s->peak > 0 ? s->peak : table->peak;
+    const outline on =
+        scan(table, fmax(silence(s) * waveform->peak, 4 * s->accuracy * table->peak), INFINITY);
+    waveform->begin = s->open ? -INFINITY : fmin(on.first, s->high);
+    waveform->end = on.last < s->high ? fmax(on.last, waveform->begin) : INFINITY;
+    waveform->abrupt = s->open && !s->request->gated;
+    return find_spectrum(s, waveform, error);
+}
+
+static cw_status survey_once(survey *s, cw_pool *scratch, cw_pool *pool, cw_waveform *waveform,
+                             cw_error *error) {
+    const cw_waveform_request *request = s->request;
+    const cw_signal *signal = &waveform->signal;
+    *s = (survey){.request = request,
+                  .signal = signal,
+                  .function = signal->function,
+                  .noise = signal->accuracy,
+                  .low = -request->most_lag,
+                  .high = request->duration - request->least_lag,
+                  .pieces = FIRST_PIECES};
+    s->open = !signal->has_beginning || (request->gated && signal->beginning < s->low);
+    if (!s->open) s->low = fmin(s->low, signal->beginning - 0.01 * (s->high - s->low));
+    CW_TRY(first_look(s, error));
+    CW_TRY(remove_noise(s, scratch, error));
+    return describe(s, pool, waveform, error);
 }
 
 cw_status cw_survey_signal(const cw_waveform_request *request, cw_pool *pool, cw_waveform *waveform,
                            cw_error *error) {
-    const cw_signal *signal = &waveform->signal;
-    survey s = {.request = request,
-                .signal = signal,
-                .function = signal->function,
-                .noise = signal->accuracy,
-                .low = -request->most_lag,
-                .high = request->duration - request->least_lag,
-                .pieces = FIRST_PIECES};
-    s.open = !signal->has_beginning || (request->gated && signal->beginning < s.low);
-    if (!s.open) s.low = fmin(s.low, signal->beginning - 0.01 * (s.high - s.low));
-
     CW_SCRATCH(scratch);
-    cw_table *table = waveform->tables;
-    CW_TRY(first_look(&s, error));
-    CW_TRY(remove_noise(&s, &scratch, error));
-    CW_TRY(final_table(&s, pool, table, error));
-    for (int k = 0; k < request->derivatives; k++)
-        CW_TRY(cw_table_derivative(&table[k], pool, &table[k + 1], error));
-
-    waveform->begin = waveform->end = s.high;
-    if (table->peak == 0) {
+    survey s = {.request = request};
+    cw_signal *signal = &waveform->signal;
+    cw_table *tables = waveform->tables;
+    CW_TRY(survey_once(&s, &scratch, pool, waveform, error));
+    if (signal->accuracy == 0 && tables->rough && tables->accuracy > CW_SILENCE * request->tolerance) {
+        if (tables->accuracy > MAX_UNSTATED_NOISE)
+            return CW_FAIL(error, CW_INVALID,
+                           "the signal is all noise, or too fast to follow. " CW_UNITS_HINT);
+        signal->accuracy = tables->accuracy;
+        CW_TRY(survey_once(&s, &scratch, pool, waveform, error));
+    }
+    if (tables->peak == 0)
         cw_warn(request->observer, "the signal is zero at every time tried, from t = %g to %g", s.low,
                 s.high);
-        return CW_OK;
-    }
-    waveform->peak = fmax(scan(table, 1e-6 * table->peak, s.high).peak, 1e-6 * table->peak);
-    const outline on =
-        scan(table, fmax(silence(&s) * waveform->peak, 4 * s.accuracy * table->peak), INFINITY);
-    waveform->begin = s.open ? -INFINITY : fmin(on.first, s.high);
-    waveform->end = on.last < s.high ? fmax(on.last, waveform->begin) : INFINITY;
-    waveform->abrupt = s.open && !request->gated;
-    CW_TRY(find_spectrum(&s, waveform, error));
     warn_of_late_start(&s, waveform);
-    warn_of_roughness(&s, waveform);
+    if (waveform->spectrum.rough) {
+        cw_waveform rough = *waveform;
+        CW_TRY(round_corners(&s, &rough, &scratch, error));
+        CW_TRY(describe(&s, pool, waveform, error));
+    }
+    for (int k = 0; k < request->derivatives; k++)
+        CW_TRY(cw_table_derivative(&tables[k], pool, &tables[k + 1], error));
     return CW_OK;
 }

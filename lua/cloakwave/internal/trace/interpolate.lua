@@ -45,7 +45,7 @@ local function choose_trials(values)
   return trials, peak
 end
 
----How far samples lie from the polynomial through their neighbours. It is three times the 90th percentile, which is
+---How far samples lie from the polynomial through their neighbours. It is twice the 90th percentile, which is
 ---about the peak of noise, and which a few corners do not raise.
 ---@param times number[]
 ---@param values number[]
@@ -60,7 +60,7 @@ local function misfit(times, values, trials, order)
     misses[k] = miss == miss and miss or math.huge
   end
   table.sort(misses)
-  return 3 * misses[math.ceil(0.9 * #misses)]
+  return 2 * misses[math.ceil(0.9 * #misses)]
 end
 
 ---Takes the order that best predicts samples left out, but prefers a smooth one to straight lines.
