@@ -142,6 +142,12 @@ static cw_status prepare_gate(const cw_wave *wave, cw_pool *pool, cw_bundle *bun
     cw_excitation *excitation = &bundle->excitation;
     double peak;
     CW_TRY(cw_histories_spectrum(&histories, setting->tolerance, &excitation->spectrum, &peak, error));
+    if (excitation->spectrum.rough && bundle->gate.break_count > 0 &&
+        bundle->gate.breaks[0] < setting->duration)
+        cw_warn(setting->observer,
+                "the gate has a jump or a kink at t = %g, so the fields will miss the tolerance; "
+                "a smooth gate would meet it",
+                bundle->gate.breaks[0]);
     excitation->peak = fmin(peak, excitation->peak * bundle->gate.peak);
     excitation->begin = fmax(excitation->begin, 0);
     excitation->end = setting->duration; /* a gate can leave a static field behind */
