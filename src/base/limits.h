@@ -14,7 +14,7 @@ enum {
 };
 
 #define CW_MAX_BYTES 16e9
-#define CW_MIN_TOLERANCE 1e-12 /* promised to 1e-10; the rest is for reference runs */
+#define CW_MIN_TOLERANCE 1e-11 /* promised to 1e-10; the rest is for reference runs */
 #define CW_MAX_TOLERANCE 1e-1
 
 /* Ends a refusal that a slip of units would explain. */

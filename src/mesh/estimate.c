@@ -4,6 +4,8 @@
  * of amplitude A therefore counts with the wavenumber k A^(1/p). */
 #include "mesh/estimate.h"
 
+#include "numerics/complex.h"
+
 #include <math.h>
 
 enum { CELLS_PER_ELEMENT = 3, CELLS_PER_SPAN = 4, BISECTIONS = 30 };

@@ -60,7 +60,8 @@ static cw_status take_steps(cw_system *system, long count, cw_error *error) {
             double switched_on = position > 0 ? 1 : position == 0 && system->stepper == &cw_newmark ? 0.5 : 0;
             place_stencil(system, position * system->plan.stepper.dt, switched_on, stencil++);
         }
-    system->now = system->end;
+    system->fraction = 1;
+    if (system->stepper->settle) system->stepper->settle(system);
     CW_TRY(cw_parallel(system->plan.setting->threads, system->track_count, step_track,
                        &(batch){system, count}, error));
     system->step += count;
@@ -70,7 +71,7 @@ static cw_status take_steps(cw_system *system, long count, cw_error *error) {
 static void settle_at(cw_system *system, double time) {
     system->time = time;
     system->fraction = time / system->plan.stepper.dt - (double)system->step;
-    if (system->stepper == &cw_radau) system->now = cw_tableau_blend(&system->tableau, system->fraction);
+    if (system->stepper->settle) system->stepper->settle(system);
     place_stencil(system, time, time >= 0, &system->stencil_now);
 }
 

@@ -385,4 +385,4 @@ static void state_now(const cw_system *system, const cw_track *track, size_t ele
                          system->fraction * cw_entry(at.after, at.size, i));
 }
 
-const cw_stepper cw_newmark = {start, prepare_element, prepare_boundary, step, state_now};
+const cw_stepper cw_newmark = {start, prepare_element, prepare_boundary, step, NULL, state_now};

@@ -5,7 +5,6 @@
 #include "numerics/quadrature.h"
 #include "numerics/vector.h"
 #include "solver/profiles.h"
-#include "solver/timing.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -16,15 +15,21 @@ enum {
     KINDS = 4, /* TM or TE, on a surface or in a volume */
     MAX_PILOTS = PILOT_DEGREES * KINDS,
     MAX_ROUNDS = 12,
-    FREE_ROUNDS = 3,    /* after which elements are only split */
-    SHORT_STEPS = 2000, /* suffice where the field does not grow finer with time */
-    GLANCE_STEPS = 200  /* are spent before a mesh of the scene's own is called good */
+    FREE_ROUNDS = 3,   /* after which elements are only split */
+    SHORT_STEPS = 2000 /* suffice where the field does not grow finer with time */
 };
+
+/* Above this an error need not fall at once, and below it it must. */
+static const double UNRESOLVED = 1e-3;
+
+/* At the centre the field is U / r^2, which magnifies the error of the lowest degree. */
+static const double CENTRE_GAIN = 40;
 
 typedef struct {
     const cw_pilot *pilot;
     cw_problem problems[MAX_PILOTS];
     double weights[MAX_PILOTS]; /* from a pilot's profile to the field of all that it stands for */
+    double breadth;             /* the degrees that one pilot stands for */
     cw_problem_set set;
     double last[CW_MAX_NODES], next_to_last[CW_MAX_NODES]; /* give the last two Legendre coefficients */
     double *tails;                                         /* [pilot][element] */
@@ -53,6 +58,7 @@ static const cw_problem *representative(const cw_problem_set *set, int kind, int
 static void choose_pilots(survey *job) {
     const cw_problem_set *all = job->pilot->plan.problems;
     int lmax = all->problems[all->count - 1].degree;
+    job->breadth = fmax(1, (double)lmax / PILOT_DEGREES);
     job->set = *all;
     job->set.problems = job->problems;
     job->set.count = 0;
@@ -67,7 +73,7 @@ static void choose_pilots(survey *job) {
             memmove(job->weights + i + 1, job->weights + i, (job->set.count++ - i) * sizeof *job->weights);
             job->problems[i] = *chosen;
             job->weights[i] = sqrt(squares) / chosen->size * sqrt((2 * chosen->degree + 1) / (4 * CW_PI)) *
-                              fmax(1, (double)lmax / PILOT_DEGREES) / job->pilot->peak;
+                              job->breadth / job->pilot->peak;
         }
 }
 
@@ -81,17 +87,17 @@ static void prepare_analysis(survey *job, const cw_mesh *mesh) {
     }
 }
 
-/* The first coefficient that the element lacks, less what rounding alone would put there. The psi part
+/* The first coefficient that the element lacks. The psi part
  * is a derivative, so it lacks one more. */
-static double tail_of(const survey *job, const cw_system *system, cw_relation relation, const double *values,
-                      double noise) {
+static double tail_of(const survey *job, const cw_system *system, cw_relation relation,
+                      const double *values) {
     const double decay = 0.2;
     double last = 0, next_to_last = 0;
     for (size_t i = 0; i < system->nodes; i++) {
         last += job->last[i] * values[i];
         next_to_last += job->next_to_last[i] * values[i];
     }
-    return (fmax(fabs(last), decay * fabs(next_to_last)) - noise) * (relation == CW_TANGENTIAL ? 1 : 0.4);
+    return fmax(fabs(last), decay * fabs(next_to_last)) * (relation == CW_TANGENTIAL ? 1 : 0.4);
 }
 
 static void watch(void *watcher, const cw_system *system, size_t index, long step, const cw_stencil *now) {
@@ -112,7 +118,8 @@ static void watch(void *watcher, const cw_system *system, size_t index, long ste
         cw_profiles profiles;
         cw_track_profiles(system, track, e, now, &profiles);
         for (cw_relation relation = CW_INERTIA; relation < CW_RELATIONS; relation++) {
-            double tail = scales[relation] * tail_of(job, system, relation, profiles.intensity[relation], 0);
+            double tail = scales[relation] * tail_of(job, system, relation, profiles.intensity[relation]);
+            if (e == 0 && degree == 1) tail *= fmax(1, CENTRE_GAIN / job->breadth);
             job->tails[index * count + e] = fmax(job->tails[index * count + e], tail);
         }
     }
@@ -195,7 +202,7 @@ cw_status cw_pilot_run(const cw_pilot *pilot, cw_pool *pool, cw_mesh *mesh, doub
         }
         /* Where finer elements do not help, rounding or a rough signal sets the error. */
         bool helped = round == 0 || worst < 0.7 * *expected_error;
-        stalled = helped || worst > 1e3 * pilot->tolerance ? 0 : stalled + 1;
+        stalled = helped || worst > UNRESOLVED ? 0 : stalled + 1;
         if (helped || worst <= pilot->tolerance) {
             *mesh = trial;
             *expected_error = worst;

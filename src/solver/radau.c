@@ -1,8 +1,12 @@
 /* The Radau stepper.
  *
  * Complex media have complex fields. A step is linear, so it is applied to the real and to the imaginary
- * part of the state on their own, and the two complex results are added. */
+ * part of the state on their own, and the two complex results are added.
+ *
+ * An incremental step solves for s Z - y0 instead of Z. That is the same problem with the derivative of y0
+ * as its state and s times the forcing, and y0 is kept in a second copy. */
 #include "solver/kernels.h"
+#include "solver/rate.h"
 
 #include <string.h>
 
@@ -10,15 +14,30 @@ static bool is_complex(const cw_system *system) {
     return system->plan.setting->body->complex_valued;
 }
 
+static cw_blend blend_at(const cw_system *system, double fraction) {
+    cw_blend blend = cw_tableau_blend(&system->tableau, fraction);
+    if (!system->plan.incremental) return blend;
+    blend.start = 0;
+    for (size_t j = 0; j < system->solves; j++) blend.weights[j] /= system->tableau.s[j];
+    return blend;
+}
+
+static void settle(cw_system *system) {
+    system->now = system->fraction == 1 ? system->end : blend_at(system, system->fraction);
+}
+
 static cw_status start(cw_system *system, cw_error *error) {
     cw_tableau *tableau = &system->tableau;
     CW_TRY(cw_tableau_init(tableau, system->plan.stepper.stages, system->plan.stepper.dt, is_complex(system),
                            error));
     system->solves = (size_t)tableau->solves;
-    system->state_copies = system->solution_copies = is_complex(system) ? 2 : 1;
+    system->solution_copies = is_complex(system) ? 2 : 1;
+    system->state_copies = is_complex(system) || system->plan.incremental ? 2 : 1;
     system->sample_count = tableau->stages;
     memcpy(system->fractions, tableau->fractions, sizeof system->fractions);
-    system->end = cw_tableau_blend(tableau, 1);
+    system->end = blend_at(system, 1);
+    for (size_t j = 0; system->plan.incremental && j < system->solves; j++)
+        for (int i = 0; i < tableau->stages; i++) tableau->forcing[j][i] *= tableau->s[j];
     return CW_OK;
 }
 
@@ -117,13 +136,16 @@ static const double complex *read_drives(const cw_system *system, const cw_track
             samples[i] = cw_volume_amplitude(system, track->problem->volume, term, &stencils[i]);
         transform(system, samples, track->amplitudes + term * system->solves);
     }
-    if (!track->problem->jumps ||
-        stencils[0].time > set->timeline.begin + set->timeline.width * (double)set->timeline.panel_count)
-        return NULL;
+    if (!track->problem->jumps) return NULL;
     for (size_t row = 0; row < 2 * set->port_count; row++) {
+        double standing = 0;
+        if (system->plan.incremental && row % 2 == 0)
+            standing =
+                cw_track_jump(system, track, track->state + track->op->state_size, &system->ports[row / 2]);
         for (int i = 0; i < system->sample_count; i++)
-            samples[i] =
-                system->kernels->read(track->problem->jumps + row * set->timeline.sample_count, &stencils[i]);
+            samples[i] = system->kernels->read(track->problem->jumps + row * set->timeline.sample_count,
+                                               &stencils[i]) -
+                         standing;
         transform(system, samples, jumps + row * system->solves);
     }
     return jumps;
@@ -139,6 +161,11 @@ static void step(const cw_system *system, const cw_track *track, const cw_stenci
         memcpy(track->state, space->spare, 2 * size * sizeof *track->state);
         kernels->load(system, &other);
         kernels->solve(system, &other, NULL, space->vertices);
+    } else if (system->plan.incremental) {
+        double *base = track->state + track->op->state_size;
+        kernels->blend(system, track, &system->end, track->state);
+        for (size_t i = 0; i < track->op->state_size; i++) base[i] += track->state[i];
+        cw_track_set_rate(system, track, base);
     } else {
         kernels->blend(system, track, &system->end, track->state);
     }
@@ -153,6 +180,8 @@ static void state_now(const cw_system *system, const cw_track *track, size_t ele
         blend_complex(system, track, &element, &system->now, size, state, state + 2 * size);
     else
         system->kernels->blend_element(system, track, element, &system->now, state);
+    const double *base = cw_track_state(track, element) + track->op->state_size;
+    for (size_t i = 0; system->plan.incremental && i < size; i++) state[i] += base[i];
 }
 
-const cw_stepper cw_radau = {start, prepare_element, prepare_boundary, step, state_now};
+const cw_stepper cw_radau = {start, prepare_element, prepare_boundary, step, settle, state_now};

@@ -4,7 +4,6 @@
 
 #include "mesh/estimate.h"
 #include "solver/pilot.h"
-#include "solver/timing.h"
 
 #include <math.h>
 
@@ -16,13 +15,17 @@ static double attainable(const cw_setting *setting, const cw_spectrum *spectrum)
     return fmax(setting->tolerance, fmin(cut / 10, 1e-3));
 }
 
-static cw_timing_needs timing_needs(const cw_setting *setting, const cw_excitations *excitations,
-                                    const cw_skeleton *skeleton) {
-    cw_timing_needs needs = {&excitations->spectrum, fmin(excitations->begin, setting->duration),
-                             setting->duration, attainable(setting, &excitations->spectrum), INFINITY};
-    for (size_t i = 1; i < skeleton->span_count; i++)
-        needs.thinnest = fmin(needs.thinnest, skeleton->edges[i + 1] - skeleton->edges[i]);
-    return needs;
+static cw_status choose_timing(const cw_setting *setting, const cw_excitations *excitations,
+                               const cw_mesh *mesh, const cw_stepper_choice *choice, cw_timing *timing,
+                               cw_error *error) {
+    const cw_spectrum *spectrum = &excitations->spectrum;
+    cw_timing_needs needs = {spectrum,
+                             fmin(excitations->begin, setting->duration),
+                             setting->duration,
+                             attainable(setting, spectrum),
+                             cw_timing_sharpness(mesh, spectrum->omega_max),
+                             setting->body->complex_valued};
+    return cw_timing_choose(&needs, choice, timing, error);
 }
 
 static cw_status estimate_mesh(const cw_setting *setting, const cw_excitations *excitations,
@@ -74,7 +77,7 @@ static cw_status choose_problems(const cw_scene *scene, const cw_setting *settin
         return CW_FAIL(error, CW_LIMIT,
                        "the waves need degrees up to %d, past the limit of %d. " CW_UNITS_HINT, lmax,
                        CW_MAX_DEGREE);
-    CW_TRY(check_memory(lmax, &resolution->mesh, resolution->stepper.stages, error));
+    CW_TRY(check_memory(lmax, &resolution->mesh, resolution->timing.choice.stages, error));
     /* A step of the scene's own length may end after the duration. */
     double end = excitations->end + (excitations->end >= setting->duration ? 1.5 * scene->stepper.dt : 0);
     CW_TRY(cw_problem_set_new(excitations, setting, lmax, end, pool, set, error));
@@ -95,7 +98,8 @@ cw_system_plan cw_resolution_plan(const cw_resolution *resolution, const cw_sett
     return (cw_system_plan){setting,
                             &resolution->mesh,
                             &resolution->problems,
-                            resolution->stepper,
+                            resolution->timing.choice,
+                            resolution->timing.incremental,
                             fmin(excitations->begin, setting->duration),
                             excitations->spectrum.omega_max,
                             .vector = vector};
@@ -104,50 +108,61 @@ cw_system_plan cw_resolution_plan(const cw_resolution *resolution, const cw_sett
 static cw_status pilot_mesh(const cw_scene *scene, const cw_setting *setting,
                             const cw_excitations *excitations, const cw_skeleton *skeleton, cw_pool *pool,
                             cw_resolution *resolution, cw_error *error) {
-    cw_timing_needs needs = timing_needs(setting, excitations, skeleton);
-    cw_pilot pilot = {cw_resolution_plan(resolution, setting, excitations, scene->vector),
+    cw_resolution automatic = *resolution;
+    if (scene->stepper.dt != 0 || scene->stepper.stages != 0)
+        CW_TRY(choose_timing(setting, excitations, &resolution->mesh, &(cw_stepper_choice){0},
+                             &automatic.timing, error));
+    cw_pilot pilot = {cw_resolution_plan(&automatic, setting, excitations, scene->vector),
                       skeleton,
                       excitations->peak,
-                      needs.tolerance,
+                      fmax(attainable(setting, &excitations->spectrum), automatic.timing.rounding),
                       -INFINITY,
                       scene->mesh.kind == CW_MESH_AUTO};
-    pilot.plan.stepper = (cw_stepper_choice){0};
-    CW_TRY(cw_timing_choose(&needs, &pilot.plan.stepper, error));
     /* No mesh resolves the fronts that a rough start sends through the ball. */
-    if (excitations->spectrum.rough) pilot.watch_from = (needs.begin + setting->duration) / 2;
+    if (excitations->spectrum.rough) pilot.watch_from = (pilot.plan.begin + setting->duration) / 2;
     double expected;
     CW_TRY(cw_pilot_run(&pilot, pool, &resolution->mesh, &expected, error));
     if (expected > 3 * pilot.tolerance && !(pilot.refine && excitations->spectrum.rough))
         cw_warn(setting->observer, "the mesh may leave an error of about %.1g, above the tolerance of %g; %s",
                 fmin(expected, 1), setting->tolerance,
-                pilot.refine
-                    ? "finer elements do not help, so loosen 'tolerance' or thicken the thinnest layer"
-                    : "use more elements or a higher degree, or leave 'mesh' out");
+                pilot.refine ? "finer elements do not help, so loosen 'tolerance'"
+                             : "use more elements or a higher degree, or leave 'mesh' out");
     return CW_OK;
+}
+
+static void judge_timing(const cw_setting *setting, const cw_excitations *excitations,
+                         const cw_timing *timing) {
+    if (timing->truncation > 2 * attainable(setting, &excitations->spectrum))
+        cw_warn(setting->observer,
+                "dt = %g may leave an error of up to %.1g, above the tolerance of %g; shorten 'dt' or leave "
+                "'stepper' out",
+                timing->choice.dt, fmin(timing->truncation, 1), setting->tolerance);
+    if (timing->rounding > 2 * attainable(setting, &excitations->spectrum))
+        cw_warn(setting->observer,
+                "rounding may leave an error of up to %.1g, above the tolerance of %g; it grows with the "
+                "number of "
+                "steps and in very thin layers, so loosen 'tolerance'",
+                fmin(timing->rounding, 1), setting->tolerance);
 }
 
 cw_status cw_resolution_new(const cw_scene *scene, const cw_setting *setting,
                             const cw_excitations *excitations, cw_pool *pool, cw_resolution *resolution,
                             cw_error *error) {
     cw_skeleton skeleton;
+    cw_mesh *mesh = &resolution->mesh;
     CW_TRY(cw_skeleton_new(setting->body, excitations->ports, excitations->port_count,
                            scene->mesh.degree ? scene->mesh.degree : CW_DEFAULT_ELEMENT_DEGREE, pool,
                            &skeleton, error));
-    cw_timing_needs needs = timing_needs(setting, excitations, &skeleton);
-    resolution->stepper = scene->stepper;
-    CW_TRY(cw_timing_choose(&needs, &resolution->stepper, error));
-    double expected = cw_timing_error(&needs, &resolution->stepper);
-    if (expected > 2 * needs.tolerance)
-        cw_warn(setting->observer,
-                "dt = %g may leave an error of up to %.1g, above the tolerance of %g; shorten 'dt' or leave "
-                "'stepper' out",
-                resolution->stepper.dt, fmin(expected, 1), setting->tolerance);
     if (scene->mesh.kind == CW_MESH_AUTO)
-        CW_TRY(estimate_mesh(setting, excitations, &skeleton, pool, &resolution->mesh, error));
+        CW_TRY(estimate_mesh(setting, excitations, &skeleton, pool, mesh, error));
     else
-        CW_TRY(cw_mesh_prescribed(&skeleton, &scene->mesh, pool, &resolution->mesh, error));
+        CW_TRY(cw_mesh_prescribed(&skeleton, &scene->mesh, pool, mesh, error));
+    CW_TRY(choose_timing(setting, excitations, mesh, &scene->stepper, &resolution->timing, error));
     CW_TRY(choose_problems(scene, setting, excitations, pool, resolution, error));
-    return pilot_mesh(scene, setting, excitations, &skeleton, pool, resolution, error);
+    CW_TRY(pilot_mesh(scene, setting, excitations, &skeleton, pool, resolution, error));
+    CW_TRY(choose_timing(setting, excitations, mesh, &scene->stepper, &resolution->timing, error));
+    if (resolution->problems.count > 0) judge_timing(setting, excitations, &resolution->timing);
+    return CW_OK;
 }
 
 cw_status cw_resolution_coarsen(const cw_resolution *fine, const cw_setting *setting,
@@ -156,9 +171,8 @@ cw_status cw_resolution_coarsen(const cw_resolution *fine, const cw_setting *set
     cw_skeleton skeleton;
     CW_TRY(cw_skeleton_new(setting->body, excitations->ports, excitations->port_count,
                            CW_DEFAULT_ELEMENT_DEGREE, pool, &skeleton, error));
-    cw_timing_needs needs = timing_needs(setting, excitations, &skeleton);
     *coarse = (cw_resolution){.problems = fine->problems};
-    CW_TRY(cw_timing_choose(&needs, &coarse->stepper, error));
+
     cw_problem *kept;
     CW_ALLOCATE(pool, kept, fine->problems.count, error);
     coarse->problems.problems = kept;
@@ -170,10 +184,10 @@ cw_status cw_resolution_coarsen(const cw_resolution *fine, const cw_setting *set
     }
     /* Whatever served the finer tolerance serves this one, where the estimate asks for more. */
     cw_status status = estimate_mesh(setting, excitations, &skeleton, pool, &coarse->mesh, error);
-    if (status == CW_LIMIT ||
-        (status == CW_OK && coarse->mesh.element_count > 2 * fine->mesh.element_count)) {
+    if (status == CW_LIMIT || (status == CW_OK && coarse->mesh.element_count > 2 * fine->mesh.element_count))
         coarse->mesh = fine->mesh;
-        return CW_OK;
-    }
-    return status;
+    else
+        CW_TRY(status);
+    return choose_timing(setting, excitations, &coarse->mesh, &(cw_stepper_choice){0}, &coarse->timing,
+                         error);
 }

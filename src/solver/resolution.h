@@ -3,12 +3,13 @@
 #define CW_SOLVER_RESOLUTION_H
 
 #include "solver/system.h"
+#include "solver/timing.h"
 
 typedef struct {
     int lmax;
     cw_problem_set problems;
     cw_mesh mesh;
-    cw_stepper_choice stepper;
+    cw_timing timing;
 } cw_resolution;
 
 cw_status cw_resolution_new(const cw_scene *scene, const cw_setting *setting,

@@ -111,12 +111,12 @@ static cw_status measure(cw_system *system, cw_error *error) {
 }
 
 /* The tolerance of a compressed kernel, or 0 for the exact one. Compressing costs about as much as
- * stepping ten million poles once. Its error acts at every period, so long runs tighten it. */
+ * stepping two million poles once. Its error acts at every period, so long runs tighten it. */
 static double kernel_tolerance(const cw_system *system, const cw_operator *op) {
-    enum { COMPRESSED_POLES = 40 };
+    enum { COMPRESSED_POLES = 20 };
     const cw_setting *setting = system->plan.setting;
     double steps = setting->duration / system->plan.stepper.dt - (double)system->first_step;
-    if ((op->degree - COMPRESSED_POLES) * steps * (double)op->track_count < 1e7) return 0;
+    if ((op->degree - COMPRESSED_POLES) * steps * (double)op->track_count < 2e6) return 0;
     double periods = system->plan.omega_max * (setting->duration - system->plan.begin);
     return fmax(1e-12, setting->tolerance / fmax(1e3, periods));
 }

@@ -8,6 +8,7 @@
 
 #include "kernels/kernel.h"
 #include "mesh/mesh.h"
+#include "numerics/complex.h"
 #include "solver/tableau.h"
 #include "waves/problems.h"
 
@@ -78,7 +79,7 @@ typedef struct {
     cw_boundary boundary;
 } cw_operator;
 
-/* One radial problem in time. For complex media `state` and `solution` hold a second, imaginary copy. */
+/* One radial problem in time. The stepper may keep further copies after `state` and `solution`. */
 typedef struct {
     const cw_problem *problem;
     const cw_operator *op;
@@ -112,6 +113,7 @@ typedef struct {
     const cw_mesh *mesh;
     const cw_problem_set *problems;
     cw_stepper_choice stepper; /* with every default filled in */
+    bool incremental;
     double begin, omega_max;
     cw_vector_choice vector;
     /* Optional, called on any thread after each step of each track, with the current time at its end. */
@@ -130,6 +132,8 @@ typedef struct {
     /* Moves on to the next step, whose histories are read through `stencils`. */
     void (*step)(const cw_system *system, const cw_track *track, const cw_stencil *stencils,
                  cw_workspace *space);
+    /* Optional: takes note of a new `fraction` of the step. */
+    void (*settle)(cw_system *system);
     /* An element's state at the current time, and for complex media its imaginary part after it. `state` has
      * room for three. */
     void (*state_now)(const cw_system *system, const cw_track *track, size_t element, double *state);

@@ -6,6 +6,7 @@
  * eigensolver's rounding would return at every step. */
 #include "solver/tableau.h"
 
+#include "numerics/complex.h"
 #include "numerics/quadrature.h"
 #include "numerics/vector.h"
 

@@ -19,14 +19,9 @@ static double power(double x, int n) {
     return product;
 }
 
-/* The weights that blend the solves cancel, and their size grows 3.6 times with each stage. */
-double cw_radau_rounding(int stages) {
-    return DBL_EPSILON * 0.5 * power(3.6, stages);
-}
-
 /* With x = omega dt, a step errs by the remainder of the Pade approximant at its end, and that adds up.
  * Between its ends it errs by the interpolation error, whose slope the field at an injection shows. */
-double cw_timing_error(const cw_timing_needs *needs, const cw_stepper_choice *stepper) {
+static double truncation_error(const cw_timing_needs *needs, const cw_stepper_choice *stepper) {
     int q = stepper->stages;
     double steps = fmax(1, (needs->duration - needs->begin) / stepper->dt), error = 0;
     double interpolation = 4 / (factorial(q) * power(4, q));
@@ -43,41 +38,79 @@ double cw_timing_error(const cw_timing_needs *needs, const cw_stepper_choice *st
     return error;
 }
 
-/* More stages take longer steps for the same work, until rounding shows: it adds up over the periods, and
- * a thin layer's derivative magnifies it. */
-static int stages_for(const cw_timing_needs *needs) {
-    double omega = needs->spectrum->omega_max;
-    double growth =
-        10 + omega * (needs->duration - needs->begin) / 10 + (omega > 0 ? 30 / (omega * needs->thinnest) : 0);
-    int stages = CW_MAX_STAGES;
-    while (stages > 6 && cw_radau_rounding(stages) * growth > needs->tolerance / 4) stages -= 2;
-    return stages;
+double cw_timing_sharpness(const cw_mesh *mesh, double omega) {
+    double sharpness = 0, degree = mesh->node_count - 1;
+    for (size_t e = 0; e < mesh->element_count; e++) {
+        if (mesh->layers[e]->conductor) continue;
+        cw_dispersion eps, mu;
+        double r = mesh->edges[e + 1], length = r / (1 + omega * r); /* over which U changes */
+        cw_layer_dispersion(mesh->layers[e], CW_EPS_TANGENTIAL, r, &eps);
+        cw_layer_dispersion(mesh->layers[e], CW_MU_TANGENTIAL, r, &mu);
+        sharpness = fmax(sharpness, length / ((r - mesh->edges[e]) * fmin(eps.instant, mu.instant)));
+    }
+    return degree * degree * sharpness;
+}
+
+/* The weights that blend the solves cancel, and they grow 3.6 times with each stage. The factors' rounding
+ * is the same at every step, so it adds up. An incremental step blends a change, which is smaller. */
+static double rounding_error(const cw_timing_needs *needs, const cw_timing *timing) {
+    int q = timing->choice.stages;
+    double dt = timing->choice.dt, steps = (needs->duration - needs->begin) / dt;
+    double change = timing->incremental ? fmin(1, needs->spectrum->omega_max * dt / q) : 1;
+    return DBL_EPSILON * (0.25 * power(3.6, q) * change * (steps + 3 * needs->sharpness) + needs->sharpness);
 }
 
 static double longest_step(const cw_timing_needs *needs, cw_stepper_choice stepper) {
     enum { BISECTIONS = 16 };
     if (!(needs->spectrum->omega_max > 0)) return needs->duration;
-    double high = 1.5 * stepper.stages / needs->spectrum->omega_max, low = 1e-6 * high;
+    /* A rough signal goes on beyond omega_max, so its step leaves room there. */
+    double high = (needs->spectrum->rough ? 0.85 : 1.5) * stepper.stages / needs->spectrum->omega_max,
+           low = 1e-6 * high;
     for (int i = 0; i < BISECTIONS; i++) {
         stepper.dt = sqrt(low) * sqrt(high);
-        *(cw_timing_error(needs, &stepper) > needs->tolerance / 3 ? &high : &low) = stepper.dt;
+        *(truncation_error(needs, &stepper) > needs->tolerance / 3 ? &high : &low) = stepper.dt;
     }
     return low;
 }
 
-cw_status cw_timing_choose(const cw_timing_needs *needs, cw_stepper_choice *stepper, cw_error *error) {
-    if (stepper->kind == CW_STEPPER_NEWMARK) {
-        stepper->stages = 0;
-        if (stepper->beta == 0) stepper->beta = 0.25;
-        if (stepper->gamma == 0) stepper->gamma = 0.5;
-    } else {
-        if (stepper->stages == 0) stepper->stages = stages_for(needs);
-        if (stepper->dt == 0)
-            stepper->dt = needs->duration / ceil(needs->duration / longest_step(needs, *stepper));
+/* More stages take longer steps for the same work. The first form whose rounding fits the tolerance wins,
+ * and else the one with the least. */
+static cw_timing choose_radau(const cw_timing_needs *needs, const cw_stepper_choice *given) {
+    enum { FEWEST_STAGES = 6 };
+    cw_timing best = {.rounding = INFINITY};
+    int most = given->stages ? given->stages : CW_MAX_STAGES,
+        fewest = given->stages ? given->stages : FEWEST_STAGES;
+    for (int stages = most; stages >= fewest; stages -= 2) {
+        cw_timing trial = {.choice = *given};
+        trial.choice.stages = stages;
+        if (given->dt == 0)
+            trial.choice.dt = needs->duration / ceil(needs->duration / longest_step(needs, trial.choice));
+        trial.truncation = truncation_error(needs, &trial.choice);
+        if (stages < most && trial.truncation > fmax(needs->tolerance, best.rounding)) break;
+        for (int incremental = 0; incremental <= !needs->complex_valued; incremental++) {
+            trial.incremental = incremental;
+            trial.rounding = rounding_error(needs, &trial);
+            if (!(trial.rounding >= best.rounding) || best.choice.stages == 0) best = trial;
+            if (best.rounding <= needs->tolerance / 2) return best;
+        }
     }
-    double steps = (needs->duration - fmin(needs->begin, 0)) / stepper->dt;
+    return best;
+}
+
+static cw_timing choose_newmark(const cw_timing_needs *needs, const cw_stepper_choice *given) {
+    cw_timing timing = {.choice = {CW_STEPPER_NEWMARK, given->dt, 0, given->beta != 0 ? given->beta : 0.25,
+                                   given->gamma != 0 ? given->gamma : 0.5}};
+    timing.truncation = truncation_error(needs, &timing.choice);
+    return timing;
+}
+
+cw_status cw_timing_choose(const cw_timing_needs *needs, const cw_stepper_choice *choice, cw_timing *timing,
+                           cw_error *error) {
+    *timing =
+        choice->kind == CW_STEPPER_NEWMARK ? choose_newmark(needs, choice) : choose_radau(needs, choice);
+    double steps = (needs->duration - fmin(needs->begin, 0)) / timing->choice.dt;
     if (steps <= CW_MAX_STEPS) return CW_OK;
     return CW_FAIL(error, CW_LIMIT,
                    "the run needs %.3g steps of %.3g, past the limit of %g steps. " CW_UNITS_HINT, steps,
-                   stepper->dt, (double)CW_MAX_STEPS);
+                   timing->choice.dt, (double)CW_MAX_STEPS);
 }

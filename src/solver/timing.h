@@ -1,22 +1,28 @@
-/* Choosing the time step from the spectrum. */
+/* Choosing the time step from the spectrum, and the form of the step from the rounding that it may leave. */
 #ifndef CW_SOLVER_TIMING_H
 #define CW_SOLVER_TIMING_H
 
+#include "mesh/mesh.h"
 #include "waves/spectrum.h"
 
 typedef struct {
     const cw_spectrum *spectrum;
     double begin, duration, tolerance;
-    double thinnest; /* the least width of a span between interfaces */
+    double sharpness;    /* from cw_timing_sharpness */
+    bool complex_valued; /* the media are, which rules out incremental steps */
 } cw_timing_needs;
 
-/* Fills in the defaults of a stepper, and refuses too many steps. */
-cw_status cw_timing_choose(const cw_timing_needs *needs, cw_stepper_choice *stepper, cw_error *error);
+typedef struct {
+    cw_stepper_choice choice;    /* with every default filled in */
+    bool incremental;            /* Radau solves for the change of the state: slower, with less rounding */
+    double truncation, rounding; /* the errors expected of it, relative to the peak */
+} cw_timing;
 
-/* The error that a stepper is expected to leave, relative to the peak. */
-double cw_timing_error(const cw_timing_needs *needs, const cw_stepper_choice *stepper);
+/* How much the thinnest element's derivative magnifies the rounding of U. */
+double cw_timing_sharpness(const cw_mesh *mesh, double omega);
 
-/* The relative rounding error of one Radau step. */
-double cw_radau_rounding(int stages);
+/* Refuses too many steps. */
+cw_status cw_timing_choose(const cw_timing_needs *needs, const cw_stepper_choice *choice, cw_timing *timing,
+                           cw_error *error);
 
 #endif

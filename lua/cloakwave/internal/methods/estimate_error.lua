@@ -39,7 +39,7 @@ local function finer(o, info)
     fine[key] = value
   end
   fine.lmax, fine.mesh, fine.stepper = nil, nil, nil
-  fine.tolerance = math.min(info.tolerance, 1e-5) / 100
+  fine.tolerance = math.max(math.min(info.tolerance, 1e-5) / 100, 1e-11)
   return fine
 end
 
