@@ -9,6 +9,9 @@ pkg-config = $(shell pkg-config $(1) 2>/dev/null)
 INCLUDES := $(call pkg-config,--cflags lapacke openblas gsl libpng freetype2 fontconfig hdf5 $(LUA_PACKAGE))
 LANGUAGE := -std=c11 -D_POSIX_C_SOURCE=200809L -fopenmp -Isrc -Isrc/include $(patsubst -I%,-isystem %,$(INCLUDES))
 
+# glibc defines C11's CMPLX for gcc only.
+LANGUAGE += -D'CMPLX(x, y)=__builtin_complex((double)(x), (double)(y))'
+
 # HDF5 brings dozens of libraries and 10 ms of start-up, so it is loaded on first use, by the name that fits its headers.
 HDF5_FILES := $(patsubst -L%,%/libhdf5.so,$(call pkg-config,--libs-only-L hdf5)) \
 	$(shell $(CC) -print-file-name=libhdf5.so 2>/dev/null)

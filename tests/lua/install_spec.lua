@@ -46,7 +46,7 @@ describe("make install, from the tarball", function()
   ---@param target string
   local function make(target)
     local compiler = support.execute({ "sh", ".make/packages", "check", "lint" }).status == 0 and "clang" or support.cc
-    support.output({ "make", target, "CC=" .. compiler, QUICK, "PREFIX=/opt/cw", "DESTDIR=" .. stage }, source)
+    support.output({ "make", "-s", target, "CC=" .. compiler, QUICK, "PREFIX=/opt/cw", "DESTDIR=" .. stage }, source)
   end
 
   setup(function()
