@@ -31,7 +31,7 @@ local PREVIEW_TOLERANCE = 1e-3
 ---@field radius number
 ---@field advance fun(self: cw.Simulation, time: number)
 ---@field sample fun(self: cw.Simulation, field: cw.Field, x: number, y: number, z: number, part?: cw.Part): ...
----@field run fun(self: cw.Simulation, hooks?: cw.Hook[])
+---@field run fun(self: cw.Simulation, hooks?: cw.Hook[]): boolean
 ---@field stop fun(self: cw.Simulation)
 ---@field info fun(self: cw.Simulation): cw.Info
 ---@field estimate_error fun(self: cw.Simulation): number, cw.ErrorPlace

@@ -4,7 +4,7 @@
 static int load_source(lua_State *L) {
     const cw_lua_module *module = &cw_lua_modules[lua_tointeger(L, lua_upvalueindex(1))];
     const char *chunk_name = lua_pushfstring(L, "=%s", module->name);
-    if (luaL_loadbufferx(L, (const char *)module->source, module->length, chunk_name, "t") != LUA_OK)
+    if (luaL_loadbufferx(L, (const char *)module->source, module->length, chunk_name, "bt") != LUA_OK)
         return lua_error(L);
     lua_call(L, 0, 1);
     return 1;

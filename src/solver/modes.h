@@ -59,4 +59,8 @@ static inline double cw_stepped_weight(cw_part part) {
 cw_status cw_simulation_sketch(const cw_simulation *simulation, double tolerance, cw_simulation **sketch,
                                cw_error *error);
 
+/* An exact copy at any time up to the duration, one before t = 0 too. Free it before the original. */
+cw_status cw_simulation_replay(const cw_simulation *simulation, double time, cw_simulation **replay,
+                               cw_error *error);
+
 #endif

@@ -101,6 +101,23 @@ cw_status cw_simulation_sketch(const cw_simulation *simulation, double tolerance
     return keep_if_built(build_sketch(simulation, tolerance, *sketch, error), sketch);
 }
 
+static cw_status rewind_copy(cw_simulation *copy, double time, cw_error *error) {
+    cw_system_plan plan =
+        cw_resolution_plan(&copy->resolution, &copy->setting, &copy->excitations, copy->scene.vector);
+    CW_TRY(cw_system_new(&plan, &copy->system, error));
+    return cw_system_advance(copy->system, time, copy->setting.observer, error);
+}
+
+cw_status cw_simulation_replay(const cw_simulation *simulation, double time, cw_simulation **replay,
+                               cw_error *error) {
+    CW_TRY(new_handle(&simulation->scene, replay, error));
+    cw_pool pool = (*replay)->pool;
+    **replay = *simulation;
+    (*replay)->pool = pool;
+    (*replay)->system = NULL;
+    return keep_if_built(rewind_copy(*replay, time, error), replay);
+}
+
 void cw_simulation_free(cw_simulation *simulation) {
     if (!simulation) return;
     cw_system_free(simulation->system);
