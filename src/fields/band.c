@@ -9,6 +9,7 @@
 
 #include <string.h>
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a name
 #define EACH_RING(k) _Pragma("omp simd") for (int k = 0; k < CW_TERMS; k++)
 
 typedef double lanes[CW_TERMS];

@@ -71,6 +71,11 @@ struct cw_capture {
     size_t band_count;
     cw_band *bands; /* outwards */
     const cw_tile *tiles;
+    struct {
+        bool in_view;
+        int column, row;
+        double channels[CW_MAX_CHANNELS];
+    } centre; /* the pixel at the ball's centre, sampled */
 };
 
 /* product = the sum of factors[i] times row i, for count >= 1 rows of CW_TERMS. It may be `factors`. */

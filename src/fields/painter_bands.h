@@ -268,7 +268,11 @@ static void queue_nodes(const cw_painting *job, int row, cw_span span, queue *wa
 
 static void queue_span(const cw_painting *job, int row, cw_span span, queue *waiting) {
     const int length = cw_span_length(span), longest = waiting->longest;
-    if (length < SHORTEST_STRETCH || longest < 2 * LANES)
+    const cw_view *view = &job->capture->slice->view;
+    /* The series may have a kink at the ball's centre, narrow enough to pass between nodes. */
+    const bool near_centre =
+        job->band->element == 0 && 10 * fabs(cw_view_y(view, row)) < length * view->spacing;
+    if (length < SHORTEST_STRETCH || longest < 2 * LANES || near_centre)
         queue_pixels(job, row, span, waiting);
     else if (length <= longest)
         queue_nodes(job, row, span, waiting);

@@ -62,6 +62,7 @@ cw_status cw_channels_of(cw_quantity quantity, bool vector, cw_channels *channel
     return CW_OK;
 }
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a name
 #define EACH_POINT(i) _Pragma("omp simd") for (int i = 0; i < CW_RUN; i++)
 
 typedef double vectors[3][CW_RUN];
@@ -85,12 +86,10 @@ static void spherical_component(cw_component component, vectors points, vectors 
         return;
     }
     polar_form(points[2], phi[2], theta);
-    EACH_POINT(i) values[i] = phi[0][i] * F[0][i] + phi[1][i] * F[1][i];
-    if (component == CW_COMPONENT_R) {
-        EACH_POINT(i) values[i] = theta[1][i] * values[i] + theta[0][i] * F[2][i];
-    } else {
-        EACH_POINT(i) values[i] = theta[0][i] * values[i] - theta[1][i] * F[2][i];
-    }
+    const bool radial = component == CW_COMPONENT_R;
+    const double *outward = theta[radial ? 1 : 0], *upward = theta[radial ? 0 : 1], sign = radial ? 1 : -1;
+    EACH_POINT(i)
+    values[i] = outward[i] * (phi[0][i] * F[0][i] + phi[1][i] * F[1][i]) + sign * upward[i] * F[2][i];
 }
 
 static double square_at(vectors F, int i) {

@@ -94,6 +94,13 @@ static void paint_channel(const raster *self, int channel, cw_span rows, void *v
     if (channel >= capture->slice->channels.of_fields) return;
     for (job.tile = capture->tiles; job.tile; job.tile = job.tile->next)
         self->painter->add_tile(vector, &job);
+    if (!capture->centre.in_view || capture->centre.row < rows.first || capture->centre.row >= rows.end)
+        return;
+    const int at = (capture->centre.row - rows.first) * capture->slice->view.columns + capture->centre.column;
+    if (self->painter == &cw_float_painter)
+        ((float *)values)[at] = (float)capture->centre.channels[channel];
+    else
+        ((double *)values)[at] = capture->centre.channels[channel];
 }
 
 /* The strip has room for a whole run after its last pixel. */

@@ -229,10 +229,35 @@ static void set_allowed(cw_capture *capture, const probes *probed) {
         capture->allowed[channel] = fmax(1e-14, fmin(1e-4, capture->allowed[0] / both));
 }
 
-static cw_status take(cw_capture *capture, const cw_simulation *simulation, cw_error *error) {
+/* On a coarse mesh the field's limit at the centre depends on the direction, which no series can follow. */
+static cw_status sample_centre(cw_capture *capture, cw_simulation *simulation, cw_error *error) {
+    const cw_slice *slice = capture->slice;
+    const cw_view *view = &slice->view;
+    const cw_channels *channels = &slice->channels;
+    const double column = round(-cw_view_x(view, 0) / view->spacing),
+                 row = round(cw_view_y(view, 0) / view->spacing);
+    double point[3], field[3];
+    cw_view_point(view, column, row, point);
+    capture->centre.in_view = column >= 0 && column < view->columns && row >= 0 && row < view->rows &&
+                              cw_norm(point) < 1e-3 * slice->expansion->mesh->edges[1];
+    if (!capture->centre.in_view) return CW_OK;
+    capture->centre.column = (int)column;
+    capture->centre.row = (int)row;
+    double *channel = capture->centre.channels;
+    for (int f = 0; f < channels->field_count; f++) {
+        CW_TRY(cw_simulation_sample(simulation, channels->fields[f], slice->request.part, 1, point, field,
+                                    error));
+        for (int axis = 0; axis < channels->axis_count; axis++)
+            *channel++ = field[channels->first_axis + axis];
+    }
+    return CW_OK;
+}
+
+static cw_status take(cw_capture *capture, cw_simulation *simulation, cw_error *error) {
     const cw_slice_request *request = &capture->slice->request;
     CW_TRY(place_bands(capture, error));
     if (capture->band_count == 0) return CW_OK;
+    CW_TRY(sample_centre(capture, simulation, error));
     probes probed = {0};
     if (request->max_error == 0 || request->quantity.kind != CW_QUANTITY_FIELD)
         CW_TRY(place_probes(capture, &probed, error));

@@ -132,6 +132,14 @@ describe("sim:slice", function()
     end
   end)
 
+  it("matches the samples near the centre of a mesh that is far too coarse", function()
+    local sim = lit(GLASS, { mesh = cw.mesh.uniform { elements = 2, degree = 4 } })
+    for _, height in ipairs { 0, 1e-9 } do
+      local plane = { origin = { 0, 0, height }, u = { 1, 0, 0 }, v = { 0, 1, 0 } }
+      check(sim, { field = "Ex", plane = plane, size = 61, extent = 0.1 }, 3, 1e-6)
+    end
+  end)
+
   it("counts a point on an interface as inside it", function()
     local sim = lit(GLASS)
     local slice = sim:slice { field = "Ex", size = 5 }
