@@ -1,8 +1,8 @@
--- A thin shell with eps below 1 polarizes against the dielectric sphere inside it. Near one frequency the two
+-- A shell with eps below 1 polarizes against the dielectric sphere inside it. Near one frequency the two
 -- dipoles cancel, and the coated sphere scatters far less than the bare one.
 local cw = require "cloakwave"
 
-local p = cw.params { omega = 0.6, outer = 1.1, plasma = 1.27, gamma = 0.005 }
+local p = cw.params { omega = 0.6, outer = 1.2, plasma = 0.505, gamma = 0.005 }
 
 local metal = cw.medium { eps_poles = { cw.poles.drude { plasma = p.plasma, gamma = p.gamma } } }
 local core = cw.sphere { radius = 1, medium = cw.medium { eps = 3 } }

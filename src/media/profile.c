@@ -54,7 +54,8 @@ cw_status cw_profile_new(const cw_function *function, const char *name, const cw
                 "'%s' is noisy between r = %g and %g, and was smoothed by up to %.0e of its peak; the fields "
                 "may miss their tolerance",
                 name, shell->inner, shell->outer, table->accuracy);
-    *profile = table->constant ? (cw_profile){.value = table->coefficients[0]} : (cw_profile){.table = table};
+    profile->value = table->coefficients[0];
+    profile->table = table->constant ? NULL : table;
     return CW_OK;
 }
 

@@ -63,13 +63,13 @@ static void a_cloak_is_self_dual_with_equal_losses(void **state) {
 
 static void impossible_shells_are_refused(void **state) {
     (void)state;
-    const cw_pole instant = {.kind = CW_POLE_DEBYE, .strength = {1}}, unknown = {.kind = (cw_pole_kind)9};
+    const cw_pole instant = {.kind = CW_POLE_DEBYE, .strength = {.value = 1}}, unknown = {.kind = (cw_pole_kind)9};
     const cw_shell shells[] = {{NAN, 0.5, {0}},
                                {0.5, 0.5, {0}},
                                {0, 2, {0}},
                                {0, 0.5, {.kind = (cw_medium_kind)9}},
-                               {0, 0.5, {.eps = {.radial = {-1}}}},
-                               {0, 0.5, {.mu = {.tangential = {INFINITY}}}},
+                               {0, 0.5, {.eps = {.radial = {.value = -1}}}},
+                               {0, 0.5, {.mu = {.tangential = {.value = INFINITY}}}},
                                {0, 0.5, {.eps = {.pole_count = 1}}},
                                {0, 0.5, {.eps = {.poles = &instant, .pole_count = 1}}},
                                {0, 0.5, {.eps = {.poles = &unknown, .pole_count = 1}}},
