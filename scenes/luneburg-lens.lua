@@ -24,7 +24,7 @@ local figure = cw.figure {
   path = "luneburg-lens/luneburg-lens.png",
   title = "A Luneburg lens",
   field = "Ez",
-  range = { -3, 3 },
+  range = { -1.5, 1.5 },
   levels = 0,
   columns = 2,
 }

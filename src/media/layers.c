@@ -42,7 +42,7 @@ cw_status cw_stack_cut_profile(cw_stack *stack, cw_profile profile) {
     for (size_t i = 1; i < table->piece_count; i++) {
         double r = table->edges[i], width = fmin(r - table->edges[i - 1], table->edges[i + 1] - r);
         if (width < NARROW_FEATURE * thickness &&
-            clearance(stack, r) > fmax(4 * width, FINEST_GRADING * thickness))
+            clearance(stack, r) > fmax(1.5 * width, FINEST_GRADING * thickness))
             CW_TRY(cw_stack_cut(stack, r));
     }
     return CW_OK;
