@@ -63,7 +63,8 @@ static void a_cloak_is_self_dual_with_equal_losses(void **state) {
 
 static void impossible_shells_are_refused(void **state) {
     (void)state;
-    const cw_pole instant = {.kind = CW_POLE_DEBYE, .strength = {.value = 1}}, unknown = {.kind = (cw_pole_kind)9};
+    const cw_pole instant = {.kind = CW_POLE_DEBYE, .strength = {.value = 1}},
+                  unknown = {.kind = (cw_pole_kind)9};
     const cw_shell shells[] = {{NAN, 0.5, {0}},
                                {0.5, 0.5, {0}},
                                {0, 2, {0}},
