@@ -38,26 +38,40 @@ static double truncation_error(const cw_timing_needs *needs, const cw_stepper_ch
     return error;
 }
 
-double cw_timing_sharpness(const cw_mesh *mesh, double omega) {
-    double sharpness = 0, degree = mesh->node_count - 1;
+static bool conducts(const cw_dispersion *value) {
+    for (int k = 0; k < value->term_count; k++)
+        if ((value->terms[k].order == 2 ? value->terms[k].stiffness : value->terms[k].damping) == 0)
+            return true;
+    return false;
+}
+
+/* The field at the centre is a second derivative, which magnifies further. */
+cw_sharpness cw_timing_sharpness(const cw_mesh *mesh, double omega) {
+    cw_sharpness most = {0};
+    double degree = mesh->node_count - 1;
     for (size_t e = 0; e < mesh->element_count; e++) {
         if (mesh->layers[e]->conductor) continue;
         cw_dispersion eps, mu;
         double r = mesh->edges[e + 1], length = r / (1 + omega * r); /* over which U changes */
         cw_layer_dispersion(mesh->layers[e], CW_EPS_TANGENTIAL, r, &eps);
         cw_layer_dispersion(mesh->layers[e], CW_MU_TANGENTIAL, r, &mu);
-        sharpness = fmax(sharpness, length / ((r - mesh->edges[e]) * fmin(eps.instant, mu.instant)));
+        double gain = degree * degree * (e == 0 ? 8 : 1) * length /
+                      ((r - mesh->edges[e]) * fmin(eps.instant, mu.instant));
+        most.anywhere = fmax(most.anywhere, gain);
+        if (conducts(&eps) || conducts(&mu)) most.in_metal = fmax(most.in_metal, gain);
     }
-    return degree * degree * sharpness;
+    return most;
 }
 
 /* The weights that blend the solves cancel, and they grow 3.6 times with each stage. The factors' rounding
- * is the same at every step, so it adds up. An incremental step blends a change, which is smaller. */
+ * is the same at every step, so it adds up. An incremental step blends a change, which is smaller.
+ * Nothing pulls a rough U back in a metal, so there its noise walks at random. */
 static double rounding_error(const cw_timing_needs *needs, const cw_timing *timing) {
     int q = timing->choice.stages;
     double dt = timing->choice.dt, steps = (needs->duration - needs->begin) / dt;
     double change = timing->incremental ? fmin(1, needs->spectrum->omega_max * dt / q) : 1;
-    return DBL_EPSILON * (0.25 * power(3.6, q) * change * (steps + 3 * needs->sharpness) + needs->sharpness);
+    double sharpness = fmax(needs->sharpness.anywhere, needs->sharpness.in_metal * sqrt(steps));
+    return DBL_EPSILON * (0.25 * power(3.6, q) * change * (steps + 2 * sharpness) + sharpness);
 }
 
 static double longest_step(const cw_timing_needs *needs, cw_stepper_choice stepper) {

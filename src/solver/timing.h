@@ -5,10 +5,15 @@
 #include "mesh/mesh.h"
 #include "waves/spectrum.h"
 
+/* How much the thinnest element's derivative magnifies the rounding of U. */
+typedef struct {
+    double anywhere, in_metal;
+} cw_sharpness;
+
 typedef struct {
     const cw_spectrum *spectrum;
     double begin, duration, tolerance;
-    double sharpness;    /* from cw_timing_sharpness */
+    cw_sharpness sharpness;
     bool complex_valued; /* the media are, which rules out incremental steps */
 } cw_timing_needs;
 
@@ -18,8 +23,7 @@ typedef struct {
     double truncation, rounding; /* the errors expected of it, relative to the peak */
 } cw_timing;
 
-/* How much the thinnest element's derivative magnifies the rounding of U. */
-double cw_timing_sharpness(const cw_mesh *mesh, double omega);
+cw_sharpness cw_timing_sharpness(const cw_mesh *mesh, double omega);
 
 /* Refuses too many steps. */
 cw_status cw_timing_choose(const cw_timing_needs *needs, const cw_stepper_choice *choice, cw_timing *timing,

@@ -1,0 +1,117 @@
+-- The benchmarks, each a ratio within this run. Run it from the project's root, through `make bench`.
+local cw = require "cloakwave"
+local support = dofile "tests/lua/support.lua"
+
+local p = cw.params { suite = "ratios" }
+
+local BENCH = support.build .. "/bench/"
+local SERIAL_BLAS = { env = { OPENBLAS_NUM_THREADS = "1" } }
+local cores = tonumber(support.output { "nproc" })
+local scratch = support.output { "mktemp", "-d" }
+
+---The "name number" pairs of a program's output.
+local function figures(text)
+  local values = {}
+  for name, number in text:gmatch "(%a+)%s+([-+.e%d]+)" do
+    values[name] = tonumber(number)
+  end
+  return values
+end
+
+---The fastest of several runs of a scene, as a whole process.
+local function timed(tries, scene, ...)
+  local words, best = { BENCH .. "stopwatch", support.command, "run", "tests/bench/" .. scene .. ".lua", "--quiet" }, nil
+  for _, word in ipairs { "--out", scratch .. "/frames", ... } do
+    words[#words + 1] = word
+  end
+  for _ = 1, tries do
+    support.output { "rm", "-rf", scratch .. "/frames" }
+    local run = figures(support.output(words))
+    best = best and best.wall < run.wall and best or run
+  end
+  return best
+end
+
+local function row(name, ratio, target, details, ...)
+  print(("%-22s %-14s %-18s " .. details):format(name, ratio, target, ...))
+  io.stdout:flush()
+end
+
+local function time_libpng()
+  local words = { BENCH .. "encode", scratch .. "/again.png" }
+  for _, name in ipairs(support.files(scratch .. "/frames")) do
+    words[#words + 1] = scratch .. "/frames/" .. name
+  end
+  return math.min(tonumber(support.output(words)), tonumber(support.output(words)))
+end
+
+local suites = {}
+
+function suites.ratios()
+  local yardstick = tonumber(support.output({ BENCH .. "yardstick" }, SERIAL_BLAS))
+  local headline, exactness = timed(20, "cloak"), timed(1, "cloak", "--set", "check=true").error
+  row("headline", ("%.0f x faster"):format(yardstick / headline.wall), ">= 1000, < 100 MB",
+    "%.1f ms and %.0f MB against the yardstick's %.1f s; error %.0e", 1e3 * headline.wall, headline.megabytes, yardstick,
+    exactness)
+
+  local sequence = timed(3, "cloak", "--set", "frames=500")
+  local libpng = time_libpng() / cores
+  row("500 frames", ("%.2f x as long"):format(sequence.wall / libpng), "<= 3",
+    "%.2f s against libpng's %.2f s on %d cores; error %.0e", sequence.wall, libpng, cores, exactness)
+
+  local custom = timed(5, "cloak", "--set", "custom=true")
+  row("custom wave", ("%.1f x as long"):format(custom.wall / headline.wall), "<= 15", "%.0f ms; error %.0e",
+    1e3 * custom.wall, timed(1, "cloak", "--set", "custom=true", "--set", "check=true").error)
+
+  local loop = figures(support.output({ BENCH .. "stepping" }, SERIAL_BLAS))
+  row("stepping loop", ("%.0f%% of dgemm"):format(100 * loop.rate / loop.dgemm), ">= 30%",
+    "%.1f against %.1f Gflop/s on one core", 1e-9 * loop.rate, 1e-9 * loop.dgemm)
+  row("two threads: steps", ("%.2f x faster"):format(loop.one / loop.two), ">= 1.8", "%.1f against %.1f ms; %s",
+    1e3 * loop.two, 1e3 * loop.one, loop.same == 1 and "identical" or "DIFFERENT")
+
+  for _, case in ipairs { { "headline", 0, 20 }, { "500 frames", 500, 3 } } do
+    local runs, sums = {}, {}
+    for threads = 1, 2 do
+      runs[threads] = timed(case[3], "cloak", "--set", "frames=" .. case[2], "--threads", threads).wall
+      sums[threads] = support.output({ "sh", "-c", "cat *.png | cksum" }, { folder = scratch .. "/frames" })
+    end
+    row("  whole " .. case[1], ("%.2f x faster"):format(runs[1] / runs[2]), ">= 1.8", "%.0f against %.0f ms; %s",
+      1e3 * runs[2], 1e3 * runs[1], sums[1] == sums[2] and "identical" or "DIFFERENT")
+  end
+
+  local spectrum = timed(5, "spectrum")
+  row("spectrum", "", "see bench-meep", "%.0f ms; median error %.0e", 1e3 * spectrum.wall, spectrum.median)
+end
+
+function suites.growth()
+  local function pair(name, scene, key, small, large, ...)
+    local before
+    for _, size in ipairs { small, large } do
+      local run, facts = timed(1, scene, "--set", key .. "=" .. size, ...), {}
+      for _, fact in ipairs { "lmax", "problems", "unknowns", "elements", "steps", "error" } do
+        facts[#facts + 1] = run[fact] and ("%s %.5g"):format(fact, run[fact])
+      end
+      row(("%s %g"):format(name, size), before and ("%.1f x as long"):format(run.wall / before.wall) or "", "",
+        "%.2f s, %.0f MB; %s", run.wall, run.megabytes, table.concat(facts, ", "))
+      before = run
+    end
+  end
+  pair("frames", "cloak", "frames", 500, 5000)
+  pair("duration", "cloak", "duration", 11, 110)
+  pair("size parameter", "large", "size", 40, 400)
+  pair("full rank, L", "large", "size", 50, 150, "--set", "case=rank")
+end
+
+-- Debian's python3-meep is built without MPI, so both run on one core.
+function suites.meep()
+  local ours = timed(5, "spectrum", "--threads", 1)
+  local meep = figures(support.output({ "/usr/bin/python3", "tests/bench/meep_sphere.py" }, { env = { OMP_NUM_THREADS = "1" } }))
+  row("spectrum", ("%.0f x faster"):format(meep.seconds / ours.wall), ">= 200, < 1e-4",
+    "%.0f ms with a median error of %.0e, against Meep's %.0f s and %.0e", 1e3 * ours.wall, ours.median, meep.seconds,
+    meep.median)
+end
+
+row("workload", "ratio", "target", "figures")
+local finished, message = pcall(assert(suites[p.suite], "the suites are ratios, growth and meep"))
+support.output { "rm", "-rf", scratch }
+assert(finished, message)
