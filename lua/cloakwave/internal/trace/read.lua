@@ -12,6 +12,8 @@ local SEPARATORS = { ";", "\t", "|", ",", " " } -- the first wins a tie
 ---What spreadsheets put in place of plain characters.
 local PLAIN = { ["\r\n"] = "\n", ["\u{2212}"] = "-", ["\u{2013}"] = "-", ["\u{A0}"] = " ", ["\u{202F}"] = " " }
 
+local NO_NUMBER = { nan = true, na = true, inf = true, infinity = true, null = true, none = true }
+
 ---@class cw.TraceFile
 ---@field options cw.TraceOptions
 ---@field lines string[] those that are neither empty nor comments
@@ -32,6 +34,12 @@ local function show(cell)
   return options.show((cells.bare(cell):sub(1, 41):gsub("[^ -~]", "?")))
 end
 
+---@param line string
+---@return boolean
+local function is_comment(line)
+  return line:find "^%s*[#%%!/]" ~= nil and not line:find "^#%u+[/!?]" -- a spreadsheet's #N/A or #REF! is none
+end
+
 ---@param o cw.TraceOptions
 ---@return cw.TraceFile
 local function load_lines(o)
@@ -49,7 +57,7 @@ local function load_lines(o)
       fail(file, nil, "it has more lines than the limit of %d", MAX_LINES)
     elseif #line > MAX_LINE_BYTES then
       fail(file, nil, "line %d is longer than the limit of %d bytes; put one sample on each", number, MAX_LINE_BYTES)
-    elseif number > o.skip and line:find '[^%s%c,;|"]' and not line:find "^%s*[#%%!/]" then
+    elseif number > o.skip and line:find '[^%s%c,;|"]' and not is_comment(line) then
       file.lines[#file.lines + 1], file.numbers[#file.numbers + 1] = line, number
     end
   end
@@ -134,15 +142,6 @@ local function mark_watcher(file)
   return see, conclude
 end
 
----Whether a line that is no sample looks like a damaged one, not like a title, a header or a footer.
----@param time string?
----@param value string?
----@return boolean
-local function is_damaged(time, value)
-  local numeric = "^[+-]?[.,]?%d"
-  return cells.number(time) ~= nil or cells.bare(time):find(numeric) ~= nil and cells.number(value) ~= nil
-end
-
 ---@param file cw.TraceFile
 ---@param index integer
 ---@param row string[]
@@ -153,6 +152,28 @@ local function reject_row(file, index, row, columns)
   local cause = cells.bare(cell) == "" and "is missing" or show(cell) .. " is not a plain, finite number"
   local format = "the %s %s; mend or remove the row, or pass skip = %d if the samples start after it"
   fail(file, index, format, name, cause, file.numbers[index])
+end
+
+---Refuses a line just before or after the samples that looks like a damaged one, not like a header or a total.
+---@param file cw.TraceFile
+---@param index integer
+---@param separator string
+---@param columns integer[]
+---@return string time, string value its two cells, in lower case
+local function check_neighbour(file, index, separator, columns)
+  local row = cells.split(file.lines[index] or "", separator)
+  local time, value = cells.bare(row[columns[1]]):lower(), cells.bare(row[columns[2]]):lower()
+  local label = time:find "%a%a" and not time:find "[%d#]" and not NO_NUMBER[time:match "%a+"]
+  if cells.number(value) and not label then
+    reject_row(file, index, row, columns)
+  end
+  return time, value
+end
+
+---@param heading string
+---@return boolean
+local function means_time(heading)
+  return heading:find "^time" ~= nil or heading:find "^t%f[^%w]" ~= nil
 end
 
 ---@param file cw.TraceFile
@@ -176,13 +197,20 @@ local function read_rows(file)
       see(index, time_cell, time_mark)
       see(index, value_cell, value_mark)
       times[#times + 1], values[#values + 1], indices[#indices + 1] = time, value, index
-    elseif is_damaged(time_cell, value_cell) then
+    elseif time then
       reject_row(file, index, row, columns)
     elseif #times > 0 then
       footer = footer or index
     end
   end
   conclude()
+  if #times > 0 then
+    check_neighbour(file, indices[#indices] + 1, layout.separator, columns)
+    local first, second = check_neighbour(file, indices[1] - 1, layout.separator, columns)
+    if means_time(second) and not means_time(first) and not file.options.columns then
+      times, values = values, times
+    end
+  end
   return times, values, indices
 end
 
@@ -211,7 +239,7 @@ return function(o)
     elseif times[i] == times[i - 1] then
       fail(file, indices[i], "the time %.10g is repeated; remove the row, or save the times with more digits", time)
     elseif before and (time < before) ~= descending then
-      fail(file, indices[i], "the time %.10g follows %.10g; sort the rows, and put the times first", time, before)
+      fail(file, indices[i], "the time %.10g follows %.10g; sort the rows, or choose other 'columns'", time, before)
     end
     before = time
   end
