@@ -1,9 +1,9 @@
--- A chirp sweeps through the cloak's design frequency. Near it the wave passes almost undisturbed; before and after,
--- the cloak casts a shadow.
+-- A chirp sweeps through the design frequency of the cloak. Below it the cloak casts a shadow, near it the wave passes
+-- almost undisturbed, and above it the cloak acts as a lens.
 local cw = require "cloakwave"
 
-local p = cw.params { rate = 2.5, size = 360 }
-local design, middle = 40, 4
+local p = cw.params { rate = 0.8, size = 360 }
+local design, middle = 40, 10
 
 local sim = cw.simulation {
   radius = 0.8,
@@ -13,13 +13,14 @@ local sim = cw.simulation {
   incident = cw.waves.plane {
     direction = { 1, 0, 0 },
     polarization = { 0, 0, 1 },
-    signal = cw.signals.chirp { omega = design, rate = p.rate, delay = middle, width = 4 },
+    signal = cw.signals.chirp { omega = design, rate = p.rate, delay = middle, width = 8 },
   },
 }
 
 local figure = cw.figure { path = "chirp/chirp.png", field = "Ez", columns = 3, size = p.size, title = "A chirp" }
-for _, time in ipairs { 0.5, middle + 0.5, 2 * middle } do
+-- Each title gives the frequency that has just crossed the cloak.
+for _, time in ipairs { 1, middle + 1, 2 * middle } do
   sim:advance(time)
-  figure:add(sim, { title = ("ω = %.0f"):format(design + p.rate * (time - middle)) })
+  figure:add(sim, { title = ("ω = %.0f"):format(design + p.rate * (time - middle - 1)) })
 end
 figure:save()

@@ -74,6 +74,8 @@ local function numeric_columns(line, separator)
       columns[#columns + 1] = column
     elseif separator == " " and cell:find "^[%d,+-]" then
       return {} -- the spaces only pad another separator
+    elseif separator == "," and cell:find "^%d[%deE+-]*[%s;|]+[+-]?%d+$" then
+      return {} -- the commas are decimal
     end
   end
   return columns
