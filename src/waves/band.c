@@ -7,7 +7,7 @@
 
 #include <cblas.h>
 
-enum { FIRST_COUNT = 512, MAX_COUNT = 1 << 18, MAX_GUESSED_COUNT = 1 << 21, PANELS_CHECKED = 8 };
+enum { FIRST_COUNT = 512, MAX_COUNT = 1 << 18, MAX_GUESSED_COUNT = 1 << 21, STRETCHES = 8 };
 
 typedef struct {
     const cw_band_request *request;
@@ -43,8 +43,8 @@ static cw_status densify(record *r, size_t count, cw_error *error) {
     return CW_OK;
 }
 
-/* The largest error at `time` of interpolating the probes on the Gauss nodes of its panel. */
-static cw_status misfit_at(const record *r, const cw_timeline *timeline, double time, double *misfit,
+/* Adds the probes' size at `time`, and the error of interpolating them there on the timeline's nodes. */
+static cw_status add_misfit(const record *r, const cw_timeline *timeline, double time, double *misfits, double *sizes,
                            cw_error *error) {
     const cw_band_request *request = r->request;
     CW_SCRATCH(scratch);
@@ -54,36 +54,43 @@ static cw_status misfit_at(const record *r, const cw_timeline *timeline, double 
     CW_ALLOCATE(&scratch, sum, r->series_count, error);
     CW_ALLOCATE(&scratch, row, r->series_count, error);
     CW_TRY(cw_sample(&request->sampler, request->probe_count, request->probes, time, sum, error));
+    *sizes += cw_largest(r->series_count, sum);
     for (size_t j = 0; j < CW_PANEL_NODES; j++) {
         CW_TRY(cw_sample(&request->sampler, request->probe_count, request->probes, timeline->times[first + j],
                          row, error));
         cblas_daxpy((int)r->series_count, -weights[j], row, 1, sum, 1);
     }
-    *misfit = fmax(*misfit, cw_largest(r->series_count, sum));
+    *misfits += cw_largest(r->series_count, sum);
     return CW_OK;
 }
 
-/* Equal steps make a fast carrier look slow, and unequal ones cannot. The test is at the loudest time of
- * each of some stretches. */
+/* The sample that halves the magnitudes of a stretch: a loud one, but unlikely to be at a jump. */
+static size_t middle_of(const record *r, size_t first, size_t length) {
+    int series = (int)r->series_count, stride = (int)r->count;
+    double total = 0, passed = 0;
+    for (size_t j = first; j < first + length; j++) total += cblas_dasum(series, r->values + j, stride);
+    for (; length > 1; first++, length--) {
+        passed += cblas_dasum(series, r->values + first, stride);
+        if (passed >= total / 2) break;
+    }
+    return first;
+}
+
+/* Equal steps can make a fast carrier look slow, and unequal ones cannot. A smooth function must be met in
+ * every stretch, and a rough one on the whole. */
 static cw_status is_aliased(const record *r, const cw_spectrum *spectrum, bool *aliased, cw_error *error) {
     const cw_band_request *request = r->request;
     CW_SCRATCH(scratch);
     cw_timeline timeline;
-    double misfit = 0, peak = cw_largest(r->series_count * r->count, r->values);
-    size_t stretch = (size_t)((request->end - request->begin) / r->spacing) / PANELS_CHECKED;
+    double misfits = 0, sizes = 0, peak = cw_largest(r->series_count * r->count, r->values);
+    size_t stretch = (size_t)((request->end - request->begin) / r->spacing) / STRETCHES;
     CW_TRY(cw_timeline_new(request->begin, request->end, spectrum->omega_max, request->tolerance, &scratch,
                            &timeline, error));
-    for (size_t first = 0; first < PANELS_CHECKED * stretch; first += stretch) {
-        size_t loudest = first;
-        double size = 0;
-        for (size_t i = 0; i < r->series_count; i++)
-            for (size_t j = first; j < first + stretch; j++)
-                if (fabs(r->values[i * r->count + j]) > size)
-                    size = fabs(r->values[i * r->count + j]), loudest = j;
-        CW_TRY(
-            misfit_at(r, &timeline, request->begin + ((double)loudest + 0.3) * r->spacing, &misfit, error));
+    for (size_t first = 0; first < STRETCHES * stretch; first += stretch) {
+        double time = request->begin + ((double)middle_of(r, first, stretch) + 0.3) * r->spacing;
+        CW_TRY(add_misfit(r, &timeline, time, &misfits, &sizes, error));
     }
-    *aliased = misfit > fmax(10 * request->tolerance, spectrum->rough ? 0.3 : 1e-9) * peak;
+    *aliased = misfits > (spectrum->rough ? sizes / 2 : fmax(30 * request->tolerance, 1e-8) * peak);
     return CW_OK;
 }
 
