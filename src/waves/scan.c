@@ -82,8 +82,9 @@ static cw_status find_beginning(cw_scan *scan, size_t count, const double *point
     if (present <= QUIET * setting->tolerance * scan->peak) return CW_OK;
     CW_TRY(search_past(scan, count, points, &delay, error));
     if (present <= setting->tolerance * scan->peak) return CW_OK;
-    if (delay > 0)
-        cw_warn(
+    scan->abrupt = delay == 0;
+    if (!scan->abrupt)
+ cw_warn(
             setting->observer,
             "%s is already in the ball at t = 0, at %.2g of its peak, so the run starts at t = %.3g, where "
             "its formula seems to begin. A further delay of %g would do to start in an empty ball",
@@ -201,7 +202,7 @@ cw_status cw_scan_separate(cw_scan *scan, size_t point_count, const double *poin
 }
 
 void cw_scan_warn_if_rough(const cw_scan *scan) {
-    if (scan->spectrum.rough && scan->spectrum.tail > scan->setting->tolerance)
+    if (!scan->abrupt && scan->spectrum.rough && scan->spectrum.tail > scan->setting->tolerance)
         cw_warn(
             scan->setting->observer,
             "%s is not smooth in time: it has a jump, a kink or noise. Frequencies above omega = %.3g are "

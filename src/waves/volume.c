@@ -11,7 +11,11 @@
 #include <cblas.h>
 #include <string.h>
 
-enum { MOST_NODES = 48, SPARE_NODES = 10, LEAST_DEGREE = 20, ATTEMPTS = 5 };
+enum { MOST_NODES = 48, SPARE_NODES = 10, LEAST_DEGREE = 20, ROUGH_DEGREE = 32, ATTEMPTS = 5 };
+
+/* A rough field would take any resolution in vain. It gets this phase across its support, which is more than
+ * a Gaussian needs: it may be smooth but for a cut on a layer's edge. */
+static const double ROUGH_PHASE = 120;
 
 typedef struct {
     cw_region *region;
@@ -72,6 +76,7 @@ static cw_status guess_degree(expansion *e, cw_error *error) {
         e->lmax += e->lmax / 8;
         if (is_met(e, e->angular_tail)) break;
     }
+    if (e->outline->spectrum.rough && !is_met(e, e->angular_tail)) e->lmax = ROUGH_DEGREE;
     if (e->lmax > highest) e->lmax = highest;
     return CW_OK;
 }
@@ -166,12 +171,12 @@ static void widen(expansion *e, double inwards, double outwards) {
     e->outer = fmin(e->outer + outwards, fmin(region->setting->radius, offset + region->reach));
 }
 
-/* False if there is nothing to improve. A rough field would take any resolution in vain. */
-static bool refine(expansion *e, bool may_sharpen) {
+/* False if there is nothing to improve. */
+static bool refine(expansion *e, bool may_sharpen, bool may_add_degrees) {
     expansion before = *e;
     double step = e->region->extent / 10, slack = 3;
     widen(e, is_met(e, e->at_inner / slack) ? 0 : step, is_met(e, e->at_outer / slack) ? 0 : step);
-    bool wants_degrees = !is_met(e, e->angular_tail / slack);
+    bool wants_degrees = may_add_degrees && !is_met(e, e->angular_tail / slack);
     if (may_sharpen &&
         (!is_met(e, e->radial_tail / slack) || (wants_degrees && e->lmax == highest_degree(e))))
         e->wavenumber *= 1.5;
@@ -201,12 +206,15 @@ cw_status cw_volume_expand(cw_region *region, const cw_snapshots *snapshots, cw_
                    .inner = outline->inner,
                    .outer = outline->outer};
     widen(&e, region->extent / 30, region->extent / 30);
+    if (outline->spectrum.rough) e.wavenumber = fmin(e.wavenumber, ROUGH_PHASE / (e.outer - e.inner));
     CW_TRY(guess_degree(&e, error));
+    double earlier_tail = 1e-2 * outline->peak;
     for (int n = 1;; n++) {
         CW_SCRATCH(scratch);
         CW_TRY(attempt(&e, &scratch, drive, error));
-        bool may_sharpen = !outline->spectrum.rough && n <= 2;
-        if (n < ATTEMPTS && refine(&e, may_sharpen)) continue;
+        bool smooth = !outline->spectrum.rough, converging = e.angular_tail < earlier_tail / 10;
+        earlier_tail = e.angular_tail;
+        if (n < ATTEMPTS && refine(&e, smooth && n <= 2, (smooth && n == 1) || converging)) continue;
         cw_pool_merge(pool, &scratch);
         break;
     }
