@@ -116,13 +116,13 @@ cw_status cw_initial_new(const cw_vector_function *field, bool magnetic, const c
     CW_TRY(check_layers(&p, &region, error));
     cw_snapshots snapshot = {1, zero, values};
     CW_TRY(cw_region_outline(&region, &snapshot, &outline, error));
+    self->spectrum = outline.spectrum;
     CW_TRY(cw_volume_expand(&region, &snapshot, &outline, setting->tolerance / 100, pool, &made->drive, self,
                             error));
     CW_TRY(check_layers(&p, &region, error));
     warn_of_kinks(&p, &region, &outline.spectrum);
     made->drive.magnetic = magnetic;
     self->peak = p.peak * (magnetic ? sqrt(body->background_mu / body->background_eps) : 1);
-    self->spectrum = outline.spectrum;
     self->spectrum.omega_max /= least_index(&p, setting->tolerance);
     return CW_OK;
 }

@@ -195,6 +195,19 @@ static int last_degree(const expansion *e, const cw_volume_drive *drive) {
     return 1;
 }
 
+/* What the expansion has missed counts as a cut tail of the spectrum, so that no mesh is refined below it. */
+static void admit_roughness(const expansion *e, cw_spectrum *spectrum) {
+    const cw_setting *setting = e->region->setting;
+    double miss = fmax(e->angular_tail, e->radial_tail) / e->outline->peak;
+    if (miss <= setting->tolerance) return;
+    cw_warn(setting->observer,
+            "'%s' is not smooth: %d degrees and wavenumbers up to %.3g leave out %.1g of its peak, so the "
+            "fields may miss the tolerance. Round off its edges, or let them lie on those of a layer",
+            e->region->name, e->lmax, e->wavenumber, miss);
+    spectrum->rough = true;
+    spectrum->share[CW_SPECTRUM_BINS - 1] += miss;
+}
+
 cw_status cw_volume_expand(cw_region *region, const cw_snapshots *snapshots, cw_outline *outline,
                            double accuracy, cw_pool *pool, cw_volume_drive *drive, cw_excitation *excitation,
                            cw_error *error) {
@@ -218,13 +231,7 @@ cw_status cw_volume_expand(cw_region *region, const cw_snapshots *snapshots, cw_
         cw_pool_merge(pool, &scratch);
         break;
     }
-    double miss = fmax(e.angular_tail, e.radial_tail) / outline->peak;
-    if (miss > region->setting->tolerance)
-        cw_warn(
-            region->setting->observer,
-            "'%s' is not smooth: %d degrees and wavenumbers up to %.3g leave out %.1g of its peak, so the "
-            "fields may miss the tolerance. Round off its edges, or let them lie on those of a layer",
-            region->name, e.lmax, e.wavenumber, miss);
+    admit_roughness(&e, &excitation->spectrum);
     excitation->lmax = last_degree(&e, drive);
     excitation->support_inner = e.inner;
     excitation->support_outer = e.outer;
