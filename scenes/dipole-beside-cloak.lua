@@ -18,7 +18,7 @@ local sim = cw.simulation {
 sim:run {
   cw.at_end(cw.output.frames {
     field = "Ez",
-    range = { -1.5, 1.5 },
+    range = { -2, 2 },
     path = "dipole-beside-cloak/dipole-beside-cloak.png",
     title = "A dipole beside the cloak",
   }),
