@@ -123,7 +123,8 @@ end
 local function likeness(panel)
   local colormap = type(panel.colormap) == "table" and table.concat(panel.colormap, " ") or panel.colormap or ""
   local range = table.concat(panel.range or {}, " ")
-  return table.concat({ panel.field, panel.part, panel.scale, panel.levels, tostring(panel.lines), colormap, range }, "/")
+  return table.concat({ panel.field, panel.part, panel.scale, panel.levels,
+    tostring(panel.lines), colormap, range }, "/")
 end
 
 ---@param figure cw.Figure

@@ -95,8 +95,8 @@ local function check(given)
   for index, series in ipairs(plot.series) do
     complete_series(series, index)
   end
-  plot.width = plot.width or plot.polar and 700 or 900
-  plot.height = plot.height or plot.polar and plot.width or math.max(200, plot.width * 2 // 3)
+  plot.width = plot.width or plot.polar and 750 or 900
+  plot.height = plot.height or math.max(200, plot.polar and plot.width * 14 // 15 or plot.width * 2 // 3)
   return plot
 end
 

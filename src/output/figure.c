@@ -70,8 +70,10 @@ static cw_status write_captions(const cw_figure *figure, bool name_quantity, cw_
         latest = fmax(latest, times[i]);
     }
     for (size_t i = 0; i < figure->count; i++) {
-        bool dwarfed = times[i] > 0 && times[i] < latest / 100; /* as where simulations differ in their unit */
-        cw_notation notation = dwarfed ? cw_notation_for(1, &times[i]) : cw_notation_for(figure->count, times);
+        bool dwarfed =
+            times[i] > 0 && times[i] < latest / 100; /* as where simulations differ in their unit */
+        cw_notation notation =
+            dwarfed ? cw_notation_for(1, &times[i]) : cw_notation_for(figure->count, times);
         const cw_panel *panel = &figure->snapshots[i]->panel;
         char *caption;
         CW_ALLOCATE(pool, caption, CAPTION_BYTES, error);

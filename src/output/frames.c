@@ -112,7 +112,7 @@ static cw_status set_up(cw_frames *frames, const cw_simulation *simulation, cons
     CW_TRY(lay_out(frames, plan, error));
     CW_TRY(cw_slice_new(simulation, &frames->panel.request, &frames->slice, error));
     frames->is_movie = plan->movie != NULL;
-    if (plan->movie) CW_TRY(cw_movie_open(&frames->movie, plan->movie, &frames->sheet.image, error));
+    if (plan->movie) CW_TRY(cw_movie_open(&frames->movie, plan->movie, error));
     return start_queue(frames, cw_simulation_info(simulation).threads, plan->time_count, error);
 }
 

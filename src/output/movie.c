@@ -36,16 +36,13 @@ static const char *const MP4[] = {"-f",
                                   NULL};
 static const char *const WEBM[] = {"-f", "webm",    "-crf", "24",         "-b:v", "0",      "-cpu-used",
                                    "5",  "-row-mt", "1",    VIDEO_COLORS, "-vf",  TO_VIDEO, NULL};
-static const char *const GIF_AS_IS[] = {"-f", "gif", NULL};
-/* A palette for each frame, since one for all would keep the whole movie in memory. */
-static const char *const GIF_FROM_RGB[] = {
-    "-f", "gif", "-vf", "split[a][b];[a]palettegen=stats_mode=single[p];[b][p]paletteuse=new=1:dither=none",
-    NULL};
-
-static const char *const *output_arguments(cw_movie_format format, const cw_image *like) {
-    if (format == CW_MOVIE_GIF) return like->format == CW_IMAGE_RGB ? GIF_FROM_RGB : GIF_AS_IS;
-    return format == CW_MOVIE_MP4 ? MP4 : WEBM;
-}
+/* A palette for each frame, since one for all would keep the whole movie in memory. The PNG's own palette
+ * will not do: ffmpeg 5.1 garbles one in which two entries are equal. */
+static const char *const GIF[] = {"-f", "gif", "-vf",
+                                  ("split[a][b];[a]palettegen=stats_mode=single:reserve_transparent=0[p];"
+                                   "[b][p]paletteuse=new=1:dither=none"),
+                                  NULL};
+static const char *const *const OUTPUT_ARGUMENTS[] = {MP4, WEBM, GIF};
 
 static cw_status find_ffmpeg(const char *movie, char program[CW_MAX_PATH], cw_error *error) {
     const char *folders = getenv("PATH");
@@ -113,7 +110,7 @@ static int start(cw_movie *movie, const char *const *arguments) {
     return cause;
 }
 
-cw_status cw_movie_open(cw_movie *movie, const cw_movie_plan *plan, const cw_image *like, cw_error *error) {
+cw_status cw_movie_open(cw_movie *movie, const cw_movie_plan *plan, cw_error *error) {
     char program[CW_MAX_PATH], target[CW_MAX_PATH + sizeof "file:"];
     CW_TRY(find_ffmpeg(plan->path, program, error));
     CW_TRY(cw_file_open(&movie->file, plan->path, error));
@@ -125,7 +122,7 @@ cw_status cw_movie_open(cw_movie *movie, const cw_movie_plan *plan, const cw_ima
                                             "-framerate", fps.text,   "-i",         "pipe:0"};
     const char **next = arguments;
     while (*next) next++;
-    for (const char *const *word = output_arguments(plan->format, like); *word; word++) *next++ = *word;
+    for (const char *const *word = OUTPUT_ARGUMENTS[plan->format]; *word; word++) *next++ = *word;
     *next = target;
     int cause = start(movie, arguments);
     if (!cause) return CW_OK;

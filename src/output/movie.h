@@ -27,10 +27,9 @@ typedef struct {
 /* Whether there is an ffmpeg on the PATH. */
 cw_status cw_movie_check(const char *path, cw_error *error);
 
-/* All frames have the format and size of `like`. */
-cw_status cw_movie_open(cw_movie *movie, const cw_movie_plan *plan, const cw_image *like, cw_error *error);
+cw_status cw_movie_open(cw_movie *movie, const cw_movie_plan *plan, cw_error *error);
 
-/* A failure closes the movie and leaves no file. */
+/* All frames have one size. A failure closes the movie and leaves no file. */
 cw_status cw_movie_add(cw_movie *movie, const cw_bytes *png, cw_error *error);
 
 /* Waits for ffmpeg and names the file. With no frames there is none. */

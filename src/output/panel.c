@@ -146,7 +146,8 @@ static double name_axes(cw_panel *panel) {
     if (axis >= 0) normal[axis] = 1;
     double offset = cw_dot(request->origin, normal);
     if (fabs(offset) > ROUNDING * cw_norm(request->origin))
-        (void)snprintf(panel->place, sizeof panel->place, "%s" TIE "=" TIE "%s%s%s", axis_name(normal, VARIABLE("w")),
+        (void)snprintf(panel->place, sizeof panel->place, "%s" TIE "=" TIE "%s%s%s",
+                       axis_name(normal, VARIABLE("w")),
                        cw_numeral_full(offset, cw_notation_for(1, &offset)).text, panel->unit[0] ? TIE : "",
                        panel->unit);
     return fabs(offset);
@@ -198,9 +199,9 @@ cw_status cw_panel_rasterize(const cw_panel *panel, const cw_capture *capture, c
 
 cw_stamp cw_panel_stamp(const cw_panel *panel, double time, cw_notation notation) {
     cw_stamp stamp;
-    (void)snprintf(stamp.text, sizeof stamp.text, VARIABLE("%s") TIE "=" TIE "%s%s%s%s%s", panel->unit[0] ? "ct" : "t",
-                   cw_numeral_full(time, notation).text, panel->unit[0] ? TIE : "", panel->unit,
-                   panel->place[0] ? ",  " : "", panel->place);
+    (void)snprintf(stamp.text, sizeof stamp.text, VARIABLE("%s") TIE "=" TIE "%s%s%s%s%s",
+                   panel->unit[0] ? "ct" : "t", cw_numeral_full(time, notation).text,
+                   panel->unit[0] ? TIE : "", panel->unit, panel->place[0] ? ",  " : "", panel->place);
     return stamp;
 }
 

@@ -72,8 +72,8 @@ static void describe(png_structp encoder, png_infop info, const cw_image *image,
 }
 
 /* Rows mostly repeat the one above, so their differences are runs of zeros. Against zlib's level 1 without a
- * filter, this takes 0.7 of the time and 0.45 of the bytes for a frame. Runs need no hash table, and a small one
- * costs less to keep up. */
+ * filter, this takes 0.7 of the time and 0.45 of the bytes for a frame. Runs need no hash table, and a small
+ * one costs less to keep up. */
 static void tune(png_structp encoder) {
     png_set_check_for_invalid_index(encoder, 0);
     png_set_filter(encoder, PNG_FILTER_TYPE_BASE, PNG_FILTER_UP);

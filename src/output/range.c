@@ -124,8 +124,8 @@ static double round_up(double value, bool to_decade) {
     return 10 * decade;
 }
 
-/* The peak, unless it would wash out the bulk of the field: then a strong focus or a dipole saturates, but never
- * more than the broad peak's share of the view. */
+/* The peak, unless it would wash out the bulk of the field: then a strong focus or a dipole saturates, but
+ * never more than the broad peak's share of the view. */
 static double robust_peak(peaks found, int power, bool logarithmic) {
     double bearable = fmax(found.broad, 4 * power * found.bulk);
     return logarithmic || bearable < 1e-4 * found.sharp ? found.sharp : fmin(found.sharp, bearable);
@@ -134,12 +134,13 @@ static double robust_peak(peaks found, int power, bool logarithmic) {
 static cw_status check_times(const cw_simulation *simulation, size_t count, const double *times,
                              cw_error *error) {
     if (count == 0 || !times) return CW_FAIL(error, CW_INVALID, "a range needs at least one time");
-    double earliest = cw_simulation_time(simulation), duration = cw_simulation_info(simulation).duration;
-    const double rounding = 1e-13 * duration;
-    for (size_t i = 0; i < count; earliest = times[i++])
+    const double duration = cw_simulation_info(simulation).duration, rounding = 1e-13 * duration;
+    for (size_t i = 0; i < count; i++) {
+        double earliest = i > 0 ? times[i - 1] : cw_simulation_time(simulation);
         if (!(times[i] >= earliest - rounding && times[i] <= duration + rounding))
             return CW_FAIL(error, CW_INVALID,
                            "the times of a range must ascend from the current time to the duration");
+    }
     return CW_OK;
 }
 

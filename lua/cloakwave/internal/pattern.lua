@@ -103,7 +103,7 @@ function Pattern:prepare(first, count, open_ended)
   end
 end
 
----Raises unless a file can be written at `path`, which runtime.output_path gave. Makes its folders, except in a dry run.
+---Raises unless a file can be written at `path`, from runtime.output_path. Makes its folders, but not in a dry run.
 ---@param path string
 function pattern.check(path)
   core.check(path)

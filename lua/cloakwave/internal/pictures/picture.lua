@@ -38,7 +38,9 @@ picture.range = options.rule("{ low, high }, with low clearly below high", funct
   local low = type(value) == "table" and rawlen(value) == 2 and options.number.accept(value[1])
   local high = low and options.number.accept(value[2])
   local size = high and math.max(math.abs(low + 0.0), math.abs(high + 0.0))
-  return size and size < 1e300 and high + 0.0 - low > math.max(1e-13 * size, 1e-290) and { low + 0.0, high + 0.0 } or nil
+  if size and size < 1e300 and high + 0.0 - low > math.max(1e-13 * size, 1e-290) then
+    return { low + 0.0, high + 0.0 }
+  end
 end):optional()
 
 picture.rules = options.merge(plane.rules, {

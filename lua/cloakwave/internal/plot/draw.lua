@@ -15,7 +15,7 @@ local runtime = require "cloakwave.internal.runtime"
 ---@field empty boolean no point can be shown
 ---@field round? boolean
 ---@field place fun(self: cw.Frame, series: cw.Series): number[]
----@field draw_grid fun(self: cw.Frame)
+---@field draw_grid fun(self: cw.Frame, gray: number)
 ---@field draw_axes fun(self: cw.Frame)
 
 ---@class cw.Page
@@ -123,10 +123,10 @@ return function(plot, path)
   local legend = Legend.new(setmetatable(page, Page), plot.series)
   local frame = lay_out(page, plot, legend)
   if frame.empty then
-    runtime.warn("%scw.plot: '%s' shows no point; values must be finite, and above 0 on a log scale", errors.where(), path)
+    runtime.warn("%scw.plot: '%s' shows no point; values must be finite, and above 0 on a log scale",
+      errors.where(), path)
   end
-  frame:draw_grid()
-  canvas:fill(GRID_GRAY, GRID_GRAY, GRID_GRAY)
+  frame:draw_grid(GRID_GRAY)
   for _, series in ipairs(plot.series) do
     trace(page, frame, series)
     canvas:fill(table.unpack(series.color))

@@ -70,8 +70,21 @@ function Polar:spoke_step()
   return self.radius > 6 * self.page.em and 30 or 90
 end
 
-function Polar:draw_grid()
-  local canvas, stroke = self.page.canvas, self.page.stroke
+---@param degrees integer
+---@return string text
+---@return number left
+---@return number y
+function Polar:angle_label(degrees)
+  local em, angle, text = self.page.em, math.rad(degrees), degrees .. "°"
+  local x, y = self:at(angle, self.radius + GAP * em)
+  local along = 0.5 - math.min(math.max(math.cos(angle), -0.5), 0.5)
+  return text, x - along * self.page.canvas:width(text, em), y - 0.6 * em * math.sin(angle)
+end
+
+---Dotted guides lead from the scale to its circles, and pass behind the angles.
+---@param gray number
+function Polar:draw_grid(gray)
+  local canvas, em, stroke = self.page.canvas, self.page.em, self.page.stroke
   for _, tick in ipairs(self.ticks) do
     local radius = tick.fraction * self.radius
     if tick.label and radius > 0 then
@@ -82,16 +95,20 @@ function Polar:draw_grid()
   for degrees = 0, 359, self:spoke_step() do
     canvas:path({ self.x, self.y, self:at(math.rad(degrees), self.radius) }, stroke)
   end
+  canvas:fill(gray, gray, gray)
+  for degrees = 90, 180, self:spoke_step() do
+    local text, left, y = self:angle_label(degrees)
+    canvas:box(left, y - em / 2, canvas:width(text, em) + 1, em)
+  end
+  canvas:fill(1, 1, 1)
 end
 
 function Polar:draw_axes()
   local canvas, em, stroke = self.page.canvas, self.page.em, self.page.stroke
   canvas:circle(self.x, self.y, self.radius, stroke)
   for degrees = 0, 359, self:spoke_step() do
-    local angle = math.rad(degrees)
-    local x, y = self:at(angle, self.radius + GAP * em)
-    canvas:text(degrees .. "°", em, math.huge, x, y - 0.6 * em * math.sin(angle),
-      0.5 - math.min(math.max(math.cos(angle), -0.5), 0.5))
+    local text, left, y = self:angle_label(degrees)
+    canvas:text(text, em, math.huge, left, y)
   end
   local x = (self.box.x - self.rim - GAP * em) // 1
   canvas:box(x, self.y - self.radius, stroke, self.radius + stroke)
@@ -101,8 +118,8 @@ function Polar:draw_axes()
     canvas:text(tick.label, em, math.huge, x - (TICK + GAP) * em, y, 1)
   end
   local left = x - (TICK + 2 * GAP) * em - self.ticks.widest - canvas:text(self.ylabel, em, 2 * self.radius)
-  local middle = self.y - self.radius + math.min(math.max(canvas:width(self.ylabel or "", em), self.radius) / 2, self.radius)
-  canvas:text(self.ylabel, em, 2 * self.radius, left + 0.55 * em, middle, 0.5, true)
+  local length = math.min(math.max(canvas:width(self.ylabel or "", em), self.radius), 2 * self.radius)
+  canvas:text(self.ylabel, em, 2 * self.radius, left + 0.55 * em, self.box.y + length / 2, 0.5, true)
   local page = self.page
   canvas:text(self.xlabel, em, page.width - 2 * page.margin, page:middle(self.xlabel, em, self.x),
     self.y + self.radius + 2.4 * em, 0.5)

@@ -1,0 +1,190 @@
+/* Rendering without Lua, and the layout's promise: no label is clipped or touches another. */
+#include "output/sheet.h"
+
+#include <math.h>
+#include <png.h>
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include <cmocka.h>
+
+#define OK(call) assert_int_equal(call, CW_OK)
+
+static double uniform(unsigned *seed) {
+    return rand_r(seed) / (RAND_MAX + 1.0);
+}
+
+static const cw_plane_wave PLANE = {.direction = {1, 0, 0}, .amplitude = {0, 0, 1}};
+static const cw_wave PULSE = {.signal = {.kind = CW_SIGNAL_GAUSSIAN, .omega = 6, .delay = 3, .width = 0.3},
+                              .planes = &PLANE,
+                              .plane_count = 1};
+
+static int set_up(void **state) {
+    cw_error error;
+    cw_simulation *simulation;
+    const cw_scene scene = {
+        .radius = 1, .duration = 3, .incident = &PULSE, .incident_count = 1, .threads = 1};
+    if (cw_simulation_new(&scene, &simulation, &error) != CW_OK) return -1;
+    *state = simulation;
+    return cw_simulation_advance(simulation, 3, &error) != CW_OK;
+}
+
+static int tear_down(void **state) {
+    cw_simulation_free(*state);
+    return 0;
+}
+
+static void a_host_renders_the_exact_plane_wave(void **state) {
+    enum { SIZE = 50 };
+    char path[] = "/tmp/cloakwave-XXXXXX";
+    assert_int_equal(close(mkstemp(path)), 0);
+    cw_error error;
+    const cw_picture picture = {.field = "Ez",
+                                .size = SIZE,
+                                .colormap = CW_COLORMAP_GRAY,
+                                .levels = CW_LEVELS_CONTINUOUS,
+                                .bare = true};
+    OK(cw_simulation_render(*state, &picture, path, &error));
+    png_image image = {.version = PNG_IMAGE_VERSION};
+    uint8_t pixels[SIZE][SIZE];
+    assert_true(png_image_begin_read_from_file(&image, path));
+    assert_true(image.width == SIZE && image.height == SIZE && image.format == PNG_FORMAT_GRAY);
+    assert_true(png_image_finish_read(&image, NULL, pixels, 0, NULL));
+    assert_int_equal(unlink(path), 0);
+    for (int i = 0; i < SIZE; i++) {
+        double x = -1 + (i + 0.5) * 2 / SIZE, exact = cos(6 * x) * exp(-x * x / (2 * 0.3 * 0.3));
+        assert_true(fabs(pixels[SIZE / 2][i] - 255 * (exact + 1) / 2) < 1);
+    }
+    assert_int_equal(pixels[0][0], 255);
+}
+
+static void bad_pictures_are_refused(void **state) {
+    const double colors[] = {0, 0, 0, 1, 1, NAN};
+    const cw_picture pictures[] = {{0},
+                                   {.field = "Q"},
+                                   {.field = "Ez", .size = -1},
+                                   {.field = "Ez", .extent = NAN},
+                                   {.field = "Ez", .u = {0, 1, 0}},
+                                   {.field = "Ez", .range = {1, 0}},
+                                   {.field = "Ez", .range = {0, 1}, .logarithmic = true},
+                                   {.field = "Ez", .levels = 256},
+                                   {.field = "Ez", .colors = colors, .color_count = 2}};
+    cw_error error;
+    for (size_t i = 0; i < sizeof pictures / sizeof *pictures; i++)
+        assert_in_range(cw_simulation_render(*state, &pictures[i], "/dev/null", &error), CW_INVALID,
+                        CW_LIMIT);
+    assert_int_equal(cw_simulation_render(*state, &(cw_picture){.field = "Ez"}, NULL, &error), CW_INVALID);
+}
+
+static double value_of(const char *label) {
+    return strncmp(label, "−", strlen("−")) == 0 ? -strtod(label + strlen("−"), NULL) : strtod(label, NULL);
+}
+
+static void tick_labels_are_true_and_apart(void **state) {
+    (void)state;
+    cw_fonts fonts = {0};
+    unsigned seed = 1;
+    for (int trial = 0; trial < 2000; trial++) {
+        double span = pow(10, 60 * uniform(&seed) - 30),
+               low = span * (uniform(&seed) - 0.6) * pow(10, trial % 7);
+        cw_axis axis = {{low, low + span, false}, pow(4000, uniform(&seed)), 3, trial % 2};
+        if (trial % 3 == 0)
+            axis.range = (cw_range){span, span * pow(10, 40 * pow(uniform(&seed), 4) + 1e-3), true};
+        const cw_type type = {&fonts, 11 + axis.length / 50};
+        cw_ticks ticks;
+        cw_ticks_choose(axis, type, &ticks);
+        double previous = -INFINITY;
+        int labels = 0;
+        for (const cw_tick *tick = ticks.ticks; tick < ticks.ticks + ticks.count; tick++) {
+            if (!tick->label.text[0]) continue;
+            double half = (axis.horizontal ? cw_text_width(type, tick->label.text) : type.em) / 2;
+            assert_true(tick->fraction * axis.length - half > previous);
+            previous = tick->fraction * axis.length + half;
+            labels++;
+            double shown = value_of(tick->label.text) * pow(10, ticks.exponent);
+            assert_true(axis.range.logarithmic ||
+                        fabs(cw_range_fraction(axis.range, shown) - tick->fraction) < 1e-5);
+        }
+        assert_true(labels >= 2 || axis.length < 500);
+    }
+    cw_fonts_close(&fonts);
+}
+
+static bool is_blank(const cw_mask *ink, cw_box box) {
+    for (int y = box.y; y < box.y + box.height; y++)
+        for (int x = box.x; x < box.x + box.width; x++)
+            if (*cw_mask_at(ink, x, y)) return false;
+    return true;
+}
+
+static void check_layout(const cw_sheet *sheet, size_t panel_count) {
+    int width = sheet->image.width, height = sheet->image.height;
+    const cw_box edges[] = {
+        {0, 0, width, 2}, {0, height - 2, width, 2}, {0, 0, 2, height}, {width - 2, 0, 2, height}};
+    for (size_t i = 0; i < 4; i++) assert_true(is_blank(&sheet->ink, edges[i]));
+    for (size_t i = 0; i < panel_count; i++) assert_true(is_blank(&sheet->ink, sheet->fields[i]));
+    assert_true(is_blank(&sheet->ink, sheet->strip));
+}
+
+static void text_stays_off_the_edges_and_the_fields(void **state) {
+    static const char *const texts[] = {"", "Åjy",
+                                        "WWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWW",
+                                        "many words of ordinary length that have to be wrapped\nand a line"};
+    cw_fonts fonts = {0};
+    cw_error error;
+    unsigned seed = 2;
+    for (int trial = 0; trial < 60; trial++) {
+        CW_SCRATCH(pool);
+        cw_panel panels[5];
+        const char *captions[5];
+        size_t count = trial % 2 ? 1 : 1 + (size_t)(5 * uniform(&seed));
+        int size = trial == 1 ? 3840 : (int)pow(500, uniform(&seed));
+        for (size_t i = 0; i < count; i++) {
+            double extent = pow(10, -9 * uniform(&seed)), high = pow(10, 40 * uniform(&seed) - 20);
+            cw_picture picture = {.field = "energy",
+                                  .part = CW_PART_SCATTERED,
+                                  .center = {-0.5 * (trial % 3)},
+                                  .extent = trial % 4 ? extent : 1,
+                                  .size = size,
+                                  .range = {high / 1e3, high},
+                                  .logarithmic = trial % 5 == 0,
+                                  .no_outlines = true,
+                                  .unit = trial % 7 ? "" : "nm"};
+            OK(cw_panel_new(&picture, *state, &pool, &panels[i], &error));
+            captions[i] = texts[rand_r(&seed) % 4];
+        }
+        cw_sheet_plan plan = {count,
+                              panels,
+                              1 + rand_r(&seed) % (int)count,
+                              trial % 3 == 0,
+                              texts[rand_r(&seed) % 4],
+                              trial % 2 ? NULL : captions,
+                              trial % 2 ? "t = 123.456" : NULL};
+        cw_sheet sheet;
+        OK(cw_sheet_new(&plan, &fonts, &pool, &sheet, &error));
+        check_layout(&sheet, count);
+    }
+    assert_string_equal(fonts.warning, "");
+    cw_fonts_close(&fonts);
+}
+
+static void times_get_just_enough_digits(void **state) {
+    (void)state;
+    const double even[] = {2.5, 2.51, 2.52}, thirds[] = {1.0 / 3, 2.0 / 3, 1}, tiny[] = {0, 2.5e-7};
+    assert_string_equal(cw_numeral_full(even[0], cw_notation_for(3, even)).text, "2.50");
+    assert_string_equal(cw_numeral_full(thirds[1], cw_notation_for(3, thirds)).text, "0.667");
+    assert_string_equal(cw_numeral_full(tiny[1], cw_notation_for(2, tiny)).text,
+                        "250×10" CW_SUPERSCRIPT "−9" CW_PLAIN);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(a_host_renders_the_exact_plane_wave),
+                                       cmocka_unit_test(bad_pictures_are_refused),
+                                       cmocka_unit_test(tick_labels_are_true_and_apart),
+                                       cmocka_unit_test(text_stays_off_the_edges_and_the_fields),
+                                       cmocka_unit_test(times_get_just_enough_digits)};
+    return cmocka_run_group_tests(tests, set_up, tear_down);
+}

@@ -1,0 +1,90 @@
+-- What the specs of pictures share: a small simulation, and reading pictures with other people's programs.
+local cw = require "cloakwave"
+local support = require "support"
+
+local pictures = {}
+
+---The source of a simulation of a pulse on a glass sphere, for scenes that run as a command.
+pictures.SCENE = [[
+local cw = require "cloakwave"
+local sim = cw.simulation {
+  radius = 1, duration = 3, tolerance = 1e-4,
+  geometry = { cw.sphere { radius = 0.4, medium = cw.medium { index = 1.5 } } },
+  incident = cw.waves.plane { direction = { 1, 0, 0 }, polarization = { 0, 0, 1 },
+    signal = cw.signals.gaussian { omega = 8, delay = 2.5, width = 0.25 } },
+}
+]]
+
+---An oblique pulse on a sphere, so that no mirror image of a picture looks the same.
+---@param changes? { unit: number?, index: number?, amplitude: number? }
+---@return cw.Simulation
+function pictures.simulation(changes)
+  changes = changes or {}
+  local unit = changes.unit or 1
+  return cw.simulation {
+    radius = unit,
+    duration = 3 * unit,
+    geometry = { cw.sphere { radius = 0.4 * unit, medium = cw.medium { index = changes.index or 1.5 } } },
+    incident = cw.waves.plane {
+      direction = { 2, 1, 2 },
+      polarization = { 1, 2, -2 },
+      amplitude = changes.amplitude,
+      signal = cw.signals.gaussian { omega = 8 / unit, delay = 2.5 * unit, width = 0.25 * unit },
+    },
+  }
+end
+
+---@param path string
+---@return { width: integer, height: integer, depth: integer, color_type: integer }
+function pictures.header(path)
+  local width, height, depth, color_type = (">I4I4BB"):unpack(support.read(path), 17)
+  return { width = width, height = height, depth = depth, color_type = color_type }
+end
+
+---The text chunks, by pngcheck, which also fails on a damaged file.
+---@param path string
+---@return table<string, string>
+function pictures.notes(path)
+  local notes, key = {}, nil
+  for line in support.output({ "pngcheck", "-t", path }):gmatch "[^\n]+" do
+    local text = line:match "^    (.*)"
+    if text then
+      notes[key] = notes[key] and notes[key] .. "\n" .. text or text
+    else
+      key = line:match "^(%w+):"
+    end
+  end
+  return notes
+end
+
+---@param path string
+---@return number low
+---@return number high
+function pictures.range(path)
+  local low, high = pictures.notes(path).range:match "(%S+) (%S+)"
+  return tonumber(low), tonumber(high)
+end
+
+---The pixels of all frames of a picture or a movie, by ffmpeg.
+---@param path string
+---@param format "gray"|"rgb24"
+---@return string bytes
+function pictures.pixels(path, format)
+  local outcome = support.execute { "ffmpeg", "-v", "error", "-i", path, "-f", "rawvideo", "-pix_fmt", format, "-" }
+  assert(outcome.status == 0, outcome.stderr)
+  return outcome.stdout
+end
+
+---Collects the warnings of a function.
+---@param body function
+---@return string warnings one a line
+function pictures.warnings(body)
+  local heard = {}
+  cw.configure { on_warning = function(message) heard[#heard + 1] = message end }
+  local ok, failure = pcall(body)
+  cw.configure { on_warning = false }
+  assert(ok, failure)
+  return table.concat(heard, "\n")
+end
+
+return pictures
