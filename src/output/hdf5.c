@@ -23,7 +23,7 @@ enum { SPARE_BYTES = 256 << 10 };
 // clang-format off
 #define FUNCTIONS(X)                                                                                         \
     X(H5open) X(H5Eauto_is_v2) X(H5Eget_auto2) X(H5Eset_auto2) X(H5Eclear2) X(H5Idec_ref)                    \
-    X(H5Fcreate) X(H5Fopen) X(H5Fclose) X(H5Fget_filesize) X(H5Gcreate2) X(H5Lexists)                        \
+    X(H5Fcreate) X(H5Fopen) X(H5Fclose) X(H5Fflush) X(H5Fget_filesize) X(H5Gcreate2) X(H5Lexists)            \
     X(H5Pcreate) X(H5Pset_chunk) X(H5Pset_obj_track_times) X(H5Pset_file_locking)        \
     X(H5Screate_simple) X(H5Sselect_hyperslab) X(H5Sget_simple_extent_dims)    \
     X(H5Tcopy) X(H5Tset_size) X(H5Tset_cset) X(H5Acreate_by_name) X(H5Awrite)                                \
@@ -219,7 +219,8 @@ static bool close_file(cw_hdf5 *file) {
 static bool trim(cw_hdf5 *file) {
     VISIT(use, file);
     hsize_t size = 0;
-    return use.h5->H5Fget_filesize(file->id, &size) >= 0 && close_file(file) &&
+    return use.h5->H5Fflush(file->id, H5F_SCOPE_LOCAL) >= 0 &&
+           use.h5->H5Fget_filesize(file->id, &size) >= 0 && close_file(file) &&
            ftruncate(fileno(file->file.stream), (off_t)size) == 0;
 }
 

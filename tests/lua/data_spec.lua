@@ -195,6 +195,19 @@ describe("data outputs", function()
     assert.same({ "file" }, support.files(folder))
   end)
 
+  it("share out the same bytes among shards, and write nothing in a check", function()
+    local scene = ALL_OUTPUTS .. "sim:run(hooks)"
+    local _, whole = support.run_scene(scene)
+    local _, parts = support.run_scene(scene, "--shard", "2/2")
+    assert.equal(0, support.cloakwave({ "check", "scene.lua" }, { folder = parts }).status)
+    assert.same({ "e1.vti", "e3.vti", "scene.lua" }, support.files(parts))
+    support.cloakwave({ "run", "scene.lua", "--shard", "1/2" }, { folder = parts })
+    assert.same(support.files(whole), support.files(parts))
+    for _, name in ipairs(support.files(whole)) do
+      assert.is_true(support.read(whole .. "/" .. name) == support.read(parts .. "/" .. name), name)
+    end
+  end)
+
   it("warn about the files of a longer run", function()
     support.write(folder .. "/7.npy", "")
     simulation():run { cw.at({ 1 }, cw.output.grid { field = "Ez", size = 1, path = "%d.npy" }) }

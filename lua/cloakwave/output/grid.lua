@@ -52,6 +52,9 @@ end
 ---@param sim cw.Simulation
 function Files:fire(sim)
   local files, number = self.files, self.count
+  if number > 0 and not files.numbered then
+    files:prepare(number, 1) -- raises: several hooks share this output
+  end
   if runtime.in_shard(number) then
     self.format.write(files:path(number), self.grid, sim, self.options.precision)
     runtime.wrote(files:path(number), NOUN)
