@@ -7,17 +7,21 @@
 
 enum { GATE_PROBES = 3, SIZE_PROBES = 48 };
 
+/* Where cw_norm would underflow, a weak wave would count as silent. */
+static double length_of(const double vector[3]) {
+    return hypot(hypot(vector[0], vector[1]), vector[2]);
+}
+
 static cw_status check_plane(cw_plane_wave *plane, cw_error *error) {
-    const double length = cw_norm(plane->direction);
-    if (!(length > 0 &&
-          isfinite(length + cw_norm(plane->amplitude) + cw_norm(plane->quadrature) + plane->delay)))
+    const double length = length_of(plane->direction);
+    const double size = length_of(plane->amplitude) + length_of(plane->quadrature);
+    if (!(length > 0 && isfinite(length) && size < 1e150 && isfinite(plane->delay)))
         return CW_FAIL(
             error, CW_INVALID,
             "a plane wave needs a direction that is not 0, a finite delay and an amplitude below 1e150");
     for (int i = 0; i < 3; i++) plane->direction[i] /= length;
-    const double size = cw_norm(plane->amplitude) + cw_norm(plane->quadrature);
     for (int signal = 0; signal < 2; signal++)
-        if (fabs(cw_dot(plane->direction, cw_plane_amplitude(plane, signal))) > 1e-9 * size + 1e-150)
+        if (fabs(cw_dot(plane->direction, cw_plane_amplitude(plane, signal))) > 1e-9 * size + 1e-300)
             return CW_FAIL(error, CW_INVALID,
                            "a plane wave's amplitude must be perpendicular to its direction");
     return CW_OK;
@@ -40,7 +44,7 @@ static cw_status copy_planes(const cw_wave *wave, cw_pool *pool, cw_bundle *bund
         CW_TRY(check_plane(&planes[i], error));
         bundle->least_delay = fmin(bundle->least_delay, planes[i].delay);
         bundle->most_delay = fmax(bundle->most_delay, planes[i].delay);
-        if (cw_norm(planes[i].quadrature) > 0) bundle->signal_count = 2;
+        if (length_of(planes[i].quadrature) > 0) bundle->signal_count = 2;
     }
     return CW_OK;
 }
@@ -83,7 +87,7 @@ static double harmonic_size(const cw_bundle *bundle, double omega, const double 
             imaginary[i] += sine * plane->amplitude[i] + cosine * plane->quadrature[i];
         }
     }
-    return fmax(cw_norm(real), cw_norm(imaginary));
+    return fmax(length_of(real), length_of(imaginary));
 }
 
 /* The size of E per unit of signal. The amplitudes of a beam mostly cancel, so their sum would overstate it
@@ -92,7 +96,7 @@ static double combined_size(cw_bundle *bundle) {
     double size = 0, sum = 0;
     for (size_t i = 0; i < bundle->count; i++) {
         const double length =
-            fmax(cw_norm(bundle->planes[i].amplitude), cw_norm(bundle->planes[i].quadrature));
+            fmax(length_of(bundle->planes[i].amplitude), length_of(bundle->planes[i].quadrature));
         size = fmax(size, length);
         sum += length;
     }

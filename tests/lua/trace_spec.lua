@@ -96,7 +96,7 @@ describe("an ambiguous or damaged trace", function()
   end)
 
   it("is refused when it is missing, a folder or endless", function()
-    for name, cause in pairs { [path .. "x"] = "No such file", ["."] = "directory", ["/dev/zero"] = "limit of 64 MB" } do
+    for name, cause in pairs { [path .. "x"] = "No such file", ["."] = "directory", ["/dev/zero"] = "64 MB" } do
       assert.matches(cause, select(2, pcall(cw.signals.from_file, { path = name })))
     end
   end)

@@ -129,8 +129,8 @@ end
 ---@param b any
 ---@return cw.Wave
 function meta.__add(a, b)
-  local terms = { options.value("wave + wave", "left", a, one_wave), options.value("wave + wave", "right", b, one_wave) }
-  return setmetatable({ parts = parts_of(terms) }, meta)
+  a, b = options.value("wave + wave", "left", a, one_wave), options.value("wave + wave", "right", b, one_wave)
+  return setmetatable({ parts = parts_of { a, b } }, meta)
 end
 
 ---@param a any
