@@ -80,28 +80,20 @@ static int new_phasors(lua_State *L) {
     return 1;
 }
 
-/* The times of the samples still to take. */
-static int remaining_times(lua_State *L) {
-    const cw_record *record = check_monitor(L)->record;
-    lua_createtable(L, (int)(record->capacity - record->length), 0);
-    for (size_t n = record->length; n < record->capacity; n++) {
-        lua_pushnumber(L, fmin(cw_record_time(record, n), record->info.duration));
-        lua_rawseti(L, -2, (lua_Integer)(n - record->length) + 1);
-    }
+/* The samples are at whole multiples of this. */
+static int interval(lua_State *L) {
+    lua_pushnumber(L, check_monitor(L)->record->interval);
     return 1;
 }
 
-static int sample(lua_State *L) {
+static int update(lua_State *L) {
     monitor *self = check_monitor(L);
     lua_settop(L, 1);
     lua_getiuservalue(L, 1, 1);
     cw_simulation *simulation = cw_lua_simulation(L, 2);
     cw_error error;
     cw_lua_simulation_busy(L, 2, true);
-    cw_status status =
-        self->far_field
-            ? cw_record_append(self->record, simulation, cw_far_field_fill, self->far_field, &error)
-            : cw_record_append(self->record, simulation, cw_phasors_fill, self->phasors, &error);
+    cw_status status = cw_record_update(self->record, simulation, &error);
     cw_lua_simulation_busy(L, 2, false);
     cw_lua_check(L, status, &error);
     return 0;
@@ -201,12 +193,8 @@ static int incidence(lua_State *L) {
 }
 
 int cw_lua_open_monitors(lua_State *L) {
-    static const luaL_Reg methods[] = {{"remaining_times", remaining_times},
-                                       {"sample", sample},
-                                       {"solve", solve},
-                                       {"amplitude", amplitude},
-                                       {"incidence", incidence},
-                                       {NULL, NULL}};
+    static const luaL_Reg methods[] = {{"interval", interval},   {"update", update},       {"solve", solve},
+                                       {"amplitude", amplitude}, {"incidence", incidence}, {NULL, NULL}};
     static const luaL_Reg functions[] = {
         {"far_field", new_far_field}, {"phasors", new_phasors}, {NULL, NULL}};
     luaL_newmetatable(L, MONITOR);

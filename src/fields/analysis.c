@@ -5,6 +5,8 @@
 #include "fields/ringing.h"
 #include "numerics/vector.h"
 
+enum { TAIL_SAMPLES = 3 };
+
 /* One channel in a row. A wave that stays on is first turned into a pulse, by a filter that removes its
  * carrier. The filter acts on signal and response alike, so it cancels in their ratio. */
 static void gather(const cw_record *record, size_t channel, double *series) {
@@ -94,7 +96,7 @@ static cw_status find_shares(cw_analysis *analysis, cw_error *error) {
     CW_SCRATCH(scratch);
     double *signal, bound = 0;
     CW_ALLOCATE(&scratch, signal, record->length, error);
-    gather(record, record->channel_count, signal);
+    gather(record, record->source.channel_count, signal);
     for (size_t n = 0; n < record->length; n++) bound += fabs(signal[n]);
     for (size_t k = 0; k < record->frequencies.count; k++) {
         double share = 1;
@@ -113,7 +115,7 @@ cw_status cw_analysis_new(const cw_record *record, cw_pool *pool, cw_analysis *a
     CW_ALLOCATE(pool, analysis->shares, count, error);
     for (size_t k = 0; k < count; k++) analysis->turns[k] = cexp(I * omega[k] * record->interval);
     size_t signals = record->signal_count;
-    CW_TRY(sum_groups(analysis, record->channel_count, signals, 1, pool, &analysis->signals, error));
+    CW_TRY(sum_groups(analysis, record->source.channel_count, signals, 1, pool, &analysis->signals, error));
     CW_TRY(find_shares(analysis, error));
     for (int version = 0; version < CW_VERSIONS; version++) {
         CW_ALLOCATE(pool, analysis->scale.values[version], count, error);
@@ -148,8 +150,9 @@ static void warn_of_band(const cw_analysis *analysis, const cw_observer *observe
         lost ? "NaN" : "less accurate");
 }
 
-/* Whether these channels were already well above their noise at the first samples. */
-static bool began_late(const cw_record *record, size_t first, size_t count, double noise, double fraction) {
+/* Whether these channels were already well above their noise at the first sample. */
+static bool begins_suddenly(const cw_record *record, size_t first, size_t count, double noise,
+                            double fraction) {
     double head = 0, peak = 0;
     for (size_t n = 0; n < record->length; n++) {
         peak = fmax(peak, largest(count, record->rows[n] + first));
@@ -160,27 +163,17 @@ static bool began_late(const cw_record *record, size_t first, size_t count, doub
 
 static void warn_of_start(const cw_analysis *analysis, const cw_observer *observer) {
     const cw_record *record = analysis->record;
-    double share = 1, begin = cw_record_time(record, 0);
+    double share = 1;
     for (size_t k = 0; k < record->frequencies.count; k++) share = fmin(share, analysis->shares[k]);
     double fraction = record->frequencies.tolerance * fmax(share, least_share(record));
-    bool late =
-        began_late(record, 0, record->channel_count, record->info.tolerance * record->info.peak, fraction);
+    bool sudden = begins_suddenly(record, 0, record->source.channel_count,
+                                  record->info.tolerance * record->info.peak, fraction);
     for (size_t i = 0; i < record->signal_count; i++)
-        late = late || began_late(record, record->channel_count + i, 1, 0, fraction);
-    if (!late && !(record->signals[0].waveform && begin > record->quiet)) return;
-    if (begin > 0)
+        sudden = sudden || begins_suddenly(record, record->source.channel_count + i, 1, 0, fraction);
+    if (sudden)
         cw_warn(observer,
-                "the spectrum misses the wave's beginning, because the monitor started at t = %g; put it in "
-                "the first sim:run, before any sim:advance",
-                begin);
-    else if (record->info.start < 0)
-        cw_warn(observer,
-                "the spectrum misses the wave's beginning, before t = 0; add %.3g to the signal's delay",
-                -record->info.start);
-    else
-        cw_warn(observer,
-                "the spectrum is inaccurate, because the field there jumps at t = 0; start the wave "
-                "later, or measure where the initial field is zero");
+                "the spectrum is inaccurate, because the field that it measures jumps at t = 0; delay the "
+                "wave, or measure where the initial field is zero");
 }
 
 /* An error counts relative to its own result, but no result counts as less than a hundredth of the largest.
@@ -205,15 +198,24 @@ static void warn_of_end(const cw_analysis *analysis, const double *sizes, const 
             end, where, worst, frequencies->tolerance);
 }
 
-/* The estimate cannot see a wave that is still to come, unless it is the one whose signal is divided by. */
-static bool ended_before_a_wave(const cw_record *record) {
-    if (record->length == 0) return true;
-    if (record->signals[0].waveform && record->signal_count == 2) {
-        for (size_t n = 0; n < record->length; n++)
-            if (record->rows[n][record->channel_count] != 0) return false;
-        return true;
+/* Whether a pulse has not yet fallen to a hundredth of its peak at the record's end. */
+static bool is_unfinished(const cw_record *record) {
+    double peak = 0, tail = 0;
+    for (size_t n = 0; n < record->length; n++) {
+        double size = fabs(record->rows[n][record->source.channel_count]);
+        peak = fmax(peak, size);
+        if (n + TAIL_SAMPLES >= record->length) tail = fmax(tail, size);
     }
-    return record->length < record->capacity && cw_record_time(record, record->length) < record->quiet;
+    return peak == 0 || (!record->steady && tail > peak / 100);
+}
+
+/* The error estimate sees only the fields so far, and so not a wave that is still to come. */
+static bool ended_before_a_wave(const cw_record *record) {
+    bool has_signal = record->signals[0].waveform != NULL;
+    if (record->length == 0 || (has_signal && is_unfinished(record))) return true;
+    if (has_signal && record->signal_count == 2) return false;
+    bool stopped_early = record->length < record->capacity;
+    return stopped_early && cw_record_time(record, record->length) < record->quiet;
 }
 
 void cw_analysis_warn(const cw_analysis *analysis, const double *sizes, const double *errors,

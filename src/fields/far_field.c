@@ -58,6 +58,19 @@ static cw_status list_dipoles(const cw_expansion *expansion, cw_part part, cw_fa
     return CW_OK;
 }
 
+static cw_status fill(const void *monitor, cw_simulation *simulation, double *channels, cw_error *error) {
+    (void)error;
+    const cw_far_field *self = monitor;
+    const cw_mesh *mesh = cw_simulation_expansion(simulation)->mesh;
+    double radial[CW_MAX_NODES], tangential[CW_MAX_NODES];
+    for (size_t mode = 0; mode < self->mode_count; mode++)
+        for (cw_field field = CW_FIELD_E; field <= CW_FIELD_H; field++) {
+            cw_simulation_profile(simulation, mode, mesh->element_count - 1, field, radial, tangential);
+            *channels++ = tangential[mesh->node_count - 1] * (field == CW_FIELD_H ? self->impedance : 1);
+        }
+    return CW_OK;
+}
+
 cw_status cw_far_field_new(const cw_simulation *simulation, const cw_frequencies *frequencies, cw_part part,
                            cw_pool *pool, cw_far_field **monitor, cw_error *error) {
     const cw_expansion *expansion = cw_simulation_expansion(simulation);
@@ -66,7 +79,8 @@ cw_status cw_far_field_new(const cw_simulation *simulation, const cw_frequencies
         return CW_FAIL(error, CW_INVALID, "the 'part' of a far field must be \"total\" or \"scattered\"");
     cw_far_field *self;
     CW_ALLOCATE(pool, self, 1, error);
-    CW_TRY(cw_record_new(simulation, frequencies, 2 * expansion->mode_count, pool, &self->record, error));
+    CW_TRY(cw_record_new(simulation, frequencies, (cw_record_source){2 * expansion->mode_count, fill, self},
+                         pool, &self->record, error));
     CW_TRY(cw_modes_copy(expansion, pool, &self->modes, error));
     CW_TRY(cw_harmonics_new(expansion->lmax, pool, &self->harmonics, error));
     CW_TRY(list_dipoles(expansion, part, self, error));
@@ -88,20 +102,6 @@ cw_record *cw_far_field_record(cw_far_field *monitor) {
 
 const double *cw_far_field_incidence(const cw_far_field *monitor) {
     return cw_norm(monitor->incidence) > 0 ? monitor->incidence : NULL;
-}
-
-cw_status cw_far_field_fill(const void *monitor, cw_simulation *simulation, double *channels,
-                            cw_error *error) {
-    (void)error;
-    const cw_far_field *self = monitor;
-    const cw_mesh *mesh = cw_simulation_expansion(simulation)->mesh;
-    double radial[CW_MAX_NODES], tangential[CW_MAX_NODES];
-    for (size_t mode = 0; mode < self->mode_count; mode++)
-        for (cw_field field = CW_FIELD_E; field <= CW_FIELD_H; field++) {
-            cw_simulation_profile(simulation, mode, mesh->element_count - 1, field, radial, tangential);
-            *channels++ = tangential[mesh->node_count - 1] * (field == CW_FIELD_H ? self->impedance : 1);
-        }
-    return CW_OK;
 }
 
 /* The outgoing part of a mode is its Wronskian with the regular wave psi_l(k r), which also removes whatever

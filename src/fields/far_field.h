@@ -12,7 +12,6 @@ typedef struct cw_radiation cw_radiation; /* the results so far; free it before 
 cw_status cw_far_field_new(const cw_simulation *simulation, const cw_frequencies *frequencies, cw_part part,
                            cw_pool *pool, cw_far_field **monitor, cw_error *error);
 cw_record *cw_far_field_record(cw_far_field *monitor);
-cw_record_filler cw_far_field_fill;
 
 /* The direction of the plane wave, where that is the only wave or source. Otherwise NULL. */
 const double *cw_far_field_incidence(const cw_far_field *monitor);

@@ -71,6 +71,24 @@ static cw_status place_points(const cw_simulation *simulation, const cw_phasor_r
     return CW_OK;
 }
 
+static cw_status fill(const void *monitor, cw_simulation *simulation, double *channels, cw_error *error) {
+    const cw_phasors *self = monitor;
+    for (size_t element = 0; element < self->station_count; element++) {
+        const station *at = &self->stations[element];
+        double *values = channels + at->first_channel;
+        if (mode_channels(self, at) > 0)
+            cw_modes_at(simulation, self->field, element, at->radius_count, at->radii, values);
+        if (!at->closed) continue;
+        cw_field_query query = {.field = self->field,
+                                .time = cw_simulation_time(simulation),
+                                .count = at->point_count,
+                                .points = at->points};
+        CW_TRY(cw_closed_forms_at(cw_simulation_expansion(simulation), self->part, element, &query,
+                                  values + mode_channels(self, at), error));
+    }
+    return CW_OK;
+}
+
 cw_status cw_phasors_new(const cw_simulation *simulation, const cw_frequencies *frequencies,
                          const cw_phasor_request *request, cw_pool *pool, cw_phasors **monitor,
                          cw_error *error) {
@@ -96,31 +114,14 @@ cw_status cw_phasors_new(const cw_simulation *simulation, const cw_frequencies *
         at->first_channel = channels;
         channels += mode_channels(self, at) + (at->closed ? 3 * at->point_count : 0);
     }
-    CW_TRY(cw_record_new(simulation, frequencies, channels, pool, &self->record, error));
+    CW_TRY(cw_record_new(simulation, frequencies, (cw_record_source){channels, fill, self}, pool,
+                         &self->record, error));
     *monitor = self;
     return CW_OK;
 }
 
 cw_record *cw_phasors_record(cw_phasors *monitor) {
     return &monitor->record;
-}
-
-cw_status cw_phasors_fill(const void *monitor, cw_simulation *simulation, double *channels, cw_error *error) {
-    const cw_phasors *self = monitor;
-    for (size_t element = 0; element < self->station_count; element++) {
-        const station *at = &self->stations[element];
-        double *values = channels + at->first_channel;
-        if (mode_channels(self, at) > 0)
-            cw_modes_at(simulation, self->field, element, at->radius_count, at->radii, values);
-        if (!at->closed) continue;
-        cw_field_query query = {.field = self->field,
-                                .time = cw_simulation_time(simulation),
-                                .count = at->point_count,
-                                .points = at->points};
-        CW_TRY(cw_closed_forms_at(cw_simulation_expansion(simulation), self->part, element, &query,
-                                  values + mode_channels(self, at), error));
-    }
-    return CW_OK;
 }
 
 /* The weights of a station's radii that give the field at r. */

@@ -17,7 +17,6 @@ cw_status cw_phasors_new(const cw_simulation *simulation, const cw_frequencies *
                          const cw_phasor_request *request, cw_pool *pool, cw_phasors **monitor,
                          cw_error *error);
 cw_record *cw_phasors_record(cw_phasors *monitor);
-cw_record_filler cw_phasors_fill;
 
 /* Lists in the pool. */
 typedef struct {

@@ -97,14 +97,26 @@ static double choose_interval(cw_info info) {
     return info.dt > longest ? info.dt / ceil(info.dt / longest) : info.dt * floor(longest / info.dt);
 }
 
+/* When the first wave enters the ball, if that is before t = 0. */
+static double find_beginning(const cw_record *record, const cw_body *body) {
+    double begin = record->info.start,
+           reach = sqrt(body->background_eps * body->background_mu) * record->info.radius;
+    for (size_t i = 0; i < record->signal_count; i++) {
+        cw_recorded_signal signal = record->signals[i];
+        if (signal.waveform && !signal.waveform->abrupt && isfinite(signal.waveform->begin))
+            begin = fmin(begin, signal.waveform->begin + signal.lag - reach);
+    }
+    return fmin(begin, 0);
+}
+
 cw_status cw_record_new(const cw_simulation *simulation, const cw_frequencies *frequencies,
-                        size_t channel_count, cw_pool *pool, cw_record *record, cw_error *error) {
+                        cw_record_source source, cw_pool *pool, cw_record *record, cw_error *error) {
     const cw_expansion *expansion = cw_simulation_expansion(simulation);
     cw_info info = cw_simulation_info(simulation);
     *record = (cw_record){.pool = pool,
                           .info = info,
                           .interval = choose_interval(info),
-                          .channel_count = channel_count,
+                          .source = source,
                           .quiet = cw_quiet_time(simulation)};
     CW_TRY(copy_frequencies(frequencies, record, error));
     CW_TRY(list_signals(expansion, record, error));
@@ -114,38 +126,57 @@ cw_status cw_record_new(const cw_simulation *simulation, const cw_frequencies *f
     if (wave && wave->signal.kind == CW_SIGNAL_CONTINUOUS)
         describe_steady(&wave->signal, expansion->setting->body, record);
 
-    double first = ceil(cw_simulation_time(simulation) / record->interval);
+    double first = floor(find_beginning(record, expansion->setting->body) / record->interval);
     double samples = floor(info.duration / record->interval * (1 + 1e-14)) + 1 - first;
     double each = (double)sizeof(double) * (samples + 2.0 * CW_VERSIONS * (double)frequencies->count);
-    double bytes = each * (double)(channel_count + record->signal_count);
+    double bytes = each * (double)(source.channel_count + record->signal_count);
     if (samples > MAX_SAMPLES || bytes > CW_MAX_RECORD_BYTES)
         return CW_FAIL(
             error, CW_LIMIT,
             "this monitor would keep %.3g samples in %.3g GB, past the limit of %d samples or %g GB; "
             "shorten 'duration', or ask for fewer points or frequencies",
             samples, bytes / 1e9, MAX_SAMPLES, CW_MAX_RECORD_BYTES / 1e9);
-    record->first = (size_t)first;
-    record->capacity = (size_t)fmax(samples, 0);
+    record->first = first;
+    record->capacity = (size_t)samples;
     CW_ALLOCATE(pool, record->rows, record->capacity, error);
     return CW_OK;
 }
 
-cw_status cw_record_append(cw_record *record, cw_simulation *simulation, cw_record_filler *fill,
-                           const void *monitor, cw_error *error) {
-    double time = cw_simulation_time(simulation), due = cw_record_time(record, record->length);
-    if (record->length == record->capacity || fabs(time - due) > 1e-6 * record->interval)
-        return CW_FAIL(error, CW_INVALID,
-                       "this monitor needs its next sample at t = %g, not at t = %g; list it once in every "
-                       "sim:run, and do not advance the simulation between them",
-                       due, time);
+static cw_status append(cw_record *record, cw_simulation *simulation, cw_error *error) {
     double *row;
-    CW_ALLOCATE(record->pool, row, record->channel_count + record->signal_count, error);
-    CW_TRY(fill(monitor, simulation, row, error));
+    CW_ALLOCATE(record->pool, row, record->source.channel_count + record->signal_count, error);
+    CW_TRY(record->source.fill(record->source.monitor, simulation, row, error));
     for (size_t i = 0; i < record->signal_count; i++) {
         cw_recorded_signal signal = record->signals[i];
-        if (signal.waveform)
-            row[record->channel_count + i] = cw_waveform_at(signal.waveform, 0, time - signal.lag);
+        double u = cw_record_time(record, record->length) - signal.lag;
+        if (signal.waveform) row[record->source.channel_count + i] = cw_waveform_at(signal.waveform, 0, u);
     }
     record->rows[record->length++] = row;
     return CW_OK;
+}
+
+static bool is_due(const cw_record *record, double time) {
+    return record->length < record->capacity && cw_record_time(record, record->length) <= time;
+}
+
+/* Takes the samples up to `time` from a copy of the simulation that runs from the start again. */
+static cw_status catch_up(cw_record *record, const cw_simulation *simulation, double time, cw_error *error) {
+    cw_simulation *replay;
+    CW_TRY(cw_simulation_replay(simulation, cw_record_time(record, record->length), &replay, error));
+    cw_status status = CW_OK;
+    while (status == CW_OK && is_due(record, time)) {
+        status = cw_simulation_advance(replay, cw_record_time(record, record->length), error);
+        if (status == CW_OK) status = append(record, replay, error);
+        if (status == CW_OK)
+            status = cw_progress(cw_simulation_expansion(replay)->setting->observer, 0, error);
+    }
+    cw_simulation_free(replay);
+    return status;
+}
+
+cw_status cw_record_update(cw_record *record, cw_simulation *simulation, cw_error *error) {
+    double time = cw_simulation_time(simulation), rounding = 1e-14 * time;
+    if (is_due(record, time - 1e-9 * record->interval - rounding))
+        return catch_up(record, simulation, time + rounding, error);
+    return is_due(record, time + rounding) ? append(record, simulation, error) : CW_OK;
 }

@@ -24,14 +24,23 @@ typedef struct {
     double lag;
 } cw_recorded_signal;
 
+/* What a monitor records: `fill` writes the channels of one sample. */
+typedef cw_status cw_record_filler(const void *monitor, cw_simulation *simulation, double *channels,
+                                   cw_error *error);
+typedef struct {
+    size_t channel_count;
+    cw_record_filler *fill;
+    const void *monitor;
+} cw_record_source;
+
 /* Lives in a pool. Making it may call the scene's signals. Analysing it needs no simulation. */
 typedef struct {
     cw_pool *pool;
     cw_frequencies frequencies;
     cw_info info;
-    double interval;
-    size_t first, length, capacity; /* sample n is at the time (first + n) interval */
-    size_t channel_count;
+    cw_record_source source;
+    double first, interval; /* sample n is at the time (first + n) interval */
+    size_t length, capacity;
     double **rows;       /* of each sample: the channels, then the signals */
     size_t signal_count; /* one for each excitation, and last the first one's quadrature signal */
     cw_recorded_signal *signals;
@@ -43,19 +52,15 @@ typedef struct {
 } cw_record;
 
 cw_status cw_record_new(const cw_simulation *simulation, const cw_frequencies *frequencies,
-                        size_t channel_count, cw_pool *pool, cw_record *record, cw_error *error);
+                        cw_record_source source, cw_pool *pool, cw_record *record, cw_error *error);
 
 static inline double cw_record_time(const cw_record *record, size_t sample) {
-    return (double)(record->first + sample) * record->interval;
+    return (record->first + (double)sample) * record->interval;
 }
 
-/* Writes the channels of one sample. */
-typedef cw_status cw_record_filler(const void *monitor, cw_simulation *simulation, double *channels,
-                                   cw_error *error);
-
-/* The simulation must be at the time of the next sample. */
-cw_status cw_record_append(cw_record *record, cw_simulation *simulation, cw_record_filler *fill,
-                           const void *monitor, cw_error *error);
+/* Takes the sample that is due at the simulation's time, if any. Earlier ones that are missing, such as those
+ * before t = 0, come from a replay. */
+cw_status cw_record_update(cw_record *record, cw_simulation *simulation, cw_error *error);
 
 /* Every spectrum is made twice (fields/ringing.h), and their difference times a margin estimates the error.
  */
@@ -82,7 +87,7 @@ cw_status cw_analysis_new(const cw_record *record, cw_pool *pool, cw_analysis *a
 cw_status cw_analysis_spectra(const cw_analysis *analysis, size_t first, size_t group_count,
                               size_t group_size, cw_pool *pool, cw_spectra *spectra, cw_error *error);
 
-/* Warns of frequencies outside the band, of a late start, and of errors that are too large for the sizes of
+/* Warns of frequencies outside the band, of a sudden start, and of errors that are too large for the sizes of
  * the results. Both lists go by frequency. */
 void cw_analysis_warn(const cw_analysis *analysis, const double *sizes, const double *errors,
                       const cw_observer *observer);

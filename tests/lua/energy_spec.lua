@@ -40,11 +40,10 @@ describe("sim:energy", function()
         end, -r, r)
       end
       local exact = in_ball(0.73) - in_ball(0.11)
-      local energy, shares = sim:energy { inner = 0.11 * unit, outer = 0.73 * unit }
-      assert.near(exact, energy / unit ^ 3, 1e-6 * exact)
-      assert.near(exact / 2, shares.electric / unit ^ 3, 1e-6 * exact)
-      assert.near(exact / 2, shares.magnetic / unit ^ 3, 1e-6 * exact)
-      assert.equal(0, shares.stored)
+      for kind, share in pairs { all = 1, electric = 0.5, magnetic = 0.5, stored = 0 } do
+        local energy = sim:energy { inner = 0.11 * unit, outer = 0.73 * unit, kind = kind }
+        assert.near(share * exact, energy / unit ^ 3, 1e-6 * exact)
+      end
       assert.near(in_ball(0.8), sim:energy { part = "incident" } / unit ^ 3, 1e-6 * exact)
       assert.near(0, sim:energy { part = "scattered" } / unit ^ 3, 1e-10 * exact)
     end
@@ -82,15 +81,14 @@ describe("sim:energy", function()
     -- A pole that is much faster than the wave acts as a constant eps of 2 + 1, a third of whose energy it holds.
     local sim = bead { geometry = sphere(0.5, { eps = 2, eps_poles = { cw.poles.debye { tau = 1e-5, strength = 1 } } }) }
     sim:advance(5.1)
-    local _, shares = sim:energy { outer = 0.5 }
-    assert.near(0.5, shares.stored / shares.electric, 1e-4)
+    assert.near(0.5, sim:energy { kind = "stored" } / sim:energy { outer = 0.5, kind = "electric" }, 1e-4)
   end)
 
   it("refuses radii outside the ball, and a shell that holds a dipole", function()
     local dipole = cw.waves.dipole { position = { 0, 0, 0 }, moment = { 0, 0, 1 }, signal = pulses.signal(4, 5, 0.6) }
     local sim = cw.simulation { radius = 0.8, duration = 6, sources = dipole }
     sim:advance(5)
-    assert.error_matches(function() sim:energy() end, "energy_spec.lua:%d+: the energy .* is infinite")
+    assert.error_matches(function() sim:energy() end, "the energy .* is infinite")
     assert.error_matches(function() sim:energy { outer = 0.9 } end, "'outer' is 0.9, outside the ball")
     assert.error_matches(function() sim:energy { inner = 0.5, outer = 0.4 } end, "must not be above")
     assert.error_matches(function() sim:flux { radius = 2 } end, "'radius' is 2, outside the ball")
@@ -116,6 +114,13 @@ describe("flux", function()
     sim = cw.simulation { radius = 1, duration = 9, sources = dipole }
     sim:run { cw.at({ result.time[index] }, function() midway = sim:flux() end) }
     assert.near(result.flux[index], midway, 1e-9)
+  end)
+
+  it("refuses to bridge a gap in its readings", function()
+    local sim, flux = bead(), cw.monitors.flux { radius = 0.5 }
+    sim:run { flux, cw.at({ 2 }, sim.stop) }
+    sim:advance(4)
+    assert.error_matches(function() sim:run { flux } end, "missed the flux from t = 2")
   end)
 
   it("of the scattered field and the absorbed energy agree with the cross sections", function()

@@ -180,20 +180,28 @@ describe("cw.monitors.cross_sections", function()
     assert.is_true(result.scattering[3] ~= result.scattering[3])
   end)
 
-  it("warns when it missed the wave's beginning", function()
-    for _, delay in ipairs { 1, -20 } do
-      run(bead { incident = plane(4, delay, 0.6) }, "cross_sections", { omega = BAND }):result()
-      assert_warned "to the signal's delay"
+  it("is right for a wave that came before t = 0, or before the monitor", function()
+    for _, case in ipairs { { delay = 0 }, { delay = -20 }, { delay = 5, from = 5.5 }, { delay = 5, from = 20 } } do
+      local sim = bead { incident = plane(4, case.delay, 0.6) }
+      sim:advance(case.from or 0)
+      local result = run(sim, "cross_sections", { omega = BAND }):result()
+      assert_matches_mie(result, { geometry = sphere(0.5, { eps = 3 }) }, 1e-5)
     end
-    local sim = bead()
-    sim:advance(4)
-    run(sim, "cross_sections", { omega = BAND }):result()
-    assert_warned "put it in the first sim:run"
+  end)
+
+  it("warns of a wave that is switched on suddenly", function()
+    local wave = cw.waves.plane {
+      direction = { 1, 0, 0 },
+      polarization = { 0, 0, 1 },
+      signal = function(t) return math.cos(4 * t) / (1 + math.exp(2 * t - 8)) end,
+    }
+    run(bead { incident = wave, tolerance = 1e-3 }, "cross_sections", { omega = 4 }):result()
+    assert_warned "jumps at t = 0"
   end)
 
   it("refuses what it cannot measure", function()
     local monitor = cw.monitors.cross_sections { omega = 4 }
-    assert.error_matches(function() monitor:result() end, "spectra_spec.lua:%d+: .* no result yet")
+    assert.error_matches(function() monitor:result() end, "no result yet")
     assert.error_matches(function() monitor.result() end, "with a colon")
     assert.error_matches(function() cw.monitors.cross_sections { omega = {} } end, "'omega' must be")
     assert.error_matches(function() cw.monitors.cross_sections { omega = { 1, -1 } } end, "'omega%[2%]' must be")
@@ -207,10 +215,6 @@ describe("cw.monitors.cross_sections", function()
     }
     assert.error_matches(function() bead({ incident = gated, duration = 3 }):run { monitor } end, "has no spectrum")
     warnings = {}
-    local sim = bead()
-    sim:run { monitor, cw.at({ 2 }, sim.stop) }
-    sim:advance(4)
-    assert.error_matches(function() sim:run { monitor } end, "missed the samples")
   end)
 end)
 
@@ -234,7 +238,7 @@ describe("cw.monitors.far_field", function()
   -- The shell is made of the background, so only the way that the dipole is stepped changes with its place.
   for _, kind in ipairs { "electric", "magnetic" } do
     for _, x in ipairs { 0.1, 0.65, 2.5 } do
-      it(("gives the pattern and power of an %s dipole at x = %g"):format(kind, x), function()
+      it(("gives the pattern and power of the %s dipole at x = %g"):format(kind, x), function()
         local eps, mu, omega = 1.5, 1.2, 4
         local medium, k = { eps = eps, mu = mu }, omega * math.sqrt(eps * mu)
         local dipole = cw.waves.dipole {
@@ -304,7 +308,8 @@ describe("cw.monitors.fields", function()
   for _, case in ipairs { { "E", "total" }, { "H", "scattered" }, { "D", "total" }, { "B", "incident" } } do
     it(("gives the %s %s of the Mie series"):format(case[2], case[1]), function()
       local field, part = table.unpack(case)
-      local result = run(bead(), "fields", { omega = BAND, points = points, field = field, part = part }):result()
+      local sim = bead { incident = plane(4, field == "E" and 0.5 or 5, 0.6) }
+      local result = run(sim, "fields", { omega = BAND, points = points, field = field, part = part }):result()
       for k, omega in ipairs(BAND) do
         local mie = cw.mie { geometry = sphere(0.5, { eps = 3 }), omega = omega }
         for i, p in ipairs(points) do

@@ -77,18 +77,6 @@ function monitor.new(class, state)
   return self
 end
 
----The times of the samples still to take, unless the simulation has passed the first.
----@param state table
----@param times number[]
----@return number[]
-function monitor.unbroken(state, times)
-  if times[1] and times[1] * (1 + hook.ROUNDING) < state.sim.time then
-    errors.raise("%s missed the samples from t = %g to %g; list it in every sim:run, and do not call sim:advance "
-      .. "between them", state.name, times[1], state.sim.time)
-  end
-  return times
-end
-
 ---A monitor goes on where it stopped in the same simulation, and starts afresh in another.
 ---@param self table
 ---@param sim cw.Simulation
@@ -101,9 +89,13 @@ function monitor.schedule(self, sim)
     state.sim, state.solution = sim, nil
   end
   local recorder = state.recorder
-  return monitor.unbroken(state, recorder:remaining_times()), function()
+  local times = hook.regular_times(state.name, 0, recorder:interval(), sim.duration, sim.time)
+  if times[1] ~= sim.time then
+    table.insert(times, 1, sim.time) -- catches up, even where no sample is left
+  end
+  return times, function()
     state.solution = nil
-    recorder:sample()
+    recorder:update()
   end
 end
 

@@ -1,5 +1,6 @@
 -- cw.monitors.flux: the power through a sphere during a run, and the energy that has left it.
 local core = require "cloakwave.core.energy"
+local errors = require "cloakwave.internal.errors"
 local flux = require "cloakwave.internal.flux"
 local hook = require "cloakwave.internal.hook"
 local monitor = require "cloakwave.internal.monitor"
@@ -56,8 +57,11 @@ function Flux:schedule(sim)
   end
   local readings = state.readings
   local due = time_of(readings, #readings.powers + 1)
-  local times = hook.regular_times(NAME, due, readings.interval, sim.duration, due)
-  return monitor.unbroken(state, times), readings
+  if due < sim.time - 1e-9 * readings.interval then
+    errors.raise("%s missed the flux from t = %g to %g; list it in every sim:run, and do not call sim:advance "
+      .. "between them", NAME, due, sim.time)
+  end
+  return hook.regular_times(NAME, due, readings.interval, sim.duration, sim.time), readings
 end
 
 ---@return { time: number[], flux: number[], energy: number[], total: number }

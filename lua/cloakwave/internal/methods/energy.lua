@@ -6,16 +6,22 @@ local simulation = require "cloakwave.internal.simulation"
 ---@class cw.EnergyOptions
 ---@field inner? number default 0
 ---@field outer? number default: the ball's radius
+---@field kind? "all"|"electric"|"magnetic"|"stored" default "all", the sum of the others
 ---@field part? "total"|"scattered"|"incident"|"split"
-local RULES = { inner = options.nonnegative:default(0), outer = options.nonnegative:optional(), part = options.part }
+local RULES = {
+  inner = options.nonnegative:default(0),
+  outer = options.nonnegative:optional(),
+  kind = options.choice("all", "electric", "magnetic", "stored"):default "all",
+  part = options.part,
+}
 
 ---@param sim cw.Simulation
 ---@param given? cw.EnergyOptions
----@return number energy
----@return { electric: number, magnetic: number, stored: number } shares
+---@return number
 return function(sim, given)
   local handle = simulation.state(sim).handle
   local o = options.check("sim:energy", given, RULES)
   local electric, magnetic, stored = core.within(handle, o.part, o.inner, o.outer or sim.radius)
-  return electric + magnetic + stored, { electric = electric, magnetic = magnetic, stored = stored }
+  local kinds = { all = electric + magnetic + stored, electric = electric, magnetic = magnetic, stored = stored }
+  return kinds[o.kind]
 end
