@@ -45,16 +45,17 @@ static monitor *push_monitor(lua_State *L, cw_frequencies *frequencies) {
     return self;
 }
 
-/* far_field(simulation, { omega, tolerance, part }) */
+/* far_field(simulation, { omega, tolerance, part, extinction }) */
 static int new_far_field(lua_State *L) {
     cw_frequencies frequencies;
     monitor *self = push_monitor(L, &frequencies);
     cw_part part = (cw_part)cw_lua_choice(L, 2, "part", cw_lua_part_names);
+    bool extinction = cw_lua_boolean(L, 2, "extinction");
     const cw_simulation *simulation = cw_lua_simulation(L, 1);
     cw_error error;
     cw_lua_simulation_busy(L, 1, true);
     cw_status status =
-        cw_far_field_new(simulation, &frequencies, part, &self->pool, &self->far_field, &error);
+        cw_far_field_new(simulation, &frequencies, part, extinction, &self->pool, &self->far_field, &error);
     cw_lua_simulation_busy(L, 1, false);
     cw_lua_check(L, status, &error);
     self->record = cw_far_field_record(self->far_field);

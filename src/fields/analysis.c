@@ -3,6 +3,7 @@
 
 #include "base/parallel.h"
 #include "fields/ringing.h"
+#include "numerics/complex.h"
 #include "numerics/vector.h"
 
 enum { TAIL_SAMPLES = 3 };
@@ -133,11 +134,15 @@ static double least_share(const cw_record *record) {
     return fmin(record->info.tolerance / record->frequencies.tolerance, 0.1);
 }
 
+bool cw_analysis_in_band(const cw_analysis *analysis, size_t k) {
+    return analysis->shares[k] >= least_share(analysis->record);
+}
+
 static void warn_of_band(const cw_analysis *analysis, const cw_observer *observer) {
     const cw_frequencies *frequencies = &analysis->record->frequencies;
     size_t outside = 0, worst = 0;
     for (size_t k = 0; k < frequencies->count; k++) {
-        outside += analysis->shares[k] < least_share(analysis->record);
+        outside += !cw_analysis_in_band(analysis, k);
         if (analysis->shares[k] < analysis->shares[worst]) worst = k;
     }
     if (outside == 0) return;
@@ -181,11 +186,11 @@ static void warn_of_start(const cw_analysis *analysis, const cw_observer *observ
 static void warn_of_end(const cw_analysis *analysis, const double *sizes, const double *errors, double end,
                         const cw_observer *observer) {
     const cw_frequencies *frequencies = &analysis->record->frequencies;
-    double least = least_share(analysis->record), least_size = 0, worst = 0, where = 0;
+    double least_size = 0, worst = 0, where = 0;
     for (size_t k = 0; k < frequencies->count; k++)
-        if (analysis->shares[k] >= least) least_size = fmax(least_size, sizes[k] / 100);
+        if (cw_analysis_in_band(analysis, k)) least_size = fmax(least_size, sizes[k] / 100);
     for (size_t k = 0; k < frequencies->count; k++) {
-        if (analysis->shares[k] < least || errors[k] <= worst * fmax(sizes[k], least_size)) continue;
+        if (!cw_analysis_in_band(analysis, k) || errors[k] <= worst * fmax(sizes[k], least_size)) continue;
         worst = isnan(errors[k]) ? INFINITY : errors[k] / fmax(sizes[k], least_size);
         where = frequencies->omega[k];
     }

@@ -204,11 +204,25 @@ cw_status cw_energy_stepped(cw_simulation *simulation, double *energy, cw_error 
     return CW_OK;
 }
 
+/* A current's drive never ends, because the charge that it has moved stays. Its signal may. */
+static double end_of(const cw_excitation *source, double tolerance) {
+    const cw_signal *signal = &source->wave->signal;
+    if (source->wave->kind != CW_WAVE_CURRENT || signal->kind != CW_SIGNAL_GAUSSIAN) return source->end;
+    return signal->delay + signal->width * sqrt(-2 * log(tolerance / 100));
+}
+
+/* An excitation's `end` holds on the body. A closed form then still has to cross the rest of the ball. */
 double cw_quiet_time(const cw_simulation *simulation) {
     const cw_expansion *expansion = cw_simulation_expansion(simulation);
     const cw_setting *setting = expansion->setting;
-    double last = 0, index = sqrt(setting->body->background_eps * setting->body->background_mu);
-    for (size_t i = 0; i < expansion->excitation_count; i++)
-        if (expansion->excitations[i]->peak > 0) last = fmax(last, expansion->excitations[i]->end);
-    return last < setting->duration ? last + index * (setting->radius - setting->body->radius) : INFINITY;
+    double quiet = 0, index = sqrt(setting->body->background_eps * setting->body->background_mu);
+    for (size_t i = 0; i < expansion->excitation_count; i++) {
+        const cw_excitation *source = expansion->excitations[i];
+        if (!source->wave || source->peak == 0) continue; /* initial fields act at t = 0 only */
+        double end = end_of(source, setting->tolerance);
+        if (end >= setting->duration) return INFINITY;
+        double path = source->wave->kind == CW_WAVE_DIPOLE ? 2 * setting->radius : setting->radius - setting->body->radius;
+        quiet = fmax(quiet, end + index * path);
+    }
+    return quiet;
 }

@@ -2,6 +2,7 @@
 #include "fields/far_field.h"
 
 #include "fields/sphere.h"
+#include "numerics/complex.h"
 #include "numerics/riccati.h"
 #include "numerics/vector.h"
 
@@ -24,6 +25,7 @@ struct cw_far_field {
     const cw_harmonics *harmonics;
     double index, impedance; /* of the background */
     double incidence[3];     /* zero unless one plane wave is all there is */
+    bool wants_extinction, lossless;
     size_t dipole_count;
     dipole *dipoles;
 };
@@ -71,8 +73,23 @@ static cw_status fill(const void *monitor, cw_simulation *simulation, double *ch
     return CW_OK;
 }
 
+/* A graded medium with poles absorbs even without damping, where its eps or mu passes through zero. */
+static bool is_lossless(const cw_body *body) {
+    for (const cw_layer *layer = body->layers; layer < body->layers + body->layer_count; layer++) {
+        if (!layer->dispersive) continue;
+        if (layer->graded) return false;
+        for (cw_coefficient coefficient = CW_EPS_RADIAL; coefficient <= CW_MU_TANGENTIAL; coefficient++) {
+            cw_dispersion medium;
+            cw_layer_dispersion(layer, coefficient, layer->outer, &medium);
+            for (int i = 0; i < medium.term_count; i++)
+                if (medium.terms[i].order == 1 || medium.terms[i].damping != 0) return false;
+        }
+    }
+    return true;
+}
+
 cw_status cw_far_field_new(const cw_simulation *simulation, const cw_frequencies *frequencies, cw_part part,
-                           cw_pool *pool, cw_far_field **monitor, cw_error *error) {
+ bool extinction, cw_pool *pool, cw_far_field **monitor, cw_error *error) {
     const cw_expansion *expansion = cw_simulation_expansion(simulation);
     const cw_body *body = expansion->setting->body;
     if (part != CW_PART_TOTAL && part != CW_PART_SCATTERED)
@@ -92,6 +109,12 @@ cw_status cw_far_field_new(const cw_simulation *simulation, const cw_frequencies
         const double *direction = expansion->excitations[0]->wave->planes->direction;
         for (int i = 0; i < 3; i++) self->incidence[i] = direction[i] / cw_norm(direction);
     }
+    if (extinction && !cw_far_field_incidence(self))
+        return CW_FAIL(error, CW_INVALID,
+                       "a cross section needs one plane wave and no other wave or source; cw.monitors.far_field "
+                       "gives the power that any of them scatters or radiates");
+    self->wants_extinction = extinction;
+    self->lossless = is_lossless(body);
     *monitor = self;
     return CW_OK;
 }
@@ -276,8 +299,28 @@ static void integrate_power(cw_radiation *self, const direct_radiation *direct, 
     }
 }
 
+/* A small body that hardly absorbs has a forward amplitude that is almost real, so the optical theorem
+ * magnifies the simulation's error, which is typically a tenth of its tolerance. */
+static void warn_of_cancellation(const cw_radiation *self, const double complex *ahead,
+                                 const cw_observer *observer) {
+    const cw_record *record = &self->monitor->record;
+    double worst = 0;
+    for (size_t k = 0; k < record->frequencies.count; k++) {
+        double size = sqrt(squared(ahead[3 * k]) + squared(ahead[3 * k + 1]) + squared(ahead[3 * k + 2]));
+        double bound = 4 * CW_PI / (self->monitor->index * record->frequencies.omega[k]) * size;
+        if (cw_analysis_in_band(&self->analysis, k))
+            worst = fmax(worst, record->info.tolerance / 10 / self->analysis.shares[k] * bound /
+                                    fabs(self->totals.extinction[k]));
+    }
+    if (worst > record->frequencies.tolerance)
+        cw_warn(observer,
+                "the body absorbs so little that its extinction and absorption may be off by %.1g of the "
+                "extinction; lower the simulation's 'tolerance'",
+                worst);
+}
+
 /* The optical theorem: 4 pi / k Im(conj(e) . F) ahead, with e the incident E at the centre. */
-static cw_status find_extinction(cw_radiation *self, cw_error *error) {
+static cw_status find_extinction(cw_radiation *self, const cw_observer *observer, cw_error *error) {
     const cw_far_field *monitor = self->monitor;
     const cw_record *record = &monitor->record;
     size_t count = record->frequencies.count;
@@ -297,6 +340,7 @@ static cw_status find_extinction(cw_radiation *self, cw_error *error) {
             if (version == CW_BEST) self->totals.extinction[k] = area;
             self->totals.error[k] = fmax(self->totals.error[k], fabs(area - self->totals.extinction[k]));
         }
+        if (version == CW_BEST) warn_of_cancellation(self, ahead, observer);
     }
     return CW_OK;
 }
@@ -322,9 +366,14 @@ cw_status cw_radiation_new(const cw_far_field *monitor, const cw_observer *obser
         if (direct.values) CW_TRY(expand_dipoles(self, k, &direct, error));
         integrate_power(self, &direct, k);
     }
-    if (cw_far_field_incidence(monitor)) CW_TRY(find_extinction(self, error));
+    if (monitor->wants_extinction && monitor->lossless)
+        memcpy(self->totals.extinction, self->totals.scattering, count * sizeof *sizes);
+    else if (monitor->wants_extinction)
+        CW_TRY(find_extinction(self, observer, error));
+    /* What the simulation's own error scatters from the interface is too small to worry about. */
+    double noise = monitor->record.single_plane * monitor->record.info.tolerance * monitor->record.info.interface_radius;
     for (size_t k = 0; k < count; k++) {
-        sizes[k] = fmax(self->totals.scattering[k], self->totals.extinction[k]);
+        sizes[k] = fmax(fmax(self->totals.scattering[k], self->totals.extinction[k]), 4 * CW_PI * noise * noise);
         self->totals.error[k] *= CW_ERROR_MARGIN;
     }
     cw_analysis_warn(&self->analysis, sizes, self->totals.error, observer);

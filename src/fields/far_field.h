@@ -8,8 +8,8 @@ typedef struct cw_far_field cw_far_field; /* records during the run */
 typedef struct cw_radiation cw_radiation; /* the results so far; free it before its monitor */
 
 /* Both parts leave out incident waves that come from infinity. CW_PART_SCATTERED leaves out the dipoles among
- * the incident waves too. */
-cw_status cw_far_field_new(const cw_simulation *simulation, const cw_frequencies *frequencies, cw_part part,
+ * the incident waves too. `extinction` needs one plane wave alone. */
+cw_status cw_far_field_new(const cw_simulation *simulation, const cw_frequencies *frequencies, cw_part part, bool extinction,
                            cw_pool *pool, cw_far_field **monitor, cw_error *error);
 cw_record *cw_far_field_record(cw_far_field *monitor);
 
@@ -19,7 +19,7 @@ const double *cw_far_field_incidence(const cw_far_field *monitor);
 /* Lists by frequency. Far away, E = F exp(i k r) / r. */
 typedef struct {
     double *scattering; /* the integral of |F|^2 over all directions */
-    double *extinction; /* by the optical theorem, where there is an incidence; else 0 */
+    double *extinction; /* where it was asked for; else 0 */
     double *error;      /* of both, from the end of the run */
     double impedance;   /* of the background: the mean radiated power is scattering / (2 impedance) */
 } cw_radiation_totals;

@@ -162,6 +162,23 @@ describe("cw.stop_when_decayed", function()
     end
   end)
 
+  it("stops once initial fields or a current have radiated all that they had", function()
+    local function swirl(x, y, z)
+      local g = math.exp(-(x * x + y * y + z * z) / 0.03)
+      return -y * g, x * g, 0
+    end
+    local sim, flux = cw.simulation { radius = 1, duration = 10, initial = { E = swirl } }, cw.monitors.flux()
+    local exact = (math.pi * 0.015) ^ 1.5 * 0.015 / 2
+    assert.near(exact, sim:energy(), 1e-6 * exact)
+    assert.is_false(sim:run { flux, cw.stop_when_decayed() })
+    assert.near(exact, flux:result().total, 1e-6 * exact)
+
+    local current = cw.sources.current { J = swirl, signal = pulses.signal(4, 5, 0.6) }
+    sim = cw.simulation { radius = 1, duration = 20, tolerance = 1e-4, sources = current }
+    assert.is_false(sim:run { cw.stop_when_decayed() })
+    assert.is_true(sim.time > 8)
+  end)
+
   it("never stops a wave that stays on", function()
     local signal = cw.signals.continuous { omega = 4, delay = 5, width = 0.6 }
     local wave = cw.waves.plane { direction = { 1, 0, 0 }, polarization = { 0, 0, 1 }, signal = signal }

@@ -104,7 +104,23 @@ describe("cw.monitors.cross_sections", function()
     local result = run(sim, "cross_sections", { omega = BAND }):result()
     for k, omega in ipairs(BAND) do
       assert_relative(8 * math.pi / 3 * omega ^ 4 * 0.002 ^ 6 * (2 / 5) ^ 2, result.scattering[k], 1e-4)
+      assert.equal(0, result.absorption[k])
     end
+  end)
+
+  it("resolves the absorption of a small sphere, or says that it cannot", function()
+    local function measure(sigma)
+      local geometry = sphere(0.005, { eps = 3, eps_poles = { cw.poles.conductivity { sigma = sigma } } })
+      return run(bead { radius = 0.01, geometry = geometry }, "cross_sections", { omega = BAND }):result(), geometry
+    end
+    local result, geometry = measure(1)
+    assert_matches_mie(result, { geometry = geometry }, 1e-4)
+    measure(1e-5)
+    assert_warned "absorbs so little"
+  end)
+
+  it("finds nothing in an empty ball", function()
+    assert.near(0, run(bead { geometry = {} }, "cross_sections", { omega = 4 }):result().extinction[1], 1e-12)
   end)
 
   it("works in a magnetic background, in metres, with any plane wave", function()

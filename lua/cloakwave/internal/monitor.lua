@@ -2,6 +2,7 @@
 local core = require "cloakwave.core.monitors"
 local entry = require("cloakwave.core.package").entry
 local errors = require "cloakwave.internal.errors"
+local geometry = require "cloakwave.internal.geometry"
 local hook = require "cloakwave.internal.hook"
 local options = require "cloakwave.internal.options"
 local runtime = require "cloakwave.internal.runtime"
@@ -85,7 +86,10 @@ end
 function monitor.schedule(self, sim)
   local state = monitor.state(self)
   if state.sim ~= sim then
-    state.recorder = state.open(simulation.state(sim).handle, state.options)
+    local scene, sorted = simulation.state(sim), monitor.copy(state.options.omega)
+    table.sort(sorted)
+    state.recorder = state.open(scene.handle, state.options)
+    geometry.check_frequencies(scene.options, sorted[1], sorted[#sorted])
     state.sim, state.solution = sim, nil
   end
   local recorder = state.recorder

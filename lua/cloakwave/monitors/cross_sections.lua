@@ -1,6 +1,5 @@
 -- cw.monitors.cross_sections: scattering, absorption and extinction areas from one pulse.
 local core = require "cloakwave.core.monitors"
-local errors = require "cloakwave.internal.errors"
 local monitor = require "cloakwave.internal.monitor"
 local options = require "cloakwave.internal.options"
 
@@ -27,20 +26,10 @@ end
 
 local class = monitor.class(CrossSections)
 
----@param handle userdata
----@param checked table
----@return userdata
-local function open(handle, checked)
-  local recorder = core.far_field(handle, checked)
-  if not recorder:incidence() then
-    errors.raise("%s needs one plane wave and no other wave or source; cw.monitors.far_field gives the power "
-      .. "that any of them scatters or radiates", NAME)
-  end
-  return recorder
-end
-
 ---@param given cw.SpectrumOptions
 ---@return cw.CrossSectionMonitor
 return function(given)
-  return monitor.new(class, { name = NAME, options = options.check(NAME, given, monitor.rules), open = open })
+  local checked = options.check(NAME, given, monitor.rules)
+  checked.extinction = true
+  return monitor.new(class, { name = NAME, options = checked, open = core.far_field })
 end
