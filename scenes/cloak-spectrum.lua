@@ -5,7 +5,8 @@ local cw = require "cloakwave"
 local p = cw.params { omega = 20.0, inner = 0.15, outer = 0.35, gamma = 0.2, duration = 20.0 }
 
 local core = cw.sphere { radius = p.inner, medium = cw.media.pec }
-local cloak = cw.shell { inner = p.inner, outer = p.outer, medium = cw.media.pendry { omega = p.omega, gamma = p.gamma } }
+local medium = cw.media.pendry { omega = p.omega, gamma = p.gamma }
+local cloak = cw.shell { inner = p.inner, outer = p.outer, medium = medium }
 
 local omega = {}
 for k = 0, 400 do

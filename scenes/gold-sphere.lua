@@ -31,8 +31,9 @@ local areas = spectrum:result()
 
 local exact = { x = {}, y = {}, label = "Mie series", style = "points", marker = "ring", color = "#000000" }
 for k = 1, #omega, 10 do
+  local mie = cw.mie { geometry = geometry, background = water, omega = omega[k] }
   table.insert(exact.x, wavelengths[k])
-  table.insert(exact.y, cw.mie({ geometry = geometry, background = water, omega = omega[k] }):cross_sections().extinction)
+  table.insert(exact.y, mie:cross_sections().extinction)
 end
 
 cw.plot {

@@ -159,7 +159,8 @@ static int solve(lua_State *L) {
     monitor *self = check_monitor(L);
     lua_settop(L, 2);
     lua_newtable(L);
-    cw_observer observer = lua_toboolean(L, 2) ? (cw_observer){0} : cw_lua_observer(L, 3);
+    cw_observer observer = cw_lua_observer(L, 3);
+    if (lua_toboolean(L, 2)) observer.warn = NULL;
     cw_pool *pool = cw_lua_push_pool(L);
     lua_toclose(L, -1);
     lua_newtable(L);

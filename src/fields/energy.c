@@ -221,7 +221,8 @@ double cw_quiet_time(const cw_simulation *simulation) {
         if (!source->wave || source->peak == 0) continue; /* initial fields act at t = 0 only */
         double end = end_of(source, setting->tolerance);
         if (end >= setting->duration) return INFINITY;
-        double path = source->wave->kind == CW_WAVE_DIPOLE ? 2 * setting->radius : setting->radius - setting->body->radius;
+        double path = source->wave->kind == CW_WAVE_DIPOLE ? 2 * setting->radius
+                                                           : setting->radius - setting->body->radius;
         quiet = fmax(quiet, end + index * path);
     }
     return quiet;

@@ -89,7 +89,7 @@ static bool is_lossless(const cw_body *body) {
 }
 
 cw_status cw_far_field_new(const cw_simulation *simulation, const cw_frequencies *frequencies, cw_part part,
- bool extinction, cw_pool *pool, cw_far_field **monitor, cw_error *error) {
+                           bool extinction, cw_pool *pool, cw_far_field **monitor, cw_error *error) {
     const cw_expansion *expansion = cw_simulation_expansion(simulation);
     const cw_body *body = expansion->setting->body;
     if (part != CW_PART_TOTAL && part != CW_PART_SCATTERED)
@@ -110,9 +110,10 @@ cw_status cw_far_field_new(const cw_simulation *simulation, const cw_frequencies
         for (int i = 0; i < 3; i++) self->incidence[i] = direction[i] / cw_norm(direction);
     }
     if (extinction && !cw_far_field_incidence(self))
-        return CW_FAIL(error, CW_INVALID,
-                       "a cross section needs one plane wave and no other wave or source; cw.monitors.far_field "
-                       "gives the power that any of them scatters or radiates");
+        return CW_FAIL(
+            error, CW_INVALID,
+            "a cross section needs one plane wave and no other wave or source; cw.monitors.far_field "
+            "gives the power that any of them scatters or radiates");
     self->wants_extinction = extinction;
     self->lossless = is_lossless(body);
     *monitor = self;
@@ -371,9 +372,11 @@ cw_status cw_radiation_new(const cw_far_field *monitor, const cw_observer *obser
     else if (monitor->wants_extinction)
         CW_TRY(find_extinction(self, observer, error));
     /* What the simulation's own error scatters from the interface is too small to worry about. */
-    double noise = monitor->record.single_plane * monitor->record.info.tolerance * monitor->record.info.interface_radius;
+    double noise =
+        monitor->record.single_plane * monitor->record.info.tolerance * monitor->record.info.interface_radius;
     for (size_t k = 0; k < count; k++) {
-        sizes[k] = fmax(fmax(self->totals.scattering[k], self->totals.extinction[k]), 4 * CW_PI * noise * noise);
+        sizes[k] =
+            fmax(fmax(self->totals.scattering[k], self->totals.extinction[k]), 4 * CW_PI * noise * noise);
         self->totals.error[k] *= CW_ERROR_MARGIN;
     }
     cw_analysis_warn(&self->analysis, sizes, self->totals.error, observer);

@@ -9,8 +9,8 @@ typedef struct cw_radiation cw_radiation; /* the results so far; free it before 
 
 /* Both parts leave out incident waves that come from infinity. CW_PART_SCATTERED leaves out the dipoles among
  * the incident waves too. `extinction` needs one plane wave alone. */
-cw_status cw_far_field_new(const cw_simulation *simulation, const cw_frequencies *frequencies, cw_part part, bool extinction,
-                           cw_pool *pool, cw_far_field **monitor, cw_error *error);
+cw_status cw_far_field_new(const cw_simulation *simulation, const cw_frequencies *frequencies, cw_part part,
+                           bool extinction, cw_pool *pool, cw_far_field **monitor, cw_error *error);
 cw_record *cw_far_field_record(cw_far_field *monitor);
 
 /* The direction of the plane wave, where that is the only wave or source. Otherwise NULL. */

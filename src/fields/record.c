@@ -119,7 +119,8 @@ cw_status cw_record_new(const cw_simulation *simulation, const cw_frequencies *f
                           .source = source,
                           .quiet = cw_quiet_time(simulation)};
     if (info.peak == 0)
-        return CW_FAIL(error, CW_INVALID, "there is no spectrum, because no wave or source acts during the run");
+        return CW_FAIL(error, CW_INVALID,
+                       "there is no spectrum, because no wave or source acts during the run");
     CW_TRY(copy_frequencies(frequencies, record, error));
     CW_TRY(list_signals(expansion, record, error));
     const cw_wave *wave = record->signals[0].waveform ? expansion->excitations[0]->wave : NULL;

@@ -82,7 +82,8 @@ typedef struct {
 
 cw_status cw_analysis_new(const cw_record *record, cw_pool *pool, cw_analysis *analysis, cw_error *error);
 
-/* Whether the wave is strong enough at frequency k for the simulation's error to stay within the tolerance. */
+/* Whether the wave is strong enough at frequency k for the simulation's error to stay within the tolerance.
+ */
 bool cw_analysis_in_band(const cw_analysis *analysis, size_t k);
 
 /* The spectra of `group_count` groups of `group_size` channels, from the channel `first` on. The channels of

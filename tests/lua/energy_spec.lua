@@ -79,7 +79,8 @@ describe("sim:energy", function()
 
   it("counts what a Debye pole stores", function()
     -- A pole that is much faster than the wave acts as a constant eps of 2 + 1, a third of whose energy it holds.
-    local sim = bead { geometry = sphere(0.5, { eps = 2, eps_poles = { cw.poles.debye { tau = 1e-5, strength = 1 } } }) }
+    local pole = cw.poles.debye { tau = 1e-5, strength = 1 }
+    local sim = bead { geometry = sphere(0.5, { eps = 2, eps_poles = { pole } }) }
     sim:advance(5.1)
     assert.near(0.5, sim:energy { kind = "stored" } / sim:energy { outer = 0.5, kind = "electric" }, 1e-4)
   end)
@@ -100,7 +101,8 @@ end)
 describe("flux", function()
   it("of a dipole adds up to Larmor's formula", function()
     local width = 0.5
-    local dipole = cw.waves.dipole { position = { 0.2, 0, 0 }, moment = { 0, 0, 1 }, signal = pulses.signal(0, 4, width) }
+    local signal = pulses.signal(0, 4, width)
+    local dipole = cw.waves.dipole { position = { 0.2, 0, 0 }, moment = { 0, 0, 1 }, signal = signal }
     local sim = cw.simulation { radius = 1, duration = 9, sources = dipole }
     local flux, midway = cw.monitors.flux(), nil
     sim:run { flux }
@@ -156,7 +158,8 @@ describe("cw.stop_when_decayed", function()
 
   it("waits for the last pulse, even in an empty ball", function()
     for _, geometry in ipairs { {}, sphere(0.5, { eps = 1.5 }) } do
-      local sim = bead { geometry = geometry, incident = { pulses.plane(4, 5, 0.6), pulses.plane(4, 40, 0.6) }, duration = 100 }
+      local waves = { pulses.plane(4, 5, 0.6), pulses.plane(4, 40, 0.6) }
+      local sim = bead { geometry = geometry, incident = waves, duration = 100 }
       sim:run { cw.stop_when_decayed() }
       assert.is_true(sim.time > 43 and sim.time < 60)
     end
