@@ -44,8 +44,8 @@ static cw_status densify(record *r, size_t count, cw_error *error) {
 }
 
 /* Adds the probes' size at `time`, and the error of interpolating them there on the timeline's nodes. */
-static cw_status add_misfit(const record *r, const cw_timeline *timeline, double time, double *misfits, double *sizes,
-                           cw_error *error) {
+static cw_status add_misfit(const record *r, const cw_timeline *timeline, double time, double *misfits,
+                            double *sizes, cw_error *error) {
     const cw_band_request *request = r->request;
     CW_SCRATCH(scratch);
     double weights[CW_PANEL_NODES], *sum, *row;
@@ -90,7 +90,9 @@ static cw_status is_aliased(const record *r, const cw_spectrum *spectrum, bool *
         double time = request->begin + ((double)middle_of(r, first, stretch) + 0.3) * r->spacing;
         CW_TRY(add_misfit(r, &timeline, time, &misfits, &sizes, error));
     }
-    *aliased = misfits > (spectrum->rough ? sizes / 2 : fmax(30 * request->tolerance, 1e-8) * peak);
+    *aliased =
+        misfits >
+        (spectrum->rough ? sizes / 2 : fmax(30 * request->tolerance + 300 * request->noise, 1e-8) * peak);
     return CW_OK;
 }
 
@@ -110,6 +112,7 @@ cw_status cw_band_find(const cw_band_request *request, cw_spectrum *spectrum, cw
                               .values = r.values,
                               .spacing = r.spacing,
                               .fade_out = (size_t)(request->fade / r.spacing),
+                              .accuracy = 3 * request->noise,
                               .emphasis = request->emphasis};
         CW_TRY(cw_spectrum_of_samples(&samples, request->tolerance, spectrum, &resolved, error));
         if (spectrum->omega_max == 0) return CW_OK;

@@ -13,6 +13,7 @@ typedef struct {
     double fade;       /* for so long after `end` it is faded out, so that the end is no jump */
     double guess;      /* of omega_max, or 0; sampling starts at least this dense */
     double tolerance;
+    double noise; /* relative to the peak */
     int emphasis; /* see cw_samples */
     const char *name;
     const cw_observer *observer;

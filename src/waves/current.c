@@ -10,6 +10,7 @@
 typedef struct {
     cw_excitation excitation;
     cw_separation terms; /* of J */
+    double noise;
     cw_volume_drive drive;
 } current;
 
@@ -35,6 +36,7 @@ static cw_status separate_function(cw_region *region, cw_pool *pool, cw_pool *sc
     CW_TRY(cw_scan_separate(&scan, region->point_count, region->points, region->setting->tolerance / 1000,
                             pool, scratch, &c->terms, error));
     cw_scan_warn_if_rough(&scan);
+    c->noise = scan.noise;
     c->excitation.spectrum = scan.spectrum;
     return CW_OK;
 }
@@ -103,8 +105,9 @@ static cw_status expand(current *c, cw_region *region, cw_pool *pool, cw_error *
     CW_TRY(measure_polarization(c, region, &polarization, error));
     if (polarization == 0) return CW_OK;
     double share = efficiency(setting->body, &self->spectrum, &outline.spectrum);
-    CW_TRY(cw_volume_expand(region, &snapshots, &outline, share * setting->tolerance / 30, pool, &c->drive,
-                            self, error));
+    CW_TRY(cw_volume_expand(region, &snapshots, &outline,
+                            fmax(share * setting->tolerance / 30, 30 * c->noise), pool, &c->drive, self,
+                            error));
     self->peak = share * polarization / setting->body->background_eps;
     self->begin = fmin(c->terms.begin, setting->duration);
     self->end = setting->duration;

@@ -9,6 +9,7 @@
 enum { CLOUD = 4096, POINTS_AT_ONCE = 256 };
 
 static const double LEAST_RESIDUAL = 3e-9; /* that differences can tell from rounding */
+static const double NOISE_GAIN = 1e4;      /* of those differences */
 
 static cw_status sample_both(void *user, size_t count, const double *points, double time, double *values,
                              cw_error *error) {
@@ -74,7 +75,7 @@ static void check_given_band(const cw_custom *custom) {
 static cw_status check_formula(const cw_custom *custom, cw_error *error) {
     const cw_setting *setting = custom->setting;
     const cw_excitation *self = &custom->excitation;
-    double limit = fmax(setting->tolerance, LEAST_RESIDUAL);
+    double limit = fmax(setting->tolerance, LEAST_RESIDUAL + NOISE_GAIN * custom->scan.noise);
     cw_residual residual;
     CW_TRY(cw_residual_measure(&(cw_residual_request){setting, 1, &self, 0, setting->duration, limit},
                                &residual, error));

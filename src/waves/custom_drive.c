@@ -24,12 +24,13 @@ typedef struct {
 } sphere;
 
 static double level_of(const cw_custom *custom) {
-    return fmax(custom->setting->tolerance / 300, 1e-12);
+    return fmax(custom->setting->tolerance / 300, fmax(30 * custom->scan.noise, 1e-12));
 }
 
 static cw_status sphere_new(const cw_custom *custom, int lmax, cw_pool *pool, sphere *s, cw_error *error) {
     double radius = custom->excitation.home_inner, k = cw_custom_wavenumber(custom, radius);
-    *s = (sphere){custom, radius, k, .stencil = cw_stencil_for(custom->setting->tolerance / 30, k)};
+    *s = (sphere){custom, radius, k,
+                  .stencil = cw_stencil_for(custom->setting->tolerance / 30, custom->scan.noise, k)};
     CW_TRY(cw_transform_new(lmax, pool, &s->transform, error));
     size_t size = 3 * s->transform.point_count;
     CW_ALLOCATE(pool, s->points, size, error);

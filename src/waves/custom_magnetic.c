@@ -53,7 +53,7 @@ static cw_status prepare(const cw_custom *custom, double accuracy, level *l, cw_
                             error));
     cw_timeline_integrate(&l->terms.timeline, l->terms.rank, l->terms.histories);
     l->terms.snapshots = NULL;
-    l->stencil = cw_stencil_for(accuracy / 10, k);
+    l->stencil = cw_stencil_for(accuracy / 10, scan.noise, k);
     l->ready = true;
     return CW_OK;
 }

@@ -67,13 +67,14 @@ double cw_degree_tail(const double *coefficients, int lmax) {
     return fmax(cw_degree_size(coefficients, lmax, lmax), cw_degree_size(coefficients, lmax, lmax - 1));
 }
 
-/* With x = wavenumber step, two points err by x^2 / 2 and four by x^4 / 6. Rounding adds about 1e-14 / x. */
-cw_stencil cw_stencil_for(double accuracy, double wavenumber) {
-    if (accuracy >= 5e-9) {
+/* With x = wavenumber step, two points err by x^2 / 2 and four by x^4 / 6. Noise adds noise / x. */
+cw_stencil cw_stencil_for(double accuracy, double noise, double wavenumber) {
+    noise = fmax(noise, 1e-14);
+    if (noise / sqrt(accuracy) < accuracy / 10) {
         double h = sqrt(accuracy) / wavenumber;
         return (cw_stencil){2, h, {-1, 1}, {0.5, 0.5}, {-0.5 / h, 0.5 / h}};
     }
-    double h = pow(fmax(accuracy, 1e-11), 0.25) / wavenumber;
+    double h = pow(fmax(accuracy, 3 * pow(noise, 0.8)), 0.25) / wavenumber;
     return (cw_stencil){4,
                         h,
                         {-2, -1, 1, 2},

@@ -4,6 +4,8 @@
 
 #include "base/pool.h"
 
+enum { CW_MAX_WIDTH = 6 };
+
 /* A field of `width` components, for which `function` fills that many values a point. */
 typedef struct {
     cw_vector_function function;
@@ -34,7 +36,8 @@ typedef struct {
     double step, offset[4], value[4], slope[4]; /* `slope` includes 1 / step */
 } cw_stencil;
 
-/* The central stencil of fewest points that is this accurate up to the wavenumber, rounding included. */
-cw_stencil cw_stencil_for(double accuracy, double wavenumber);
+/* The central stencil of fewest points that is this accurate up to the wavenumber, or as
+ * nearly so as the relative noise of the values allows. */
+cw_stencil cw_stencil_for(double accuracy, double noise, double wavenumber);
 
 #endif

@@ -1,32 +1,69 @@
 /* When a caller's function of place and time is on, how strong it is, and in which band. */
 #include "waves/scan.h"
 
+#include "base/limits.h"
+#include "numerics/sort.h"
 #include "waves/band.h"
 
 #include <cblas.h>
 #include <math.h>
 #include <string.h>
 
-enum { PROBES = 6, SCAN_TIMES = 1024, PAST_POINTS = 512, QUIET_STEPS = 3 };
+enum { PROBES = 6, SCAN_TIMES = 1024, PAST_POINTS = 512, QUIET_STEPS = 3, NOISE_POINTS = 24 };
 
 static const double QUIET = 1e-3; /* of the tolerance */
+static const double MOST_NOISE = 1e-2;
 
-/* Takes each point's largest value over two times; all the points together meet SCAN_TIMES times. */
-static cw_status sweep(cw_scan *scan, size_t count, const double *points, double *sizes, cw_error *error) {
+/* Takes each point's larger value of two times, and that time; all the points together meet SCAN_TIMES times.
+ */
+static cw_status sweep(cw_scan *scan, size_t count, const double *points, double *sizes, double *times,
+                       cw_error *error) {
     CW_SCRATCH(scratch);
     size_t batch = (2 * count + SCAN_TIMES - 1) / SCAN_TIMES, width = scan->sampler.width, first = 0;
     double *values;
     CW_ALLOCATE(&scratch, values, batch * width, error);
     for (size_t j = 0; j < SCAN_TIMES; j++) {
         size_t taken = count - first < batch ? count - first : batch;
-        CW_TRY(cw_sample(&scan->sampler, taken, points + 3 * first, cw_spread(j) * scan->setting->duration,
-                         values, error));
-        for (size_t i = 0; i < taken; i++)
-            sizes[first + i] = fmax(sizes[first + i], cw_largest(width, values + i * width));
+        double time = cw_spread(j) * scan->setting->duration;
+        CW_TRY(cw_sample(&scan->sampler, taken, points + 3 * first, time, values, error));
+        for (size_t i = 0; i < taken; i++) {
+            double size = cw_largest(width, values + i * width);
+            if (size > sizes[first + i]) sizes[first + i] = size, times[first + i] = time;
+        }
         first = (first + taken) % count;
     }
     scan->peak = cw_largest(count, sizes);
     return CW_OK;
+}
+
+/* A sixth difference over a tiny step leaves nothing of a band within the limits, and 30 times any noise. */
+static cw_status noise_at(const cw_scan *scan, const double *point, double time, double *noise,
+                          cw_error *error) {
+    static const double SIXTH[] = {1, -6, 15, -20, 15, -6, 1};
+    double values[CW_MAX_WIDTH], sum[CW_MAX_WIDTH] = {0}, step = 1e-8 * scan->setting->duration;
+    for (int j = 0; j < 7; j++) {
+        CW_TRY(cw_sample(&scan->sampler, 1, point, time + j * step, values, error));
+        cblas_daxpy((int)scan->sampler.width, SIXTH[j], values, 1, sum, 1);
+    }
+    *noise = cw_largest(scan->sampler.width, sum) / (30 * scan->peak);
+    return CW_OK;
+}
+
+/* Of several strong places the noisiest is left out, since it may hold a jump. */
+static cw_status measure_noise(cw_scan *scan, size_t count, const double *points, const double *sizes,
+                               const double *times, cw_error *error) {
+    double noises[NOISE_POINTS + 1] = {0};
+    size_t found = 1;
+    for (size_t i = 0; i < count && found <= NOISE_POINTS; i++)
+        if (sizes[i] > 0.3 * scan->peak)
+            CW_TRY(noise_at(scan, points + 3 * i, times[i], &noises[found++], error));
+    found = cw_sort_unique(noises, found);
+    scan->noise = found > 1 ? noises[found - 2] : 0;
+    if (scan->noise < MOST_NOISE) return CW_OK;
+    return CW_FAIL(error, CW_LIMIT,
+                   "'%s' is noise, or varies too fast for the limits: it changes within 1e-8 of the "
+                   "duration. " CW_UNITS_HINT,
+                   scan->name);
 }
 
 /* Copies the strongest point, then others that are not much weaker, until there are `most`. */
@@ -84,7 +121,7 @@ static cw_status find_beginning(cw_scan *scan, size_t count, const double *point
     if (present <= setting->tolerance * scan->peak) return CW_OK;
     scan->abrupt = delay == 0;
     if (!scan->abrupt)
- cw_warn(
+        cw_warn(
             setting->observer,
             "%s is already in the ball at t = 0, at %.2g of its peak, so the run starts at t = %.3g, where "
             "its formula seems to begin. A further delay of %g would do to start in an empty ball",
@@ -109,6 +146,7 @@ static cw_status find_band(const cw_scan *scan, size_t count, const double *prob
                                .fade = (setting->duration - scan->begin) / 2,
                                .guess = fmax(scan->guess, scan->spectrum.omega_max),
                                .tolerance = setting->tolerance,
+                               .noise = scan->noise,
                                .name = scan->name,
                                .observer = setting->observer};
     return cw_band_find(&request, spectrum, error);
@@ -116,10 +154,12 @@ static cw_status find_band(const cw_scan *scan, size_t count, const double *prob
 
 cw_status cw_scan_run(cw_scan *scan, size_t point_count, const double *points, cw_error *error) {
     CW_SCRATCH(scratch);
-    double *sizes, probes[3 * PAST_POINTS];
+    double *sizes, *times, probes[3 * PAST_POINTS];
     CW_ALLOCATE(&scratch, sizes, point_count, error);
-    CW_TRY(sweep(scan, point_count, points, sizes, error));
+    CW_ALLOCATE(&scratch, times, point_count, error);
+    CW_TRY(sweep(scan, point_count, points, sizes, times, error));
     if (scan->peak == 0) return CW_OK;
+    CW_TRY(measure_noise(scan, point_count, points, sizes, times, error));
     size_t count = choose_probes(point_count, points, sizes, PAST_POINTS / 2, probes);
     size_t others = point_count < PAST_POINTS / 2 ? point_count : PAST_POINTS / 2;
     memcpy(probes + 3 * count, points, 3 * others * sizeof *probes);
@@ -190,7 +230,7 @@ cw_status cw_scan_separate(cw_scan *scan, size_t point_count, const double *poin
                                          .timeline = &timeline,
                                          .point_count = point_count,
                                          .points = points,
-                                         .accuracy = accuracy,
+                                         .accuracy = fmax(accuracy, 30 * scan->noise),
                                          .least_peak = 1e-4 * scan->peak,
                                          .observer = scan->setting->observer};
         CW_TRY(cw_separate(&request, pool, &snapshots, separation, error));
@@ -202,10 +242,13 @@ cw_status cw_scan_separate(cw_scan *scan, size_t point_count, const double *poin
 }
 
 void cw_scan_warn_if_rough(const cw_scan *scan) {
+    if (100 * scan->noise > scan->setting->tolerance)
+        cw_warn(scan->setting->observer,
+                "the values of %s are noisy, by %.1g of their peak, so the fields may be off by about %.1g",
+                scan->noun, scan->noise, fmin(1, 100 * scan->noise));
     if (!scan->abrupt && scan->spectrum.rough && scan->spectrum.tail > scan->setting->tolerance)
-        cw_warn(
-            scan->setting->observer,
-            "%s is not smooth in time: it has a jump, a kink or noise. Frequencies above omega = %.3g are "
-            "left out, so the fields may be off by %.1g of their peak",
-            scan->noun, scan->spectrum.omega_max, scan->spectrum.tail);
+        cw_warn(scan->setting->observer,
+                "%s is not smooth in time: it has a jump or a kink. Frequencies above omega = %.3g are "
+                "left out, so the fields may be off by %.1g of their peak",
+                scan->noun, scan->spectrum.omega_max, scan->spectrum.tail);
 }

@@ -14,6 +14,7 @@ typedef struct {
 
     double begin; /* 0, or the earlier time before which the function is quiet */
     double peak;  /* its largest component; 0 if it is silent */
+    double noise; /* of its values, relative to the peak: rounding, or the error of a numerical formula */
     bool abrupt;  /* it is on at t = 0, and has no beginning */
     cw_spectrum spectrum;
 } cw_scan;

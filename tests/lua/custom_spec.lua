@@ -75,6 +75,14 @@ describe("a custom wave", function()
     compare.below(error_against(cw.waves.custom { E = along_x }, plane, 1e-9), 1e-9)
   end)
 
+  it("in single precision is warned about, and is as good as the warning says", function()
+    local function E(x, _, _, t) return 0, 0, (string.unpack("f", string.pack("f", pulse(t - x)))) end
+    local warnings, sim = compare.warnings(function() return cw.simulation(scene(cw.waves.custom { E = E })) end)
+    local bound = tonumber(warnings:match "^[^\n]*noisy[^\n]* off by about (%S+)$")
+    compare.below(bound, 1e-5)
+    compare.below(compare.error(sim, compare.sampler(compare.quiet(scene(plane))), WHERE), 2 * bound)
+  end)
+
   it("can be scaled, delayed, shifted and rotated", function()
     local function placed(wave)
       return 2 * wave:rotate({ axis = { 1, 2, 3 }, angle = 1 }):shift({ 0.1, 0, 0 }):delay(0.2)
@@ -178,6 +186,8 @@ describe("a custom wave", function()
 
   it("is refused when its frequency is in the wrong unit", function()
     assert.error_matches(function() warnings_of { E = along_x, omega_max = 1e15 } end, "limit.*hertz")
+    local function fast(x, _, _, t) return 0, 0, math.cos(2e9 * (t - x)) * pulse(t - x) end
+    assert.error_matches(function() warnings_of { E = fast } end, "too fast.*hertz")
   end)
 end)
 
