@@ -133,6 +133,8 @@ describe("sim:slice", function()
   end)
 
   it("matches the samples near the centre of a mesh that is far too coarse", function()
+    cw.configure { on_warning = function() end }
+    finally(function() cw.configure { on_warning = false } end)
     local sim = lit(GLASS, { mesh = cw.mesh.uniform { elements = 2, degree = 4 } })
     for _, height in ipairs { 0, 1e-9 } do
       local plane = { origin = { 0, 0, height }, u = { 1, 0, 0 }, v = { 0, 1, 0 } }
