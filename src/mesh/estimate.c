@@ -4,11 +4,9 @@
  * of amplitude A therefore counts with the wavenumber k A^(1/p). */
 #include "mesh/estimate.h"
 
-#include "numerics/complex.h"
-
 #include <math.h>
 
-enum { CELLS_PER_ELEMENT = 3, CELLS_PER_SPAN = 4, BISECTIONS = 30 };
+enum { CELLS_PER_ELEMENT = 3, CELLS_PER_SPAN = 4, BISECTIONS = 16 };
 
 /* Where a resonance's frequency varies with r, its ringing gains the wavenumber t |d omega / dr| while
  * it decays as exp(-gamma t / 2). The worst of that is RINGING |d log eps / dr| at Re s = RINGING / time. */
@@ -46,11 +44,12 @@ static bool is_negative(const gauge *meter, const cw_dispersion *value, double o
 
 /* The real part changes sign at each sharp zero and pole of a coefficient. */
 static double ringing_number(const gauge *meter, const cw_layer *layer, cw_coefficient which, double r) {
-    double shift = 1e-7 * (layer->outer - layer->inner) * (2 * r < layer->inner + layer->outer ? 1 : -1);
-    cw_dispersion here, beside;
+    double shift = 1e-5 * (layer->outer - layer->inner) * (2 * r < layer->inner + layer->outer ? 1 : -1);
+    cw_dispersion here, beside, beyond;
     cw_layer_dispersion(layer, which, r, &here);
     if (here.term_count == 0) return 0;
     cw_layer_dispersion(layer, which, r + shift, &beside);
+    cw_layer_dispersion(layer, which, r + 2 * shift, &beyond);
     double largest = 0;
     for (int band = 0; band < CW_BANDS; band++) {
         double low = band ? meter->needs->omega[band - 1] : 0, high = meter->needs->omega[band];
@@ -61,7 +60,10 @@ static double ringing_number(const gauge *meter, const cw_layer *layer, cw_coeff
             *(is_negative(meter, &here, middle) == negative ? &low : &high) = middle;
         }
         double complex s = laplace_variable(meter, low), value = cw_dispersion_at(&here, s);
-        double slope = cabs((cw_dispersion_at(&beside, s) - value) / (shift * value));
+        double complex next = cw_dispersion_at(&beside, s) / value,
+                       last = cw_dispersion_at(&beyond, s) / value;
+        /* The curvature counts where the resonance stands still, as at a cloak's inner edge. */
+        double slope = fmax(0.85 * cabs(next - 1), 1.25 * sqrt(cabs(last - 2 * next + 1))) / fabs(shift);
         largest = fmax(largest, pow(meter->needs->share[band], 1.0 / meter->degree) * RINGING * slope);
     }
     return largest;

@@ -6,8 +6,6 @@
 #include "numerics/vector.h"
 #include "solver/profiles.h"
 
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -194,12 +192,6 @@ cw_status cw_pilot_run(const cw_pilot *pilot, cw_pool *pool, cw_mesh *mesh, doub
         CW_ALLOCATE(&scratch, errors, trial.element_count, error);
         CW_TRY(judge(&job, &trial, &scratch, errors, error));
         double worst = largest(errors, trial.element_count);
-        if (getenv("CWD")) {
-            fprintf(stderr, "round %d:", round);
-            for (size_t e = 0; e < trial.element_count; e++)
-                fprintf(stderr, " %.4g:%.0e", trial.edges[e + 1], errors[e]);
-            fprintf(stderr, "\n");
-        }
         /* Where finer elements do not help, rounding or a rough signal sets the error. */
         bool helped = round == 0 || worst < 0.7 * *expected_error;
         stalled = helped || worst > UNRESOLVED ? 0 : stalled + 1;

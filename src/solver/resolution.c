@@ -115,7 +115,7 @@ static cw_status pilot_mesh(const cw_scene *scene, const cw_setting *setting,
     cw_pilot pilot = {cw_resolution_plan(&automatic, setting, excitations, scene->vector),
                       skeleton,
                       excitations->peak,
-                      fmax(attainable(setting, &excitations->spectrum), automatic.timing.rounding),
+                      fmax(attainable(setting, &excitations->spectrum), automatic.timing.rounding / 4),
                       -INFINITY,
                       scene->mesh.kind == CW_MESH_AUTO};
     /* No mesh resolves the fronts that a rough start sends through the ball. */

@@ -8,7 +8,6 @@
 
 #include "kernels/kernel.h"
 #include "mesh/mesh.h"
-#include "numerics/complex.h"
 #include "solver/tableau.h"
 #include "waves/problems.h"
 

@@ -6,7 +6,6 @@
  * eigensolver's rounding would return at every step. */
 #include "solver/tableau.h"
 
-#include "numerics/complex.h"
 #include "numerics/quadrature.h"
 #include "numerics/vector.h"
 

@@ -52,11 +52,13 @@ cw_sharpness cw_timing_sharpness(const cw_mesh *mesh, double omega) {
     for (size_t e = 0; e < mesh->element_count; e++) {
         if (mesh->layers[e]->conductor) continue;
         cw_dispersion eps, mu;
-        double r = mesh->edges[e + 1], length = r / (1 + omega * r); /* over which U changes */
+        double r = mesh->edges[e + 1];
         cw_layer_dispersion(mesh->layers[e], CW_EPS_TANGENTIAL, r, &eps);
         cw_layer_dispersion(mesh->layers[e], CW_MU_TANGENTIAL, r, &mu);
-        double gain = degree * degree * (e == 0 ? 8 : 1) * length /
-                      ((r - mesh->edges[e]) * fmin(eps.instant, mu.instant));
+        double complex s = CMPLX(omega / 4, -omega / 2);
+        double k = omega > 0 ? omega * sqrt(cabs(cw_dispersion_at(&eps, s) * cw_dispersion_at(&mu, s))) : 0;
+        double length = r / (1 + fmax(k, omega) * r); /* over which U changes */
+        double gain = degree * degree * (e == 0 ? 8 : 1) * length / (r - mesh->edges[e]);
         most.anywhere = fmax(most.anywhere, gain);
         if (conducts(&eps) || conducts(&mu)) most.in_metal = fmax(most.in_metal, gain);
     }
