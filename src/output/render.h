@@ -20,13 +20,13 @@ typedef struct {
     double center[3];  /* the middle of the view */
     double u[3], v[3]; /* perpendicular directions to the right and up; default x and y */
     double extent;     /* half the width shown; default the ball's radius */
-    int size;          /* pixels across the field; default 800 */
     double range[2];   /* low and high; default: to suit the field at the current time */
-    bool logarithmic;  /* of the absolute value */
+    int size;          /* pixels across the field; default 800 */
     cw_colormap colormap;
     const double *colors; /* a map of your own: red, green and blue from 0 to 1 for 2 to 256 colours */
     size_t color_count;
     int levels;               /* filled bands, up to 255, or CW_LEVELS_CONTINUOUS; default 21 */
+    bool logarithmic;         /* a log scale, of the absolute value */
     bool lines;               /* contour lines between the bands */
     bool no_outlines;         /* of the interfaces and the ball */
     bool bare;                /* the field alone, size x size */

@@ -47,11 +47,11 @@ static void place_steps(cw_axis axis, cw_type type, int rung, cw_ticks *ticks) {
     double step = MANTISSAS[rung - 3 * power] * pow(10, power), first = ceil(axis.range.low / step - SLACK);
     clear(ticks);
     ticks->exponent = cw_common_exponent(fmax(fabs(axis.range.low), fabs(axis.range.high)));
+    const cw_notation whole = {0};
     cw_notation notation = {ticks->exponent, ticks->exponent > power ? ticks->exponent - power : 0};
     for (int i = 0; i < CW_MAX_TICKS && first + i <= axis.range.high / step + SLACK; i++) {
         double value = (first + i) * step;
-        add_tick(axis, type, value, cw_numeral_digits(value, value == 0 ? (cw_notation){0} : notation),
-                 ticks);
+        add_tick(axis, type, value, cw_numeral_digits(value, value == 0 ? whole : notation), ticks);
     }
 }
 

@@ -38,7 +38,7 @@ static int tear_down(void **state) {
 }
 
 static void a_host_renders_the_exact_plane_wave(void **state) {
-    enum { SIZE = 50 };
+    enum { SIZE = 50, MIDDLE = SIZE / 2 };
     char path[] = "/tmp/cloakwave-XXXXXX";
     assert_int_equal(close(mkstemp(path)), 0);
     cw_error error;
@@ -56,7 +56,7 @@ static void a_host_renders_the_exact_plane_wave(void **state) {
     assert_int_equal(unlink(path), 0);
     for (int i = 0; i < SIZE; i++) {
         double x = -1 + (i + 0.5) * 2 / SIZE, exact = cos(6 * x) * exp(-x * x / (2 * 0.3 * 0.3));
-        assert_true(fabs(pixels[SIZE / 2][i] - 255 * (exact + 1) / 2) < 1);
+        assert_true(fabs(pixels[MIDDLE][i] - 255 * (exact + 1) / 2) < 1);
     }
     assert_int_equal(pixels[0][0], 255);
 }
@@ -158,7 +158,7 @@ static void text_stays_off_the_edges_and_the_fields(void **state) {
         }
         cw_sheet_plan plan = {count,
                               panels,
-                              1 + rand_r(&seed) % (int)count,
+                              1 + (int)(uniform(&seed) * (double)count),
                               trial % 3 == 0,
                               texts[rand_r(&seed) % 4],
                               trial % 2 ? NULL : captions,

@@ -54,7 +54,8 @@ describe("a bare grey frame", function()
     for name, unit in pairs { plain = 1, tiny = 2 ^ -80 } do
       local sim = pictures.simulation { unit = unit, amplitude = 1 / unit }
       sim:advance(2.6 * unit)
-      frames { field = "energy", range = { 0, unit ^ -2 }, colormap = "gray", levels = 0, bare = true, path = name }(sim)
+      frames { field = "energy", range = { 0, unit ^ -2 }, colormap = "gray", levels = 0, bare = true,
+        path = name }(sim)
     end
     local plain, tiny = pictures.pixels(folder .. "/plain", "gray"), pictures.pixels(folder .. "/tiny", "gray")
     for i = 1, 40 * 40 do
@@ -65,7 +66,8 @@ end)
 
 describe("frames", function()
   it("are valid PNGs with their time, field and one range", function()
-    pictures.simulation():run { cw.every(0.25, frames { title = "50% \"of\" $HOME", path = "a/%02d.png" }, { from = 2 }) }
+    local output = frames { title = "50% \"of\" $HOME", path = "a/%02d.png" }
+    pictures.simulation():run { cw.every(0.25, output, { from = 2 }) }
     assert.same({ "a/00.png", "a/01.png", "a/02.png", "a/03.png", "a/04.png" }, support.files(folder))
     local low, high = pictures.range(folder .. "/a/00.png")
     assert.is_true(low == -high and high >= 0.5 and high <= 2)
@@ -115,7 +117,8 @@ describe("frames", function()
 
   it("keep a dipole's singularity out of the range", function()
     local sim = cw.simulation { radius = 1, duration = 3, tolerance = 1e-3, sources = { cw.waves.dipole {
-      position = { 0.1, 0, 0 }, moment = { 0, 0, 1 }, signal = cw.signals.gaussian { omega = 12, delay = 3, width = 0.5 },
+      position = { 0.1, 0, 0 }, moment = { 0, 0, 1 },
+      signal = cw.signals.gaussian { omega = 12, delay = 3, width = 0.5 },
     } } }
     sim:run { cw.at({ 2.9, 3 }, frames {}) }
     local far_field = 12 ^ 2 / (4 * math.pi) -- at distance 1
@@ -140,7 +143,8 @@ describe("frames", function()
 
   it("are the same bytes on any number of threads and in any shard", function()
     local scene = pictures.SCENE .. [[
-      sim:run { cw.every(0.1, cw.output.frames { field = "Ez", path = "%02d.png", size = 90, lines = true }, { from = 2 }) }]]
+      local frames = cw.output.frames { field = "Ez", path = "%02d.png", size = 90, lines = true }
+      sim:run { cw.every(0.1, frames, { from = 2 }) }]]
     local _, whole = support.run_scene(scene, "--threads", 1)
     local count = 0
     for shard = 1, 2 do
@@ -224,7 +228,8 @@ describe("a failing frame", function()
   it("past a file size limit leaves the earlier file whole", function()
     support.write(folder .. "/scene.lua", pictures.SCENE .. [[cw.output.frames { field = "Ez", path = "a.png" }(sim)]])
     support.write(folder .. "/a.png", "old")
-    local outcome = support.execute({ "prlimit", "--fsize=2000", support.command, "run", "scene.lua" }, { folder = folder })
+    local limited = { "prlimit", "--fsize=2000", support.command, "run", "scene.lua" }
+    local outcome = support.execute(limited, { folder = folder })
     assert.matches("cannot write 'a.png': File too large", outcome.stderr)
     assert.same({ "a.png", "scene.lua" }, support.files(folder))
     assert.equal("old", support.read(folder .. "/a.png"))
@@ -234,7 +239,7 @@ describe("a failing frame", function()
     support.write(folder .. "/scene.lua", pictures.SCENE .. [[
       sim:run { cw.at({ 2, 3 }, cw.output.frames { field = "Ez", path = "%d.png", size = 100, title = "Title" }) }
       cw.plot { path = "plot.png", series = { { y = { 1, 2 }, label = "a" } } }]])
-    local config = support.write(folder .. "/fonts.conf", "<fontconfig><cachedir>" .. folder .. "</cachedir></fontconfig>")
+    local config = support.write(folder .. "/fonts.conf", "<fontconfig></fontconfig>")
     local outcome = support.cloakwave({ "run", "scene.lua" }, { folder = folder, env = { FONTCONFIG_FILE = config } })
     assert.equal(0, outcome.status)
     assert.equal(1, select(2, outcome.stderr:gsub("no font was found", "")))

@@ -69,7 +69,8 @@ describe("a movie", function()
   end)
 
   it("reports a dying ffmpeg and leaves no file", function()
-    support.output { "chmod", "+x", support.write(folder .. "/ffmpeg", "#!/bin/sh\necho 'no such codec' >&2\nexit 3\n") }
+    local broken = support.write(folder .. "/ffmpeg", "#!/bin/sh\necho 'no such codec' >&2\nexit 3\n")
+    support.output { "chmod", "+x", broken }
     local outcome = run(ANY_MOVIE, { PATH = folder })
     assert.equal(1, outcome.status)
     assert.matches("'a.mp4': ffmpeg failed: no such codec", outcome.stderr)

@@ -41,7 +41,7 @@ end
 
 local function has_white_edge(image)
   local stride, white = 3 * image.width, "\xff\xff\xff"
-  local clean = image.pixels:sub(1, stride) == white:rep(image.width) and image.pixels:sub(-stride) == white:rep(image.width)
+  local clean = image.pixels:sub(1, stride) .. image.pixels:sub(-stride) == white:rep(2 * image.width)
   for row = 1, image.height - 1 do
     clean = clean and image.pixels:sub(row * stride - 2, row * stride + 3) == white:rep(2)
   end

@@ -27,7 +27,7 @@ end
 function Polar.new(page, plot, top, height)
   local canvas, em = page.canvas, page.em
   local self = setmetatable({ page = page, axis = Axis.new(plot, "y"), xlabel = plot.xlabel, round = true }, Polar)
-  self.rim = canvas:width("180°", em) + 2 * GAP * em
+  self.rim = canvas:width("180°", em) + 3 * GAP * em
   local least = math.max(LEAST_RADIUS * em, canvas:width(plot.ylabel or "", em) / 6)
   local right, above = page.margin + canvas:width("330°", em), 1.4 * em
   local below = 1.8 * em + canvas:text(self.xlabel, em, page.width - 2 * page.margin)
