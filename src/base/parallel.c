@@ -1,31 +1,21 @@
 /* Independent tasks over OpenMP threads. */
 #include "base/parallel.h"
 
+#include "base/host.h"
+
 #include <omp.h>
 #include <stdatomic.h>
 
 #if defined(__x86_64__)
 #include <xmmintrin.h>
-
-static unsigned flush_subnormals(void) {
-    enum { FLUSH_TO_ZERO = 0x8000, DENORMALS_ARE_ZERO = 0x40, MASK_EXCEPTIONS = 0x1f80 };
-    unsigned mode = _mm_getcsr();
-    _mm_setcsr(FLUSH_TO_ZERO | DENORMALS_ARE_ZERO | MASK_EXCEPTIONS);
-    return mode;
-}
-
-static void restore_mode(unsigned mode) {
-    _mm_setcsr(mode);
-}
-#else
-static unsigned flush_subnormals(void) {
-    return 0;
-}
-
-static void restore_mode(unsigned mode) {
-    (void)mode;
-}
 #endif
+
+static void flush_subnormals(void) {
+#if defined(__x86_64__)
+    enum { FLUSH_TO_ZERO = 0x8000, DENORMALS_ARE_ZERO = 0x40 };
+    _mm_setcsr(_mm_getcsr() | FLUSH_TO_ZERO | DENORMALS_ARE_ZERO);
+#endif
+}
 
 typedef struct {
     cw_task task;
@@ -38,7 +28,8 @@ typedef struct {
 } queue;
 
 static void work(queue *tasks, int thread) {
-    unsigned mode = flush_subnormals();
+    CW_OWN_FLOAT_MODE();
+    flush_subnormals();
     for (size_t index = tasks->next++; index < tasks->count; index = tasks->next++) {
         cw_error failure;
         if (tasks->task(tasks->context, index, thread, &failure) == CW_OK) continue;
@@ -50,7 +41,6 @@ static void work(queue *tasks, int thread) {
         }
         atomic_flag_clear(&tasks->reporting);
     }
-    restore_mode(mode);
 }
 
 int cw_thread_count(int requested) {
@@ -60,6 +50,9 @@ int cw_thread_count(int requested) {
 cw_status cw_parallel(int threads, size_t count, cw_task task, void *context, cw_error *error) {
     queue tasks = {task, context, count, 0, ATOMIC_FLAG_INIT, count, error};
     if (threads > 1 && count > 1) {
+        /* New threads inherit this one's mode, and OpenMP lends them to the host's own regions later. */
+        CW_OWN_FLOAT_MODE();
+        cw_float_mode_of_host();
 #pragma omp parallel num_threads(threads)
         work(&tasks, omp_get_thread_num());
     } else {

@@ -13,6 +13,4 @@ typedef struct {
 
 extern const cw_lua_module cw_lua_modules[];
 
-CW_API int luaopen_cloakwave(lua_State *L);
-
 #endif

@@ -35,7 +35,7 @@ typedef enum {
     CW_CANCELLED  /* the progress callback asked to stop */
 } cw_status;
 
-/* Every call that can fail takes one of these, never NULL, and fills it when it does. */
+/* Every call that can fail takes one of these, or NULL, and fills it when it does. */
 typedef struct {
     cw_status status;
     char message[1024];
@@ -230,12 +230,22 @@ CW_API void cw_simulation_free(cw_simulation *simulation);
 
 /* Moves to exactly `time`, between the current time and the duration. */
 CW_API cw_status cw_simulation_advance(cw_simulation *simulation, double time, cw_error *error);
+
+/* For NULL these give NaN and zeros. */
 CW_API double cw_simulation_time(const cw_simulation *simulation);
 CW_API cw_info cw_simulation_info(const cw_simulation *simulation);
 
 /* The field at `count` points of the ball. Both arrays hold x, y, z for each point. */
 CW_API cw_status cw_simulation_sample(cw_simulation *simulation, cw_field field, cw_part part, size_t count,
                                       const double *points, double *values, cw_error *error);
+
+/* ---- Lua ---- */
+
+struct lua_State;
+
+/* Opens the whole Lua API in a Lua 5.4 state that has the standard libraries:
+ * luaL_requiref(L, "cloakwave", luaopen_cloakwave, 0). */
+CW_API int luaopen_cloakwave(struct lua_State *L);
 
 #ifdef __cplusplus
 }
