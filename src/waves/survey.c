@@ -186,28 +186,34 @@ static cw_status evaluate_within(void *context, double u, double *value, cw_erro
 }
 
 /* Replaces the function by a low-passed one, which rings a little before the beginning. */
-static cw_status low_pass(survey *s, cw_smoothing request, cw_pool *pool, bool *smoothed, cw_error *error) {
+static cw_status low_pass(survey *s, cw_smoothing request, cw_pool *pool, cw_error *error) {
     request.low = s->low - (s->open ? s->before : s->fade);
     request.high = s->high + s->after;
     request.margin = s->fade;
     cw_function function = {.call = evaluate_within, .user = s};
-    CW_TRY(cw_smooth(&request, pool, &function, smoothed, error));
-    if (!*smoothed) return CW_OK;
+    bool smoothed;
+    CW_TRY(cw_smooth(&request, pool, &function, &smoothed, error));
+    if (!smoothed) return CW_OK;
     s->function = function;
     s->noise = 0;
     if (!s->open) s->low = request.low;
     return CW_OK;
 }
 
+static bool is_noisy(const survey *s) {
+    return s->peak > 0 && s->noise > 1e-5 * s->request->tolerance;
+}
+
 static cw_status remove_noise(survey *s, cw_pool *pool, cw_error *error) {
     const double tolerance = s->request->tolerance, deviation = fmax(2 * s->noise, tolerance / 30);
-    if (s->noise <= 1e-5 * tolerance) return CW_OK;
-    bool smoothed;
+    if (!is_noisy(s)) return CW_OK;
     const double spacing = 0.4 * fmin(s->spacing, 0.5 / s->rate);
-    CW_TRY(low_pass(s, (cw_smoothing){.spacing = spacing, .deviation = deviation}, pool, &smoothed, error));
+    CW_TRY(low_pass(s, (cw_smoothing){.spacing = spacing, .deviation = deviation}, pool, error));
     if (deviation > tolerance)
-        cw_warn(s->request->observer, "the signal is known only to %.1e of its peak, and so are the fields%s",
-                deviation, smoothed ? "; its noise is filtered out" : "");
+        cw_warn(
+            s->request->observer,
+            "the signal is known only to %.1e of its peak, and so are the fields; its noise is filtered out",
+            deviation);
     return CW_OK;
 }
 
@@ -215,27 +221,6 @@ static cw_status read_waveform(void *waveform, double time, double *value, cw_er
     (void)error;
     *value = cw_waveform_at(waveform, 0, time);
     return CW_OK;
-}
-
-/* A corner that is merely left unresolved would alias, and spoil the fields everywhere. Rounded off, it
- * spoils them only where it passes. */
-static cw_status round_corners(survey *s, cw_waveform *rough, cw_pool *pool, cw_error *error) {
-    /* However slow the signal, a front that is a tenth of the ball thick costs little. */
-    const double crossing = fmax(s->request->most_lag - s->request->least_lag, s->request->duration / 50);
-    const double cutoff = fmax(rough->spectrum.omega_max, 60 / crossing), tail = rough->spectrum.tail;
-    if (tail > s->request->tolerance)
-        cw_warn(
-            s->request->observer,
-            "the signal has a jump or a kink, which is rounded off at omega = %.3g; as it passes, the fields "
-            "may err by %.0e of their peak. A smoother signal would meet the tolerance",
-            cutoff, tail);
-    s->function = (cw_function){.call = read_waveform, .user = rough};
-    s->fade = s->after = fmax(s->fade, CW_RINGING_PHASE / cutoff);
-    s->before = s->open ? s->fade : 0;
-    s->budget += 100 * cutoff * (s->high - s->low + 2 * s->fade);
-    const double spacing = fmax(0.05 / cutoff, fmin(0.5 / cutoff, 1e-6 * (s->high - s->low)));
-    bool smoothed;
-    return low_pass(s, (cw_smoothing){.spacing = spacing, .cutoff = cutoff}, pool, &smoothed, error);
 }
 
 /* Detail that the budget does not cover counts as noise. */
@@ -306,6 +291,44 @@ static cw_status describe(survey *s, cw_pool *pool, cw_waveform *waveform, cw_er
     return find_spectrum(s, waveform, error);
 }
 
+/* Relative to the peak, over what the run needs. */
+static double largest_change(const survey *s, const cw_waveform *a, const cw_waveform *b, double spacing) {
+    double largest = 0;
+    for (size_t i = 0; s->low + (double)i * spacing <= s->high; i++) {
+        const double u = s->low + (double)i * spacing;
+        largest = fmax(largest, fabs(cw_waveform_at(a, 0, u) - cw_waveform_at(b, 0, u)));
+    }
+    return largest / a->peak;
+}
+
+/* A corner that is merely left unresolved would alias, and spoil the fields everywhere. Rounded off, it
+ * spoils them only where it passes. */
+static cw_status round_corners(survey *s, cw_pool *pool, cw_waveform *waveform, cw_error *error) {
+    const cw_waveform_request *request = s->request;
+    cw_waveform rough = *waveform;
+    /* However slow the signal, a front that is a tenth of the ball thick costs little. */
+    const double crossing = fmax(request->most_lag - request->least_lag, request->duration / 50);
+    const double cutoff = fmax((rough.spectrum.rough ? 1 : 1.5) * rough.spectrum.omega_max, 60 / crossing);
+    s->function = (cw_function){.call = read_waveform, .user = &rough};
+    s->fade = s->after = fmax(s->fade, CW_RINGING_PHASE / cutoff);
+    s->before = s->open ? s->fade : 0;
+    s->budget += 100 * cutoff * (s->high - s->low + 2 * s->fade);
+    const double spacing = fmax(0.05 / cutoff, fmin(0.5 / cutoff, 1e-6 * (s->high - s->low)));
+    CW_SCRATCH(scratch);
+    CW_TRY(low_pass(s, (cw_smoothing){.spacing = spacing, .cutoff = cutoff}, &scratch, error));
+    CW_TRY(describe(s, pool, waveform, error));
+    s->function = (cw_function){0};
+
+    const double in_derivatives = request->emphasis > 0 ? rough.spectrum.tail : 0;
+    const double change = fmax(largest_change(s, &rough, waveform, spacing), in_derivatives);
+    if (change > fmax(request->tolerance, 2 * s->signal->accuracy))
+        cw_warn(request->observer,
+                "the signal has a jump or a kink, which is rounded off at omega = %.3g; as it passes, the "
+                "fields may err by %.0e of their peak. A smoother signal would meet the tolerance",
+                cutoff, change);
+    return CW_OK;
+}
+
 static cw_status survey_once(survey *s, cw_pool *scratch, cw_pool *pool, cw_waveform *waveform,
                              cw_error *error) {
     const cw_waveform_request *request = s->request;
@@ -342,11 +365,9 @@ cw_status cw_survey_signal(const cw_waveform_request *request, cw_pool *pool, cw
         cw_warn(request->observer, "the signal is zero at every time tried, from t = %g to %g", s.low,
                 s.high);
     warn_of_late_start(&s, waveform);
-    if (waveform->spectrum.rough) {
-        cw_waveform rough = *waveform;
-        CW_TRY(round_corners(&s, &rough, &scratch, error));
-        CW_TRY(describe(&s, pool, waveform, error));
-    }
+    /* Noise that no filter could take out hides a corner. */
+    if (waveform->spectrum.rough || (is_noisy(&s) && waveform->spectrum.omega_max > 0))
+        CW_TRY(round_corners(&s, pool, waveform, error));
     for (int k = 0; k < request->derivatives; k++)
         CW_TRY(cw_table_derivative(&tables[k], pool, &tables[k + 1], error));
     return CW_OK;

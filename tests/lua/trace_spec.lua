@@ -121,13 +121,20 @@ describe("an ambiguous or damaged trace", function()
 end)
 
 describe("between its samples, a trace", function()
-  local warnings = {}
-  setup(function() cw.configure { on_warning = function(message) warnings[#warnings + 1] = message end } end)
-  teardown(function() cw.configure { on_warning = false } end)
+  local warnings
+  before_each(function()
+    warnings = {}
+    cw.configure { on_warning = function(message) warnings[#warnings + 1] = message end }
+  end)
+  after_each(function() cw.configure { on_warning = false } end)
+
+  local function simulate(trace)
+    local wave = cw.waves.plane { direction = { 1, 0, 0 }, polarization = { 0, 0, 1 }, signal = trace }
+    return cw.simulation { radius = 0.5, duration = 4, interface = 0.3, incident = wave }
+  end
 
   local function check_run(trace, tolerance)
-    local wave = cw.waves.plane { direction = { 1, 0, 0 }, polarization = { 0, 0, 1 }, signal = trace }
-    local sim = cw.simulation { radius = 0.5, duration = 4, interface = 0.3, incident = wave }
+    local sim = simulate(trace)
     assert.is_true(sim:info().omega_max < 45)
     for step = 0, 40 do
       sim:advance(step / 10)
@@ -141,6 +148,14 @@ describe("between its samples, a trace", function()
     assert.near(0, largest_difference(pulse, trace), 3e-8)
     check_run(trace, 1e-6)
     assert.same({}, warnings)
+  end)
+
+  it("is warned of a jump where its baseline is not zero", function()
+    local bytes = rows("%.6f,%.4f", 300, nil, function(t) return pulse(t) + 0.2 end)
+    check_run(load(bytes, { baseline = 0.2 }), 1e-3)
+    assert.equal(1, #warnings)
+    simulate(load(bytes))
+    assert.matches("jump or a kink", warnings[3])
   end)
 
   it("keeps the band of its signal when it is noisy or has eight bits", function()

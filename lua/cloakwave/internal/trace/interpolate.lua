@@ -72,13 +72,16 @@ local function choose_order(times, values)
   if #trials < FEWEST_TRIALS then
     return math.min(4, #times), UNKNOWN_ACCURACY
   end
-  local best, least = 2, math.huge
+  local best, least, gain = 2, math.huge, 1
   for _, order in ipairs(ORDERS) do
     local miss = misfit(times, values, trials, order)
     if miss < (order == 2 and 0.3 or 0.9) * least then
-      best, least = order, miss
+      best, least, gain = order, miss, least / miss
     end
   end
+  -- Where the highest order still gains, the samples are sparse rather than noisy. Leaving one out then overstates
+  -- the error between them about tenfold.
+  least = best == 10 and gain > 1.4 and least / 5 or least
   return best, math.min(least / peak, WORST_ACCURACY)
 end
 
