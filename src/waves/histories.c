@@ -36,7 +36,8 @@ static cw_status sampled_spectrum(const cw_histories *histories, size_t count, d
                                 .fade_in = (size_t)(histories->fade_in / spacing),
                                 .fade_out = (size_t)(histories->fade_out / spacing),
                                 .accuracy = histories->accuracy,
-                                .emphasis = histories->emphasis};
+                                .emphasis = histories->emphasis,
+                                .band_limited = histories->band_limited};
     CW_TRY(cw_spectrum_of_samples(&samples, tolerance, spectrum, enough, error));
     /* Whatever is still unresolved this far above the cut-off would be cut off anyway. */
     *enough = *enough || CW_PI / spacing > 5 * spectrum->omega_max;

@@ -20,7 +20,8 @@ typedef struct {
     double spacing;           /* to try first */
     double accuracy;
     int emphasis;
-} cw_histories;
+    bool band_limited;
+} cw_histories; /* the last three as in cw_samples */
 
 /* Samples as densely as the band needs. `peak` is the largest sample. */
 cw_status cw_histories_spectrum(const cw_histories *histories, double tolerance, cw_spectrum *spectrum,

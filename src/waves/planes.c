@@ -7,6 +7,8 @@
 
 enum { GATE_PROBES = 3, SIZE_PROBES = 48 };
 
+static const double ROUGH_START_ACCURACY = 1e-3;
+
 /* Where cw_norm would underflow, a weak wave would count as silent. */
 static double length_of(const double vector[3]) {
     return hypot(hypot(vector[0], vector[1]), vector[2]);
@@ -121,6 +123,21 @@ static double gated_history(const void *context, size_t series, double time) {
            cw_waveform_at(&bundle->signals[series / GATE_PROBES], 0, time - lag);
 }
 
+/* A corner at t = 0 lies on the edge of a step, and costs far less than a later one. */
+static void warn_of_rough_gate(const cw_bundle *bundle) {
+    const cw_setting *setting = bundle->setting;
+    if (bundle->gate.break_count > 0 && bundle->gate.breaks[0] < setting->duration)
+        cw_warn(setting->observer,
+                "the gate has a jump or a kink at t = %g, so the fields will miss the tolerance; "
+                "a smooth gate would meet it",
+                bundle->gate.breaks[0]);
+    else if (setting->tolerance < ROUGH_START_ACCURACY)
+        cw_warn(setting->observer,
+                "the gate starts with a jump or a kink, so the fields are good to about %g at best, "
+                "once its fronts have left the ball; set that tolerance, or use cw.signals.continuous",
+                ROUGH_START_ACCURACY);
+}
+
 /* Tabulates the gate, and finds the spectrum of its product with the signal. */
 static cw_status prepare_gate(const cw_wave *wave, cw_pool *pool, cw_bundle *bundle, cw_error *error) {
     const cw_setting *setting = bundle->setting;
@@ -146,12 +163,7 @@ static cw_status prepare_gate(const cw_wave *wave, cw_pool *pool, cw_bundle *bun
     cw_excitation *excitation = &bundle->excitation;
     double peak;
     CW_TRY(cw_histories_spectrum(&histories, setting->tolerance, &excitation->spectrum, &peak, error));
-    if (excitation->spectrum.rough && bundle->gate.break_count > 0 &&
-        bundle->gate.breaks[0] < setting->duration)
-        cw_warn(setting->observer,
-                "the gate has a jump or a kink at t = %g, so the fields will miss the tolerance; "
-                "a smooth gate would meet it",
-                bundle->gate.breaks[0]);
+    if (excitation->spectrum.rough && !bundle->signals[0].abrupt) warn_of_rough_gate(bundle);
     excitation->peak = fmin(peak, excitation->peak * bundle->gate.peak);
     excitation->begin = fmax(excitation->begin, 0);
     excitation->end = setting->duration; /* a gate can leave a static field behind */

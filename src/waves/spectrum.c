@@ -62,8 +62,8 @@ static void deposit(cw_spectrum *spectrum, double low, double high, double share
         spectrum->share[bin] += share * (fmin(to, bin + 1) - fmax(from, bin)) / (to - from);
 }
 
-bool cw_spectrum_of_lines(double *lines, size_t count, double step, int emphasis, double tolerance,
-                          cw_spectrum *spectrum) {
+static bool find_band(double *lines, size_t count, double step, int emphasis, bool band_limited,
+                      double tolerance, cw_spectrum *spectrum) {
     const size_t bulk = main_band(lines, count);
     const double mean = fmax(mean_index(lines, count), 0.4 * (double)bulk), level = tolerance / 30;
     for (size_t k = (size_t)mean + 1; emphasis > 0 && k < count; k++)
@@ -71,7 +71,7 @@ bool cw_spectrum_of_lines(double *lines, size_t count, double step, int emphasis
 
     size_t needed = lines_needed(lines, count, level);
     const bool resolved = (double)needed < 0.8 * (double)count;
-    const bool wide = (double)needed > WIDE * (double)bulk;
+    const bool wide = !band_limited && (double)needed > WIDE * (double)bulk;
     *spectrum = (cw_spectrum){.rough = !resolved};
     if (resolved && wide && falls_as_a_power(lines, count, needed, level)) {
         /* Such a tail is too long for the usual margin, and its sum overstates it. */
@@ -86,6 +86,11 @@ bool cw_spectrum_of_lines(double *lines, size_t count, double step, int emphasis
     for (size_t k = 0; k < needed; k++)
         deposit(spectrum, fmax(0, (double)k - 0.5) * step, ((double)k + 0.5) * step, lines[k]);
     return resolved;
+}
+
+bool cw_spectrum_of_lines(double *lines, size_t count, double step, int emphasis, double tolerance,
+                          cw_spectrum *spectrum) {
+    return find_band(lines, count, step, emphasis, false, tolerance, spectrum);
 }
 
 /* ---- Samples ---- */
@@ -148,7 +153,8 @@ cw_status cw_spectrum_of_samples(const cw_samples *samples, double tolerance, cw
     for (size_t k = 0; k < size / 2; k++)
         lines[k] = lines[k] > 4 * noise * noise ? 2 * sqrt(lines[k]) / (double)size : 0;
     const double step = 2 * CW_PI / ((double)size * samples->spacing);
-    *resolved = cw_spectrum_of_lines(lines, size / 2, step, samples->emphasis, tolerance, spectrum);
+    *resolved =
+        find_band(lines, size / 2, step, samples->emphasis, samples->band_limited, tolerance, spectrum);
     return CW_OK;
 }
 

@@ -23,8 +23,9 @@ typedef struct {
     /* So many samples at each end lie outside the run. They are faded out, so that the end does not count as
      * a jump; a fade that lasts T widens the band of what is still on there by about 40 / T. */
     size_t fade_in, fade_out;
-    double accuracy; /* noise relative to the peak, which is ignored; 0 for rounding alone */
-    int emphasis;    /* shares above the mean frequency grow as omega to this power */
+    double accuracy;   /* noise relative to the peak, which is ignored; 0 for rounding alone */
+    int emphasis;      /* shares above the mean frequency grow as omega to this power */
+    bool band_limited; /* by a filter, so a slow tail ends, and is not cut off */
 } cw_samples;
 
 /* The shares are relative to the largest sample. `resolved` is false where the spectrum has not fallen to the

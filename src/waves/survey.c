@@ -58,6 +58,7 @@ typedef struct {
     double noise;     /* of `function`, relative to its peak */
     double low, high; /* the run needs the signal between these */
     bool open;        /* it may be on before `low` */
+    bool low_passed;
     size_t pieces;
     double calls, budget; /* of the table being made */
 
@@ -179,15 +180,18 @@ static cw_status first_look(survey *s, cw_error *error) {
     return CW_OK;
 }
 
-/* The function, held at its end values beyond the room that it is known to have. */
+/* The function, held at its end values beyond the room that it is known to have, or 0 before it begins. */
 static cw_status evaluate_within(void *context, double u, double *value, cw_error *error) {
     const survey *s = context;
+    *value = 0;
+    if (u < s->low && !s->open) return CW_OK;
     return evaluate(s, fmin(fmax(u, s->low - s->before), s->high + s->after), value, error);
 }
 
 /* Replaces the function by a low-passed one, which rings a little before the beginning. */
 static cw_status low_pass(survey *s, cw_smoothing request, cw_pool *pool, cw_error *error) {
-    request.low = s->low - (s->open ? s->before : s->fade);
+    const double slowest = request.cutoff > 0 ? request.cutoff : s->rate;
+    request.low = s->low - (s->open ? s->before : fmin(CW_RINGING_PHASE / slowest, 5 * (s->high - s->low)));
     request.high = s->high + s->after;
     request.margin = s->fade;
     cw_function function = {.call = evaluate_within, .user = s};
@@ -196,6 +200,7 @@ static cw_status low_pass(survey *s, cw_smoothing request, cw_pool *pool, cw_err
     if (!smoothed) return CW_OK;
     s->function = function;
     s->noise = 0;
+    s->low_passed = true;
     if (!s->open) s->low = request.low;
     return CW_OK;
 }
@@ -248,6 +253,7 @@ static cw_status find_spectrum(const survey *s, cw_waveform *waveform, cw_error 
                             .low = table->edges[0],
                             .high = table->edges[table->piece_count],
                             .accuracy = fmax(s->accuracy, s->noise),
+                            .band_limited = s->low_passed,
                             .emphasis = s->request->emphasis};
     for (size_t i = 0; i < table->break_count; i++) { /* a jump outside the run is of no concern */
         if (table->breaks[i] < s->low) history.low = table->breaks[i] + 1e-9 * s->fade;

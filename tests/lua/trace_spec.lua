@@ -150,6 +150,18 @@ describe("between its samples, a trace", function()
     assert.same({}, warnings)
   end)
 
+  it("is followed closely when it has only five samples", function()
+    local trace = load "0,0\n1,0\n2,1\n3,0\n4,0\n"
+    local sim = simulate(trace)
+    local stated = tonumber(warnings[2]:match "may err by (%S+)") -- at the kinks where the trace starts and ends
+    assert.is_true(stated < 0.02)
+    for step = 0, 40 do
+      sim:advance(step / 10)
+      assert.near(trace(sim.time), select(3, sim:sample("E", 0, 0, 0)), 1.5 * stated)
+      assert.near(0, select(3, sim:sample("E", 0, 0, 0, "scattered")), 1e-6)
+    end
+  end)
+
   it("is warned of a jump where its baseline is not zero", function()
     local bytes = rows("%.6f,%.4f", 300, nil, function(t) return pulse(t) + 0.2 end)
     check_run(load(bytes, { baseline = 0.2 }), 1e-3)

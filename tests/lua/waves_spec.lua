@@ -127,9 +127,10 @@ describe("a plane wave", function()
     local function gate(t) return 1 - math.exp(-10 * t) end
     local wave = along_z("plane", { signal = cw.signals.harmonic { omega = OMEGA }, gate = gate })
     agree({ gate(0.1) * math.cos(OMEGA * (0.1 - 0.3)), 0, 0 }, snapshot(wave, 0.1)(0, 0, 0.3), 1e-9)
-    assert.same({}, warnings)
+    assert.matches("the gate starts with a jump or a kink", warnings[1])
+    snapshot(wave, 0.1, { tolerance = 1e-3 })
     agree({ gate(0.1) * math.cos(OMEGA * (0.1 - 0.3)), 0, 0 }, snapshot(wave:delay(1), 1.1)(0, 0, 0.3), 1e-9)
-    assert.matches("the gate has a jump or a kink at t = 1", warnings[1])
+    assert.matches("the gate has a jump or a kink at t = 1", warnings[2])
   end)
 
   it("refuses a polarization that is not perpendicular, and offers one", function()
