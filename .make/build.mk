@@ -62,11 +62,11 @@ $(EMBEDDED:=.o): %.o: %.c src/bindings/embedded.h
 
 # Static archives halve the command's start-up. Where they are missing or do not fit, the shared libraries serve.
 # The command offers its Lua to the C modules that a scene requires.
-STATIC ?= no
+STATIC ?= yes
 ARCHIVES := $(patsubst -l%,-l:lib%.a,$(NUMERIC_LIBS) $(filter-out -lm -ldl,$(LUA_LIBS))) -l:libgfortran.so.5 \
 	'-Wl,--export-dynamic-symbol=lua*'
 
-$(BUILD)/cloakwave: $(COMMAND_OBJECTS) $(ENGINE_OBJECTS) $(BUILD)/embedded-source.o
+$(BUILD)/cloakwave: $(COMMAND_OBJECTS) $(ENGINE_OBJECTS) $(BUILD)/embedded-compiled.o
 	$(call say,LINK)$(if $(filter yes,$(STATIC)),$(LINK) -o $@ $^ $(ARCHIVES) $(OTHER_LIBS) 2> /dev/null ||) \
 		$(LINK) -o $@ $^ $(LIBS) $(LUA_LIBS)
 

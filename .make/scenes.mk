@@ -1,6 +1,6 @@
 # The jobs that run scenes: the first picture, the gallery and the benchmarks.
 
-.PHONY: run gallery gallery-page bench bench-meep bench-programs
+.PHONY: run gallery gallery-page bench bench-growth bench-meep bench-programs
 
 run:
 	@$(NEED) run
@@ -35,11 +35,11 @@ $(BUILD)/bench/%: $(BUILD)/tests/bench/%.o $(BUILD)/libcloakwave.a
 bench-programs: all $(BENCH_PROGRAMS)
 
 bench:
-	@$(NEED) run bench
+	@$(NEED) run
 	@$(MAKE) bench-programs
 	$(BUILD)/cloakwave run tests/bench/run.lua
 
-bench-meep:
-	@$(NEED) run bench meep
+bench-growth bench-meep: bench-%:
+	@$(NEED) run $*
 	@$(MAKE) bench-programs
-	$(BUILD)/cloakwave run tests/bench/run.lua --set suite=meep
+	$(BUILD)/cloakwave run tests/bench/run.lua --set suite=$*

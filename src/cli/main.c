@@ -1,6 +1,7 @@
 /* The cloakwave command: a Lua state with the package in it. The commands themselves are written in Lua, in
  * lua/cloakwave/internal/cli. The locale is never set, so numbers read and print alike everywhere. */
 #include "bindings/embedded.h"
+#include "cli/heap.h"
 #include "cli/interrupt.h"
 #include "cli/process.h"
 
@@ -27,6 +28,7 @@ static int run_command(lua_State *L) {
 
 int main(int argc, char **argv) {
     (void)argc;
+    cw_heap_prepare();
     lua_State *L = cw_interrupt_open();
     if (!L) {
         (void)fputs("cloakwave: out of memory\n", stderr);
