@@ -3,7 +3,6 @@
 
 #include "base/parallel.h"
 #include "fields/ringing.h"
-#include "numerics/complex.h"
 #include "numerics/vector.h"
 
 enum { TAIL_SAMPLES = 3 };

@@ -2,7 +2,6 @@
 #include "fields/far_field.h"
 
 #include "fields/sphere.h"
-#include "numerics/complex.h"
 #include "numerics/riccati.h"
 #include "numerics/vector.h"
 

@@ -1,8 +1,6 @@
 /* Linear prediction of free ringing, chosen and checked on held-out samples. */
 #include "fields/ringing.h"
 
-#include "numerics/complex.h"
-
 #include <lapacke.h>
 #include <math.h>
 #include <string.h>

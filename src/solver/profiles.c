@@ -65,6 +65,10 @@ void cw_track_profiles(const cw_system *system, const cw_track *track, size_t e,
         to_field(system, track, e, relation, profiles->density[relation]);
         to_field(system, track, e, relation, profiles->intensity[relation]);
     }
+    if (e > 0) return;
+    /* Y r + Psi of degree 1 is a constant vector, so equal parts give the centre one value. */
+    profiles->density[CW_TANGENTIAL][0] = profiles->density[CW_RADIAL][0];
+    profiles->intensity[CW_TANGENTIAL][0] = profiles->intensity[CW_RADIAL][0];
 }
 
 void cw_track_oscillator(const cw_system *system, const cw_track *track, size_t element, cw_relation relation,

@@ -78,8 +78,9 @@ static cw_status choose_problems(const cw_scene *scene, const cw_setting *settin
                        "the waves need degrees up to %d, past the limit of %d. " CW_UNITS_HINT, lmax,
                        CW_MAX_DEGREE);
     CW_TRY(check_memory(lmax, &resolution->mesh, resolution->timing.choice.stages, error));
-    /* A step of the scene's own length may end after the duration. */
-    double end = excitations->end + (excitations->end >= setting->duration ? 1.5 * scene->stepper.dt : 0);
+    double end = excitations->end;
+    if (end >= setting->duration)
+        end += cw_timing_overrun(&scene->stepper, excitations->begin, end, excitations->spectrum.omega_max);
     CW_TRY(cw_problem_set_new(excitations, setting, lmax, end, pool, set, error));
     double dropped = 0;
     while (scene->lmax && set->count && set->problems[set->count - 1].degree > scene->lmax)

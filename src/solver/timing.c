@@ -7,6 +7,10 @@
 #include <float.h>
 #include <math.h>
 
+/* The most that omega_max dt may be for each stage. A rough signal goes on beyond omega_max, so its step
+ * leaves room there. */
+static const double MOST_PHASE = 1.5, ROUGH_PHASE = 0.85;
+
 static double factorial(int n) {
     double product = 1;
     for (int k = 2; k <= n; k++) product *= k;
@@ -79,14 +83,26 @@ static double rounding_error(const cw_timing_needs *needs, const cw_timing *timi
 static double longest_step(const cw_timing_needs *needs, cw_stepper_choice stepper) {
     enum { BISECTIONS = 16 };
     if (!(needs->spectrum->omega_max > 0)) return needs->duration;
-    /* A rough signal goes on beyond omega_max, so its step leaves room there. */
-    double high = (needs->spectrum->rough ? 0.85 : 1.5) * stepper.stages / needs->spectrum->omega_max,
+
+    double high = (needs->spectrum->rough ? ROUGH_PHASE : MOST_PHASE) * stepper.stages /
+                  needs->spectrum->omega_max,
            low = 1e-6 * high;
     for (int i = 0; i < BISECTIONS; i++) {
         stepper.dt = sqrt(low) * sqrt(high);
         *(truncation_error(needs, &stepper) > needs->tolerance / 3 ? &high : &low) = stepper.dt;
     }
     return low;
+}
+
+/* Steps end at the duration, unless that is a mere fraction of a step after an early start. */
+static double fitted_step(const cw_timing_needs *needs, double longest) {
+    if (needs->duration < longest / 2 && needs->begin < 0) return longest;
+    return needs->duration / ceil(needs->duration / longest);
+}
+
+double cw_timing_overrun(const cw_stepper_choice *choice, double begin, double duration, double omega_max) {
+    double longest = omega_max > 0 ? MOST_PHASE * CW_MAX_STAGES / omega_max : 0;
+    return fmax(1.5 * choice->dt, duration < longest / 2 && begin < 0 ? longest : 0);
 }
 
 /* More stages take longer steps for the same work. The first form whose rounding fits the tolerance wins,
@@ -99,8 +115,7 @@ static cw_timing choose_radau(const cw_timing_needs *needs, const cw_stepper_cho
     for (int stages = most; stages >= fewest; stages -= 2) {
         cw_timing trial = {.choice = *given};
         trial.choice.stages = stages;
-        if (given->dt == 0)
-            trial.choice.dt = needs->duration / ceil(needs->duration / longest_step(needs, trial.choice));
+        if (given->dt == 0) trial.choice.dt = fitted_step(needs, longest_step(needs, trial.choice));
         trial.truncation = truncation_error(needs, &trial.choice);
         if (stages < most && trial.truncation > fmax(needs->tolerance, best.rounding)) break;
         for (int incremental = 0; incremental <= !needs->complex_valued; incremental++) {

@@ -25,6 +25,9 @@ typedef struct {
 
 cw_sharpness cw_timing_sharpness(const cw_mesh *mesh, double omega);
 
+/* How far past the duration any stepper of a simulation, its pilot or its sketch may read the drives. */
+double cw_timing_overrun(const cw_stepper_choice *choice, double begin, double duration, double omega_max);
+
 /* Refuses too many steps. */
 cw_status cw_timing_choose(const cw_timing_needs *needs, const cw_stepper_choice *choice, cw_timing *timing,
                            cw_error *error);

@@ -45,15 +45,6 @@ static cw_status add_initial(collection *all, const cw_vector_function *field, b
     return CW_OK;
 }
 
-/* Each bin goes to the common bin that holds its upper end. */
-static void merge_spectrum(const cw_spectrum *part, double weight, cw_spectrum *whole) {
-    for (int k = 0; k < CW_SPECTRUM_BINS; k++) {
-        int bin = (int)ceil((k + 1) * (part->omega_max / whole->omega_max)) - 1;
-        whole->share[bin < 0 ? 0 : bin] += weight * part->share[k];
-    }
-    whole->rough |= part->rough;
-}
-
 static void sum_up(cw_excitations *all, double *ports) {
     all->begin = INFINITY;
     all->end = -INFINITY;
@@ -73,7 +64,7 @@ static void sum_up(cw_excitations *all, double *ports) {
     if (!(all->peak > 0)) all->begin = all->end = 0;
     for (size_t i = 0; i < all->count; i++)
         if (all->list[i]->peak > 0 && all->spectrum.omega_max > 0)
-            merge_spectrum(&all->list[i]->spectrum, all->list[i]->peak / all->peak, &all->spectrum);
+            cw_spectrum_add(&all->spectrum, &all->list[i]->spectrum, all->list[i]->peak / all->peak);
 }
 
 cw_status cw_excitations_new(const cw_scene *scene, const cw_setting *setting, cw_pool *pool,

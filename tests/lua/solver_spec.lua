@@ -134,6 +134,17 @@ describe("a simulation", function()
     end
   end)
 
+  it("needs few steps for a glimpse of a wave that arrived before t = 0", function()
+    local incident = cw.waves.plane {
+      direction = { 1, 0, 0 },
+      polarization = { 0, 0, 1 },
+      signal = cw.signals.gaussian { omega = 6, delay = 0, width = 0.4 },
+    }
+    local glimpse = small { duration = 1e-6, incident = incident }
+    assert.is_true(glimpse:info().steps < 100)
+    assert.near(0, gap(trace(glimpse, { 0, 1e-6 }), trace(small { incident = incident }, { 0, 1e-6 })), 2e-6)
+  end)
+
   it("is all zero with nothing to drive it", function()
     local sim <close> = cw.simulation { radius = 1, duration = 2 }
     sim:advance(2)
