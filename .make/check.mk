@@ -17,7 +17,7 @@ SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-rec
 
 sanitize:
 	@$(NEED) run movies test
-	@$(MAKE) suite SANITIZED=yes STATIC=no BUILD=$(BUILD)/sanitize CFLAGS='-O2 -g1 $(SANITIZERS)'
+	@$(MAKE) suite SANITIZED=yes STATIC=no BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 $(SANITIZERS)'
 
 ROUNDS ?= 20000
 
