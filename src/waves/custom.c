@@ -111,7 +111,7 @@ cw_status cw_custom_new(const cw_wave *wave, bool incident, const cw_setting *se
         .H = {wave->H, 3},
         .index = sqrt(body->background_eps * body->background_mu),
         .impedance = sqrt(body->background_mu / body->background_eps),
-        .scan = {setting, {wave->E, 3}, "E", "the custom wave", wave->omega_max},
+        .scan = {setting, {wave->E, 3}, "E", "the custom wave", .guess = wave->omega_max},
     };
     cw_excitation *self = *excitation = &custom->excitation;
     if (wave->H.call) custom->scan.sampler = (cw_sampler){{sample_both, custom}, 6};

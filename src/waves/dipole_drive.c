@@ -163,7 +163,7 @@ cw_status cw_dipole_drive(const cw_excitation *self, const cw_timeline *timeline
                           cw_error *error) {
     CW_SCRATCH(scratch);
     const cw_dipole *dipole = (const cw_dipole *)self;
-    frame f;
+    frame f = {0};
     if (lmax > self->lmax) lmax = self->lmax;
     if (lmax < 1 || self->peak == 0) return CW_OK;
     CW_TRY(make_frame(dipole, lmax, &scratch, &f, error));

@@ -72,10 +72,11 @@ typedef struct {
 
 static cw_status sample_line(void *user, size_t count, const double *through, double along, double *values,
                              cw_error *error) {
+    (void)count; /* a line has one probe */
     const line *l = user;
     double point[3];
     for (int c = 0; c < 3; c++) point[c] = through[c] + along * l->direction[c];
-    return sample_within(l->region, count, point, l->time, values, error);
+    return sample_within(l->region, 1, point, l->time, values, error);
 }
 
 /* The first lines cross at the strongest point, and the others pass through further strong ones. */

@@ -30,7 +30,7 @@ static cw_status sweep(cw_scan *scan, size_t count, const double *points, double
             double size = cw_largest(width, values + i * width);
             if (size > sizes[first + i]) sizes[first + i] = size, times[first + i] = time;
         }
-        first = (first + taken) % count;
+        first = first + taken < count ? first + taken : 0;
     }
     scan->peak = cw_largest(count, sizes);
     return CW_OK;

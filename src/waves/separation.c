@@ -16,6 +16,10 @@ enum {
 
 static const double MAX_WORK = 1e11; /* probe values times rank */
 
+/* The worst of all points errs more than the worst probe. Without slack, most snapshots would be taken twice.
+ */
+static const double SLACK = 10;
+
 typedef struct {
     const cw_separation_request *request;
     cw_separation *result;
@@ -225,7 +229,7 @@ static cw_status check_points(search *s, bool *confirmed, cw_error *error) {
     for (size_t offset = 0; offset < CHECK_STRIDE && offset < total; offset++)
         CW_TRY(check_stripe(s, offset, misfits, error));
     for (size_t i = 0; i < total; i++)
-        if (!s->is_probe[i] && misfits[i] > 3 * s->accuracy * s->result->peak) failed[count++] = i;
+        if (!s->is_probe[i] && misfits[i] > SLACK * s->accuracy * s->result->peak) failed[count++] = i;
     *confirmed = count == 0;
     size_t stretches = count < s->probe_count ? count : s->probe_count;
     for (size_t n = 0; n < stretches; n++) {

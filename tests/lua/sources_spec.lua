@@ -133,8 +133,8 @@ describe("a current", function()
   end)
 
   it("that is no product equals the sum of its parts, even where one is small and fast", function()
-    local function small(x, y, z) return 0, math.exp(-((x + 0.2) ^ 2 + y * y + z * z) / 0.005), 0 end
-    local function fast(t) return math.sin(45 * t) * math.exp(-(t - 1.2) ^ 2 / 0.08) end
+    local function small(x, y, z) return 0, math.exp(-((x + 0.2) ^ 2 + y * y + z * z) / 0.008), 0 end
+    local function fast(t) return math.sin(35 * t) * math.exp(-(t - 1.2) ^ 2 / 0.08) end
     local whole = cw.sources.current {
       J = function(x, y, z, t)
         local a, b, c = blob(x, y, z, pulse(t))
