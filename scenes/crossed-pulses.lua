@@ -21,7 +21,12 @@ local sim = cw.simulation {
   },
 }
 
-local figure = cw.figure { path = "crossed-pulses/crossed-pulses.png", title = "Crossed pulses", field = "Ez", columns = 2 }
+local figure = cw.figure {
+  path = "crossed-pulses/crossed-pulses.png",
+  title = "Crossed pulses",
+  field = "Ez",
+  columns = 2,
+}
 
 sim:run { cw.at({ 2.4, 2.9, 3.4, 3.9 }, figure:panel()) }
 figure:save()

@@ -102,6 +102,8 @@ static cw_status measure_wavenumbers(cw_region *region, const cw_snapshots *snap
                                    .begin = middle - region->extent,
                                    .end = middle + region->extent,
                                    .tolerance = region->setting->tolerance,
+                                   .noise = region->setting->tolerance /
+                                            30, /* a cut below the tolerance is no jump */
                                    .emphasis = 2,
                                    .name = region->name,
                                    .observer = region->setting->observer};

@@ -155,7 +155,7 @@ static bool fits_probes(const search *s, size_t first, const size_t *pivots) {
             double misfit = s->probed[j * row + i];
             for (size_t k = 0; k < result->rank; k++)
                 misfit -= s->probed[pivots[k] * row + i] * result->histories[k * s->samples + j];
-            if (fabs(misfit) > s->accuracy * result->peak) return false;
+            if (fabs(misfit) > 2 * s->accuracy * result->peak) return false;
         }
     return true;
 }

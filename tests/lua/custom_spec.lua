@@ -98,7 +98,9 @@ describe("a custom wave", function()
       return swirl * y, -swirl * (x - 1.15), 0
     end
     local signal = cw.signals.gaussian { omega = 0, delay = 2, width = 0.3 / math.sqrt(2) }
-    local dipole = cw.waves.dipole { position = { 1.15, 0, 0 }, moment = { 0, 0, 1 }, kind = "magnetic", signal = signal }
+    local dipole = cw.waves.dipole {
+      position = { 1.15, 0, 0 }, moment = { 0, 0, 1 }, kind = "magnetic", signal = signal,
+    }
     local sim = compare.quiet(scene(cw.waves.custom { E = E }, { interface = 0.9, tolerance = 1e-4 }))
     assert.is_true(sim:info().lmax > 30)
     compare.below(compare.error(sim, compare.sampler(compare.quiet(scene(dipole))), WHERE), 1e-4)
@@ -167,7 +169,8 @@ describe("a custom wave", function()
     local function reversed(x, _, _, t) return 0, pulse(t - x), 0 end
     assert.matches("'H' does not belong to 'E'", warnings_of { E = along_x, H = reversed })
     assert.matches("'omega_max' = 20 is too low", warnings_of { E = along_x, omega_max = 20 })
-    assert.matches("no delay would do", warnings_of({ E = function(x, _, _, t) return 0, 0, math.cos(t - x) end }, 1e-3))
+    local function endless(x, _, _, t) return 0, 0, math.cos(t - x) end
+    assert.matches("no delay would do", warnings_of({ E = endless }, 1e-3))
     assert.matches("is zero all through", warnings_of { E = function() return 0, 0, 0 end })
   end)
 

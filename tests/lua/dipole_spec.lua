@@ -59,7 +59,8 @@ local function reciprocity(geometry, first, second)
     for step = 1, 25 do
       sim:advance(1.5 + step / 10)
       local x, y, z = sim:sample(to.kind == "magnetic" and "B" or "E", table.unpack(to.position))
-      histories[i][step] = (to.kind == "magnetic" and -1 or 1) * (x * to.moment[1] + y * to.moment[2] + z * to.moment[3])
+      local product = x * to.moment[1] + y * to.moment[2] + z * to.moment[3]
+      histories[i][step] = to.kind == "magnetic" and -product or product
     end
   end
   for step, value in ipairs(histories[1]) do
@@ -142,7 +143,8 @@ describe("a dipole", function()
     }
     local free = textbook({ position = { 0.6, 0, 0 }, moment = { 1, 1, 0 } }, 1, 1)
     local function truth(field, x, y, z, t) return free(field, x / unit, y / unit, z / unit, t / unit) end
-    local where = { times = { 2 * unit, 2.5 * unit }, points = { { 0, 0.1 * unit, 0 }, { -0.4 * unit, 0, 0.2 * unit } } }
+    local points = { { 0, 0.1 * unit, 0 }, { -0.4 * unit, 0, 0.2 * unit } }
+    local where = { times = { 2 * unit, 2.5 * unit }, points = points }
     compare.below(compare.error(sim, truth, where), 1e-6)
   end)
 

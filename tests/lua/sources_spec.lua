@@ -141,7 +141,10 @@ describe("a current", function()
         return a, b + select(2, small(x, y, z)) * fast(t), c
       end,
     }
-    local parts = cw.sources.current { J = still_blob, signal = pulse } + cw.sources.current { J = small, signal = fast }
+    local parts = {
+      cw.sources.current { J = still_blob, signal = pulse },
+      cw.sources.current { J = small, signal = fast },
+    }
     local first = compare.quiet(ball { sources = whole, tolerance = 1e-3 })
     local second = compare.quiet(ball { sources = parts, tolerance = 1e-3 })
     compare.below(compare.error(first, compare.sampler(second), WHERE), 1e-3)
@@ -206,10 +209,29 @@ describe("an initial field", function()
     compare.below(compare.error(sim, truth, WHERE), 1e-6)
   end)
 
+  it("whose tail is cut below the tolerance counts as smooth", function()
+    for _, spread in ipairs { 0.04, 0.058 } do
+      local function E(x, y, z)
+        local g = math.exp(-(x * x + y * y + z * z) / spread)
+        return -y * g, x * g, 0
+      end
+      local sim = compare.quiet(ball { initial = { E = E } })
+      local function truth(_, x, y, z, t) -- (-y, x, 0) u'(r) / r, for a spherical wave u
+        local r, sum = math.sqrt(x * x + y * y + z * z), 0
+        for _, s in ipairs { r - t, r + t } do
+          sum = sum + (s * s - spread / 2 * (1 - s / r)) * math.exp(-s * s / spread) / (2 * r * r)
+        end
+        return -y * sum, x * sum, 0
+      end
+      local where = { times = { 0.1, 0.3, 0.7 }, points = { table.unpack(WHERE.points, 2) }, fields = { "E" } }
+      compare.below(compare.error(sim, truth, where), 1e-6)
+    end
+  end)
+
   it("starts as given in a graded, anisotropic layer", function()
     local medium = cw.medium { eps = { radial = function(r) return 2 + r * r end, tangential = 2 } }
     local geometry = { cw.sphere { radius = 0.9, medium = medium } }
-    local sim = compare.quiet(ball { initial = { E = still_blob }, geometry = geometry, duration = 0.1, tolerance = 1e-4 })
+    local sim = compare.quiet(ball { initial = { E = still_blob }, geometry = geometry, tolerance = 1e-4 })
     local function truth(_, x, y, z) return still_blob(x, y, z) end
     compare.below(compare.error(sim, truth, { times = { 0 }, points = WHERE.points, fields = { "E" } }), 1e-4)
   end)

@@ -23,7 +23,7 @@ local function check_time(o)
   if not shape or shape.isvararg then
     return
   elseif o.signal and shape.nparams > 3 then
-    errors.raise "cw.sources.current: with a 'signal', 'J' is a function(x, y, z) of place alone; drop its t, or the signal"
+    errors.raise "cw.sources.current: with a 'signal', 'J' is a function of place alone; drop its t, or the signal"
   elseif not o.signal and shape.nparams <= 3 then
     errors.raise "cw.sources.current: 'J' does not take the time; write function(x, y, z, t), or give a 'signal'"
   end
