@@ -13,9 +13,11 @@ enum {
     KINDS = 4, /* TM or TE, on a surface or in a volume */
     MAX_PILOTS = PILOT_DEGREES * KINDS,
     MAX_ROUNDS = 12,
-    FREE_ROUNDS = 3,   /* after which elements are only split */
-    SHORT_STEPS = 2000 /* suffice where the field does not grow finer with time */
+    FREE_ROUNDS = 3 /* after which elements are only split */
 };
+
+/* Where the field does not grow finer with time, the pilot stops after this omega_max t. */
+static const double SHORT_PHASE = 3000;
 
 /* Above this an error need not fall at once, and below it it must. */
 static const double UNRESOLVED = 1e-3;
@@ -133,7 +135,7 @@ static double horizon(const cw_pilot *pilot) {
     const cw_system_plan *plan = &pilot->plan;
     if (pilot->refine && grows_finer(plan->setting->body)) return plan->setting->duration;
     return fmin(plan->setting->duration,
-                fmax(plan->begin, pilot->watch_from) + SHORT_STEPS * plan->stepper.dt);
+                fmax(plan->begin, pilot->watch_from) + SHORT_PHASE / plan->omega_max);
 }
 
 /* Each element's expected error. The field at the centre of an anisotropic core is singular, so the

@@ -15,6 +15,7 @@ static double attainable(const cw_setting *setting, const cw_spectrum *spectrum)
     return fmax(setting->tolerance, fmin(cut / 10, 1e-3));
 }
 
+/* `choice` is NULL for a pilot or a sketch. */
 static cw_status choose_timing(const cw_setting *setting, const cw_excitations *excitations,
                                const cw_mesh *mesh, const cw_stepper_choice *choice, cw_timing *timing,
                                cw_error *error) {
@@ -24,8 +25,9 @@ static cw_status choose_timing(const cw_setting *setting, const cw_excitations *
                              setting->duration,
                              attainable(setting, spectrum),
                              cw_timing_sharpness(mesh, spectrum->omega_max),
+                             !choice,
                              setting->body->complex_valued};
-    return cw_timing_choose(&needs, choice, timing, error);
+    return cw_timing_choose(&needs, choice ? choice : &(cw_stepper_choice){0}, timing, error);
 }
 
 static cw_status estimate_mesh(const cw_setting *setting, const cw_excitations *excitations,
@@ -110,9 +112,7 @@ static cw_status pilot_mesh(const cw_scene *scene, const cw_setting *setting,
                             const cw_excitations *excitations, const cw_skeleton *skeleton, cw_pool *pool,
                             cw_resolution *resolution, cw_error *error) {
     cw_resolution automatic = *resolution;
-    if (scene->stepper.dt != 0 || scene->stepper.stages != 0)
-        CW_TRY(choose_timing(setting, excitations, &resolution->mesh, &(cw_stepper_choice){0},
-                             &automatic.timing, error));
+    CW_TRY(choose_timing(setting, excitations, &resolution->mesh, NULL, &automatic.timing, error));
     cw_pilot pilot = {cw_resolution_plan(&automatic, setting, excitations, scene->vector),
                       skeleton,
                       excitations->peak,
@@ -138,7 +138,7 @@ static void judge_timing(const cw_setting *setting, const cw_excitations *excita
                 "dt = %g may leave an error of up to %.1g, above the tolerance of %g; shorten 'dt' or leave "
                 "'stepper' out",
                 timing->choice.dt, fmin(timing->truncation, 1), setting->tolerance);
-    if (timing->rounding > 2 * attainable(setting, &excitations->spectrum))
+    if (timing->rounding > 1.5 * attainable(setting, &excitations->spectrum))
         cw_warn(setting->observer,
                 "rounding may leave an error of up to %.1g, above the tolerance of %g; it grows with the "
                 "number of "
@@ -189,6 +189,5 @@ cw_status cw_resolution_coarsen(const cw_resolution *fine, const cw_setting *set
         coarse->mesh = fine->mesh;
     else
         CW_TRY(status);
-    return choose_timing(setting, excitations, &coarse->mesh, &(cw_stepper_choice){0}, &coarse->timing,
-                         error);
+    return choose_timing(setting, excitations, &coarse->mesh, NULL, &coarse->timing, error);
 }

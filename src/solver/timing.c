@@ -77,7 +77,7 @@ static double rounding_error(const cw_timing_needs *needs, const cw_timing *timi
     double dt = timing->choice.dt, steps = (needs->duration - needs->begin) / dt;
     double change = timing->incremental ? fmin(1, needs->spectrum->omega_max * dt / q) : 1;
     double sharpness = fmax(needs->sharpness.anywhere, needs->sharpness.in_metal * sqrt(steps));
-    return DBL_EPSILON * (0.25 * power(3.6, q) * change * (steps + 2 * sharpness) + sharpness);
+    return DBL_EPSILON * (0.25 * power(3.6, q) * change * (steps + 2 * sharpness) + sharpness / 4);
 }
 
 static double longest_step(const cw_timing_needs *needs, cw_stepper_choice stepper) {
@@ -105,18 +105,25 @@ double cw_timing_overrun(const cw_stepper_choice *choice, double begin, double d
     return fmax(1.5 * choice->dt, duration < longest / 2 && begin < 0 ? longest : 0);
 }
 
+/* Four stages take some twenty times the steps of six, so they are the last resort. */
+static bool is_worth_it(const cw_timing_needs *needs, const cw_timing *best, const cw_timing *trial) {
+    return best->rounding > needs->tolerance && needs->duration - needs->begin < 2e5 * trial->choice.dt;
+}
+
 /* More stages take longer steps for the same work. The first form whose rounding fits the tolerance wins,
  * and else the one with the least. */
 static cw_timing choose_radau(const cw_timing_needs *needs, const cw_stepper_choice *given) {
-    enum { FEWEST_STAGES = 6 };
+
     cw_timing best = {.rounding = INFINITY};
-    int most = given->stages ? given->stages : CW_MAX_STAGES,
-        fewest = given->stages ? given->stages : FEWEST_STAGES;
+    int most = given->stages ? given->stages : CW_MAX_STAGES, fewest = given->stages  ? given->stages
+                                                                       : needs->quick ? 6
+                                                                                      : 4;
     for (int stages = most; stages >= fewest; stages -= 2) {
         cw_timing trial = {.choice = *given};
         trial.choice.stages = stages;
         if (given->dt == 0) trial.choice.dt = fitted_step(needs, longest_step(needs, trial.choice));
         trial.truncation = truncation_error(needs, &trial.choice);
+        if (stages == 4 && stages < most && !is_worth_it(needs, &best, &trial)) break;
         if (stages < most && trial.truncation > fmax(needs->tolerance, best.rounding)) break;
         for (int incremental = 0; incremental <= !needs->complex_valued; incremental++) {
             trial.incremental = incremental;

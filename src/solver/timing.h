@@ -14,6 +14,7 @@ typedef struct {
     const cw_spectrum *spectrum;
     double begin, duration, tolerance;
     cw_sharpness sharpness;
+    bool quick;          /* speed matters more than the last digit */
     bool complex_valued; /* the media are, which rules out incremental steps */
 } cw_timing_needs;
 
