@@ -41,11 +41,12 @@ local function unpack_tarball()
 end
 
 describe("make install, from the tarball", function()
+  -- Where `make lint` has brought clang, this also shows that it builds the project.
+  local compiler = support.execute({ "sh", ".make/packages", "check", "lint" }).status == 0 and "clang" or support.cc
   local stage, prefix, source
 
   ---@param target string
   local function make(target)
-    local compiler = support.execute({ "sh", ".make/packages", "check", "lint" }).status == 0 and "clang" or support.cc
     support.output({ "make", "-s", target, "CC=" .. compiler, QUICK, "PREFIX=/opt/cw", "DESTDIR=" .. stage }, source)
   end
 
@@ -71,7 +72,7 @@ describe("make install, from the tarball", function()
       }
       $0 host.c $(flags) -o shared && LD_LIBRARY_PATH=prefix/lib ./shared || exit
       $0 host.c $(flags --static | sed 's/-lcloakwave/-l:libcloakwave.a/') -o static && ./static || exit
-      ! flags --static | grep lua]], support.cc, prefix }, { folder = folder })
+      ! flags --static | grep lua]], compiler, prefix }, { folder = folder })
   end)
 
   it("gives editors an index of every public name, each with its annotated source", function()
@@ -85,7 +86,8 @@ describe("make install, from the tarball", function()
         if type(indexed[name]) == "table" then
           compare(value, indexed[name], path .. name .. ".")
         elseif type(value) == "function" then
-          assert(indexed[name]:find "%-%-%-@", path .. name .. " has no annotations")
+          local is_alias = indexed[name]:find "\nreturn %(?require"
+          assert(is_alias or indexed[name]:find "%-%-%-@", path .. name .. " has no annotations")
         end
       end
     end
