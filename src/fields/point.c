@@ -1,8 +1,9 @@
 /* The field at points: the sum over the modes, and the closed forms. */
 #include "base/parallel.h"
-#include "harmonics/harmonics.h"
+#include "fields/sphere.h"
 #include "numerics/vector.h"
-#include "solver/modes.h"
+
+#include <cblas.h>
 
 enum { POINTS_FOR_THREADS = 16 };
 
@@ -15,40 +16,24 @@ typedef struct {
     cw_harmonic_values *angular; /* for each thread */
 } sampling;
 
-static double sum_of_products(const double *a, const double *b, size_t count) {
-    double sum = 0;
-    for (size_t i = 0; i < count; i++) sum += a[i] * b[i];
-    return sum;
-}
-
 static cw_status sum_modes(void *context, size_t index, int thread, cw_error *error) {
     (void)error;
     const sampling *job = context;
     const cw_expansion *expansion = cw_simulation_expansion(job->simulation);
     cw_harmonic_values *angular = &job->angular[thread];
     double r = fmin(cw_norm(job->points + 3 * index), expansion->setting->radius), basis[CW_MAX_NODES];
-    size_t element = cw_mesh_element_at(expansion->mesh, r), nodes = (size_t)expansion->mesh->node_count;
+    size_t element = cw_mesh_element_at(expansion->mesh, r);
+    int nodes = expansion->mesh->node_count;
     cw_mesh_basis(expansion->mesh, element, r, basis);
     cw_harmonics_at(job->harmonics, job->points + 3 * index, angular);
-    double along_r = 0, along_theta = 0, along_phi = 0;
     for (size_t k = 0; k < expansion->mode_count; k++) {
-        const cw_mode *mode = &expansion->modes[k];
-        double radial[CW_MAX_NODES], tangential[CW_MAX_NODES];
+        double radial[CW_MAX_NODES], tangential[CW_MAX_NODES], outwards[3], across[3];
         if (!cw_simulation_profile(job->simulation, k, element, job->field, radial, tangential)) continue;
-        size_t first = cw_harmonic_index(mode->degree, -mode->degree), orders = 2 * (size_t)mode->degree + 1;
-        double size = sum_of_products(basis, tangential, nodes);
-        double theta = size * sum_of_products(mode->pattern, angular->psi_theta + first, orders);
-        double phi = size * sum_of_products(mode->pattern, angular->psi_phi + first, orders);
-        bool poloidal = cw_is_poloidal(mode->family, job->field);
-        if (poloidal)
-            along_r += sum_of_products(basis, radial, nodes) *
-                       sum_of_products(mode->pattern, angular->y + first, orders);
-        along_theta += poloidal ? theta : phi;
-        along_phi += poloidal ? phi : -theta;
+        cw_mode_vectors(&expansion->modes[k], job->field, angular, outwards, across);
+        double normal = cblas_ddot(nodes, basis, 1, radial, 1),
+               along = cblas_ddot(nodes, basis, 1, tangential, 1);
+        for (size_t i = 0; i < 3; i++) job->values[3 * index + i] += normal * outwards[i] + along * across[i];
     }
-    for (size_t i = 0; i < 3; i++)
-        job->values[3 * index + i] =
-            along_r * angular->r[i] + along_theta * angular->theta[i] + along_phi * angular->phi[i];
     return CW_OK;
 }
 

@@ -83,7 +83,8 @@ static double density_at(const gauge *meter, const cw_layer *layer, double r) {
         if (r >= detail->inner && r <= detail->outer) k = fmax(k, detail->wavenumber / 2);
     }
     /* Near fields are powers of r: outside a small body, and not whole powers in an anisotropic core. */
-    double powers = layer->inner > 0 ? 1 / r : layer->anisotropic ? 1 / (r + 1e-5 * layer->outer) : 0;
+    double innermost = fmax(pow(meter->needs->tolerance, 1.5), 1e-11);
+    double powers = layer->inner > 0 ? 1 / r : layer->anisotropic ? 1 / (r + innermost * layer->outer) : 0;
     return fmax(k / meter->reach, powers);
 }
 

@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-/* How much the field falls across an element, as a logarithm (WKB); negative where it may not fall. */
+/* How much U falls across an element, as a logarithm (WKB); negative where it may not fall. */
 static double attenuation(const cw_system *system, const cw_element *element, double beta) {
     const cw_filter *filters = element->filters;
     double omega = system->plan.omega_max, sum = 0;
@@ -30,7 +30,9 @@ void cw_operator_lay_out(const cw_system *system, double innermost_drive, cw_ope
     while (e < mesh->element_count && mesh->edges[e + 1] <= innermost_drive && !op->elements[e].conductor &&
            attenuation(system, &op->elements[e], beta) >= 0)
         e++;
-    while (e > 0 && needed > 0) needed -= attenuation(system, &op->elements[--e], beta);
+    /* The field is U / r^2, so it falls more slowly than U. */
+    while (e > 0 && needed > 0 && --e > 0)
+        needed -= attenuation(system, &op->elements[e], beta) - 2 * log(mesh->edges[e + 1] / mesh->edges[e]);
     op->first = e;
     op->solution_size = (mesh->element_count - e) * system->solves * 2 * system->pad + 2 * (size_t)CW_LANES;
     op->state_size = op->elements[mesh->element_count].state - op->elements[e].state;

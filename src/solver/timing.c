@@ -76,7 +76,7 @@ static double rounding_error(const cw_timing_needs *needs, const cw_timing *timi
     int q = timing->choice.stages;
     double dt = timing->choice.dt, steps = (needs->duration - needs->begin) / dt;
     double change = timing->incremental ? fmin(1, needs->spectrum->omega_max * dt / q) : 1;
-    double sharpness = fmax(needs->sharpness.anywhere, needs->sharpness.in_metal * sqrt(steps));
+    double sharpness = fmax(needs->sharpness.anywhere, 2 * needs->sharpness.in_metal * sqrt(steps));
     return DBL_EPSILON * (0.25 * power(3.6, q) * change * (steps + 2 * sharpness) + sharpness / 4);
 }
 

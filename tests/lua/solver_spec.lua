@@ -134,6 +134,15 @@ describe("a simulation", function()
     end
   end)
 
+  it("keeps the field at the centre where the elements shrink towards it", function()
+    local edges = {}
+    for k = 1, 12 do
+      edges[k] = 0.3 * 5.0 ^ (k - 13)
+    end
+    table.move(small():info().edges, 2, small():info().elements, #edges + 1, edges)
+    assert.near(0, gap(trace(small()), trace(small { mesh = cw.mesh.from_edges { edges = edges } })), 2e-6)
+  end)
+
   it("needs few steps for a glimpse of a wave that arrived before t = 0", function()
     local incident = cw.waves.plane {
       direction = { 1, 0, 0 },
