@@ -23,14 +23,13 @@ ROUNDS ?= 20000
 
 fuzz:
 	@$(NEED) run movies test
-	@CLOAKWAVE_FUZZ_ROUNDS=$(ROUNDS) $(MAKE) suite SPEC=fuzz% TEST_SECONDS=0
+	@CLOAKWAVE_FUZZ_ROUNDS=$(ROUNDS) $(MAKE) suite SPEC='fuzz% allocation%' TEST_SECONDS=0
 
 suite: $(LOGS)
 	@$(LUA) .make/tally.lua $(LOGS)
 
-# tests/c/allocation*.c define __wrap_malloc, __wrap_calloc and __wrap_realloc.
-$(BUILD)/tests/allocation%: WRAP := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc
-$(BUILD)/tests/allocation: WRAP := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc
+# tests/c/allocation*.c define __wrap_malloc, __wrap_calloc, __wrap_realloc and __wrap_free.
+WRAP = $(if $(filter allocation%,$(@F)),$(foreach name,malloc calloc realloc free,-Xlinker --wrap=$(name)))
 
 .SECONDARY: $(call objects,$(wildcard tests/c/*.c)) $(C_TESTS:%=$(BUILD)/tests/%)
 $(BUILD)/tests/%: $(BUILD)/tests/c/%.o $(BUILD)/libcloakwave.a
@@ -60,14 +59,14 @@ $(BUILD)/logs/%_spec.tap: tests/lua/%_spec.lua all $(if $(SANITIZED),$(BUILD)/in
 $(BUILD)/logs/%.tap: $(BUILD)/tests/% always
 	$(call say,TEST)$(call run-test,env CMOCKA_MESSAGE_OUTPUT=TAP $<)
 
-FILES ?= $(shell find $(wildcard src lua scenes tests .make) -name '*.[ch]' -o -name '*.lua') .make/packages $(wildcard .ci/run)
+FILES ?= $(shell find $(wildcard src lua scenes tests docs .make) -name '*.[ch]' -o -name '*.lua') .make/packages $(wildcard .ci/run)
 LINT_C := $(filter %.c,$(FILES))
 LINT_FORMAT := $(filter %.c %.h,$(FILES))
 LINT_LUA := $(filter %.lua,$(FILES))
 LINT_SHELL := $(filter .make/packages .ci/run,$(FILES))
 
 lint:
-	@$(NEED) lint test
+	@$(NEED) lint
 	@$(MAKE) --keep-going --output-sync lint-files
 
 lint-files: $(LINT_C:%=lint-c/%) $(if $(LINT_FORMAT),lint-format) $(if $(LINT_LUA),lint-lua) $(if $(LINT_SHELL),lint-shell)

@@ -8,7 +8,7 @@ run:
 	$(BUILD)/cloakwave run scenes/cloak.lua --out out
 
 SCENES := $(sort $(patsubst scenes/%.lua,%,$(wildcard scenes/*.lua)))
-GALLERY_PIXELS := 560x420
+GALLERY_PIXELS := 960x520
 
 gallery:
 	@$(NEED) run movies gallery
@@ -23,7 +23,7 @@ docs/gallery/%.png: scenes/%.lua $(BUILD)/cloakwave always
 	$(call say,RUN)$(BUILD)/cloakwave run $< --out $(BUILD)/gallery --threads 1 --quiet > $(BUILD)/gallery/$*.txt
 	@set -- $(BUILD)/gallery/$*/*.png; shift $$(($$# / 2)); picture=$(BUILD)/gallery/$*/$*.png; \
 		[ -f $$picture ] || picture=$$1; \
-		convert $$picture -resize '$(GALLERY_PIXELS)>' -strip +dither -colors 128 -quality 90 PNG8:$@
+		convert $$picture -resize '$(GALLERY_PIXELS)>' -strip +dither -colors 255 -quality 90 PNG8:$@
 
 BENCH_PROGRAMS := $(patsubst tests/bench/%.c,$(BUILD)/bench/%,$(wildcard tests/bench/*.c))
 

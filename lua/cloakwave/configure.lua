@@ -9,7 +9,7 @@ local runtime = require "cloakwave.internal.runtime"
 ---@field on_warning? false|fun(message: string) instead of printing to standard error
 ---@field on_progress? false|fun(fraction: number): boolean? returning false cancels the call
 
-local MAX_THREADS = 1024
+local MAX_THREADS = 256
 
 local RESET = options.rule("false", function(value)
   if value == false then

@@ -25,7 +25,7 @@ local errors = require "cloakwave.internal.errors"
 
 local arguments = {}
 
-local MAX_THREADS = 1024
+local MAX_THREADS = 256
 local MAX_COUNT = 1000000
 
 ---@param format string
