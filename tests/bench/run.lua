@@ -84,11 +84,12 @@ function suites.ratios()
 end
 
 function suites.growth()
-  local function pair(name, scene, key, small, large, ...)
+  local FACTS = { "lmax", "problems", "unknowns", "elements", "steps", "formula", "setup", "stepping", "error" }
+  local function pair(name, small, large, measure)
     local before
     for _, size in ipairs { small, large } do
-      local run, facts = timed(1, scene, "--set", key .. "=" .. size, ...), {}
-      for _, fact in ipairs { "lmax", "problems", "unknowns", "elements", "steps", "error" } do
+      local run, facts = measure(size), {}
+      for _, fact in ipairs(FACTS) do
         facts[#facts + 1] = run[fact] and ("%s %.5g"):format(fact, run[fact])
       end
       row(("%s %g"):format(name, size), before and ("%.1f x as long"):format(run.wall / before.wall) or "", "",
@@ -96,10 +97,12 @@ function suites.growth()
       before = run
     end
   end
-  pair("frames", "cloak", "frames", 500, 5000)
-  pair("duration", "cloak", "duration", 11, 110)
-  pair("size parameter", "large", "size", 40, 400)
-  pair("full rank, L", "large", "size", 50, 150, "--set", "case=rank")
+  pair("frames", 500, 5000, function(count) return timed(1, "cloak", "--set", "frames=" .. count) end)
+  pair("duration", 11, 110, function(time) return timed(3, "cloak", "--set", "duration=" .. time) end)
+  pair("size parameter", 40, 400, function(size) return timed(1, "sphere", "--set", "size=" .. size) end)
+  pair("full rank, L", 40, 150, function(lmax)
+    return figures(support.output({ BENCH .. "stopwatch", BENCH .. "rank", lmax }, SERIAL_BLAS))
+  end)
 end
 
 -- Debian's python3-meep is built without MPI, so both run on one core.

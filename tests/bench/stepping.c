@@ -1,12 +1,10 @@
 /* The stepping loop on the headline cloak: its rate on one thread beside dgemm's, its time on two threads,
  * and whether both give the same bits. Each time is the fastest of several. */
-#include "cloakwave.h"
+#include "check.h"
 #include "clock.h"
 
 #include <cblas.h>
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 enum { TRIES = 15, SIZE = 1000 };
 
@@ -21,12 +19,6 @@ static double dgemm_rate(void) {
         fastest = fmin(fastest, seconds_now() - began);
     }
     return 2.0 * SIZE * SIZE * SIZE / fastest;
-}
-
-static void check(cw_status status, const cw_error *error) {
-    if (status == CW_OK) return;
-    (void)fprintf(stderr, "%s\n", error->message);
-    exit(1);
 }
 
 typedef struct {
