@@ -7,6 +7,7 @@ local output = require "cloakwave.internal.output"
 local pattern = require "cloakwave.internal.pattern"
 local picture = require "cloakwave.internal.pictures.picture"
 local runtime = require "cloakwave.internal.runtime"
+local seal = require "cloakwave.internal.seal"
 local simulation = require "cloakwave.internal.simulation"
 
 ---@class cw.FigureOptions: cw.PictureOptions
@@ -107,7 +108,7 @@ end
 ---@param given? cw.PictureOptions
 ---@return cw.Output
 function Figure:panel(given)
-  return setmetatable({ figure = self, options = check_panel("figure:panel", self, given) }, PANEL_CLASS)
+  return seal({ figure = self, options = check_panel("figure:panel", self, given) }, PANEL_CLASS)
 end
 
 ---Adds a panel of the simulation's current field.
@@ -169,5 +170,5 @@ return function(given)
   local checked = options.check("cw.figure", given, RULES)
   local files = pattern.new("cw.figure", checked.path)
   local self = { options = checked, files = files, number = 0, panels = {}, ranges = {}, handle = core.new_figure() }
-  return setmetatable(self, CLASS)
+  return seal(self, CLASS)
 end

@@ -8,8 +8,9 @@
 
 typedef struct {
     lua_State *thread; /* the registry's weak table below maps this struct to its function */
+    int *depth;        /* of the Lua state's callbacks that are running, one inside another */
     const char *key, *variable;
-    char defined_at[LUA_IDSIZE + 16];
+    char defined_at[LUA_IDSIZE + 16]; /* "file:line: ", or "" for a function that is not the scene's own */
 } callback;
 
 /* One batch of calls. `done` tells which one failed. */
@@ -21,7 +22,34 @@ typedef struct {
     double time, *values;
 } batch;
 
-static const char FUNCTIONS[] = "cloakwave.callbacks";
+static const char FUNCTIONS[] = "cloakwave.callbacks", DEPTH[] = "cloakwave.callback_depth";
+
+/* Lua counts nested C calls on each thread apart, so it cannot see a recursion through callbacks. */
+enum { MAX_DEPTH = 6 };
+
+static int *shared_depth(lua_State *L) {
+    if (lua_getfield(L, LUA_REGISTRYINDEX, DEPTH) == LUA_TNIL) {
+        lua_pop(L, 1);
+        *(int *)lua_newuserdatauv(L, sizeof(int), 0) = 0;
+        lua_pushvalue(L, -1);
+        lua_setfield(L, LUA_REGISTRYINDEX, DEPTH);
+    }
+    int *depth = lua_touserdata(L, -1);
+    lua_pop(L, 1);
+    return depth;
+}
+
+static void push_functions(lua_State *L) {
+    if (lua_getfield(L, LUA_REGISTRYINDEX, FUNCTIONS) == LUA_TTABLE) return;
+    lua_pop(L, 1);
+    lua_newtable(L);
+    lua_createtable(L, 0, 1);
+    lua_pushliteral(L, "k");
+    lua_setfield(L, -2, "__mode");
+    lua_setmetatable(L, -2);
+    lua_pushvalue(L, -1);
+    lua_setfield(L, LUA_REGISTRYINDEX, FUNCTIONS);
+}
 
 static void anchor(lua_State *L, int keeper) {
     lua_pushboolean(L, 1);
@@ -31,20 +59,19 @@ static void anchor(lua_State *L, int keeper) {
 /* Pops a function. The table that finds it again has weak keys and is reached through the thread, so a
  * function that refers to its own simulation does not keep that alive. */
 static callback *new_callback(lua_State *L, int keeper, const char *key, const char *variable) {
+    luaL_checkstack(L, LUA_MINSTACK, NULL);
     callback *function = cw_lua_keep(L, keeper, 1, sizeof *function);
     lua_Debug where;
     lua_pushvalue(L, -1);
     lua_getinfo(L, ">S", &where);
-    (void)snprintf(function->defined_at, sizeof function->defined_at, "%s:%d", where.short_src,
-                   where.linedefined);
+    bool in_scene = where.linedefined >= 0 && strncmp(where.source, "=cloakwave", strlen("=cloakwave")) != 0;
+    if (in_scene)
+        (void)snprintf(function->defined_at, sizeof function->defined_at, "%s:%d: ", where.short_src,
+                       where.linedefined);
     function->key = key;
     function->variable = variable;
-    if (!luaL_getsubtable(L, LUA_REGISTRYINDEX, FUNCTIONS)) {
-        lua_createtable(L, 0, 1);
-        lua_pushliteral(L, "k");
-        lua_setfield(L, -2, "__mode");
-        lua_setmetatable(L, -2);
-    }
+    function->depth = shared_depth(L);
+    push_functions(L);
     function->thread = lua_newthread(L);
     lua_pushvalue(L, -1);
     anchor(L, keeper);
@@ -55,7 +82,11 @@ static callback *new_callback(lua_State *L, int keeper, const char *key, const c
 }
 
 /* From a C function that runs on a callback's thread. */
-static void push_own_function(lua_State *L) {
+static void push_own_function(lua_State *L, const callback *function) {
+    if (*function->depth > MAX_DEPTH)
+        luaL_error(
+            L, "functions that the engine calls are nested past the limit of %d; does one lead to itself?",
+            MAX_DEPTH);
     lua_getfield(L, LUA_REGISTRYINDEX, FUNCTIONS);
     lua_pushthread(L);
     lua_rawget(L, -2);
@@ -67,7 +98,7 @@ static double result_at(lua_State *L, int index, const batch *calls) {
     if (lua_type(L, index) == LUA_TNUMBER && isfinite(value)) return value;
     const char *found = luaL_typename(L, index);
     if (lua_type(L, index) == LUA_TNUMBER) found = isnan(value) ? "NaN" : "infinity";
-    lua_pushfstring(L, "%s: the function must return %s, but value %d is %s", calls->function->defined_at,
+    lua_pushfstring(L, "the function must return %s, but value %d is %s",
                     calls->outputs == 1 ? "a finite number" : "three finite numbers",
                     calls->outputs + index + 1, found);
     return lua_error(L);
@@ -77,7 +108,7 @@ static int run_batch(lua_State *L) {
     batch *calls = lua_touserdata(L, 1);
     const double *argument = calls->arguments;
     double *value = calls->values;
-    push_own_function(L);
+    push_own_function(L, calls->function);
     for (; calls->done < calls->count; calls->done++) {
         lua_pushvalue(L, 2);
         for (int i = 0; i < calls->inputs; i++) lua_pushnumber(L, *argument++);
@@ -90,29 +121,32 @@ static int run_batch(lua_State *L) {
 }
 
 /* Leaves one value on the thread's stack, the error if it returns false. */
-static bool protected_call(lua_State *L, lua_CFunction body, void *data) {
+static bool protected_call(const callback *function, lua_CFunction body, void *data) {
+    lua_State *L = function->thread;
     lua_pushcfunction(L, body);
     lua_pushlightuserdata(L, data);
-    return lua_pcall(L, 1, 1, 0) == LUA_OK;
+    ++*function->depth;
+    int status = lua_pcall(L, 1, 1, 0);
+    --*function->depth;
+    return status == LUA_OK;
 }
 
 static cw_status call_batch(batch *calls, cw_error *error) {
     const callback *function = calls->function;
     lua_State *L = function->thread;
     if (!lua_checkstack(L, 2)) return CW_FAIL(error, CW_NO_MEMORY, "out of memory");
-    bool succeeded = protected_call(L, run_batch, calls);
+    bool succeeded = protected_call(function, run_batch, calls);
     if (!succeeded) {
         const char *cause =
             lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "an error that is not text";
         const double *at = calls->arguments + calls->done * (size_t)calls->inputs;
-        char line[sizeof function->defined_at + 2] = "", place[128];
-        if (!strchr(cause, ':')) (void)snprintf(line, sizeof line, "%s: ", function->defined_at);
+        const char *line = cw_lua_has_line(cause) ? "" : function->defined_at;
         if (calls->inputs == 1)
-            (void)snprintf(place, sizeof place, "%s = %g", function->variable, at[0]);
+            cw_error_set(error, CW_CALLBACK, "%s%.700s (in '%s' at %s = %g)", line, cause, function->key,
+                         function->variable, at[0]);
         else
-            (void)snprintf(place, sizeof place, "x = %g, y = %g, z = %g, t = %g", at[0], at[1], at[2],
-                           calls->time);
-        cw_error_set(error, CW_CALLBACK, "%s%.700s (in '%s' at %s)", line, cause, function->key, place);
+            cw_error_set(error, CW_CALLBACK, "%s%.700s (in '%s' at x = %g, y = %g, z = %g, t = %g)", line,
+                         cause, function->key, at[0], at[1], at[2], calls->time);
     }
     lua_pop(L, 1);
     return succeeded ? CW_OK : CW_CALLBACK;
@@ -143,33 +177,35 @@ cw_vector_function cw_lua_vector_function(lua_State *L, int index, const char *k
 }
 
 typedef struct {
+    const callback *function;
     const char *warning; /* NULL for progress */
     double fraction;
 } event;
 
 static int run_event(lua_State *L) {
     const event *news = lua_touserdata(L, 1);
-    push_own_function(L);
+    push_own_function(L, news->function);
     lua_pushstring(L, news->warning);
     lua_pushnumber(L, news->fraction);
     lua_call(L, 2, 1);
     return 1;
 }
 
-static bool notify(const callback *function, event news) {
+static bool notify(event news) {
+    const callback *function = news.function;
     lua_State *L = function->thread;
     if (!lua_checkstack(L, 2)) return false;
-    bool go_on = protected_call(L, run_event, &news) && lua_toboolean(L, -1);
+    bool go_on = protected_call(function, run_event, &news) && lua_toboolean(L, -1);
     lua_pop(L, 1);
     return go_on;
 }
 
 static void observe_warning(void *user, const char *message) {
-    notify(user, (event){.warning = message});
+    notify((event){user, .warning = message});
 }
 
 static bool observe_progress(void *user, double fraction) {
-    return notify(user, (event){.fraction = fraction});
+    return notify((event){user, .fraction = fraction});
 }
 
 cw_observer cw_lua_observer(lua_State *L, int keeper) {

@@ -14,12 +14,7 @@ cw_lua_handle *cw_lua_push_handle(lua_State *L, const char *class_name, size_t s
     if (bytes >= 1024 && lua_gc(L, LUA_GCISRUNNING) == 1) lua_gc(L, LUA_GCSTEP, (int)fmin(bytes / 1024, 1e6));
     cw_lua_handle *handle = lua_newuserdatauv(L, sizeof *handle, 0);
     *handle = (cw_lua_handle){0};
-    if (luaL_newmetatable(L, class_name)) {
-        lua_pushstring(L, class_name);
-        lua_pushcclosure(L, release, 1);
-        lua_setfield(L, -2, "__gc");
-    }
-    lua_setmetatable(L, -2);
+    cw_lua_set_class(L, class_name, release);
     cw_error error;
     handle->object = cw_pool_take(&handle->pool, 1, size, &error);
     if (!handle->object) cw_lua_fail(L, error.message);

@@ -6,7 +6,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#define CLASS "cloakwave.stream"
+#define CLASS "cloakwave.file"
 
 static int write_bytes(lua_State *L) {
     size_t count;

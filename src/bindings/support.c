@@ -18,9 +18,17 @@ int cw_lua_fail(lua_State *L, const char *message) {
     return luaL_error(L, "%s", message);
 }
 
+bool cw_lua_has_line(const char *message) {
+    for (const char *colon = strchr(message, ':'); colon; colon = strchr(colon + 1, ':')) {
+        size_t digits = strspn(colon + 1, "0123456789");
+        if (digits > 0 && colon[1 + digits] == ':') return true;
+    }
+    return false;
+}
+
 void cw_lua_check(lua_State *L, cw_status status, const cw_error *error) {
     if (status == CW_OK) return;
-    if (status != CW_CALLBACK) cw_lua_fail(L, error->message);
+    if (status != CW_CALLBACK || !cw_lua_has_line(error->message)) cw_lua_fail(L, error->message);
     lua_pushstring(L, error->message); /* it begins with the failing function's own line */
     lua_error(L);
 }
@@ -38,12 +46,26 @@ static int release_pool(lua_State *L) {
     return 0;
 }
 
+/* The metatable is registered last, so that running out of memory cannot leave one without a finalizer. */
+void cw_lua_set_class(lua_State *L, const char *name, lua_CFunction release) {
+    if (luaL_getmetatable(L, name) != LUA_TTABLE) {
+        const luaL_Reg methods[] = {{"__gc", release}, {"__close", release}, {NULL, NULL}};
+        lua_pop(L, 1);
+        lua_newtable(L);
+        lua_pushstring(L, name);
+        luaL_setfuncs(L, methods, 1);
+        lua_pushstring(L, name);
+        lua_setfield(L, -2, "__name");
+        lua_pushvalue(L, -1);
+        lua_setfield(L, LUA_REGISTRYINDEX, name);
+    }
+    lua_setmetatable(L, -2);
+}
+
 cw_pool *cw_lua_push_pool(lua_State *L) {
-    static const luaL_Reg methods[] = {{"__gc", release_pool}, {"__close", release_pool}, {NULL, NULL}};
     cw_pool *pool = lua_newuserdatauv(L, sizeof *pool, 0);
     *pool = (cw_pool){0};
-    if (luaL_newmetatable(L, "cloakwave.pool")) luaL_setfuncs(L, methods, 0);
-    lua_setmetatable(L, -2);
+    cw_lua_set_class(L, "cloakwave.pool", release_pool);
     return pool;
 }
 

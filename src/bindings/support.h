@@ -15,11 +15,17 @@
 /* Raises `message` at the scene's line: the innermost call from outside this package. */
 int cw_lua_fail(lua_State *L, const char *message);
 
+/* Whether a message names a place, as "file:line:". */
+bool cw_lua_has_line(const char *message);
+
 /* Raises the error's message unless the status is CW_OK. */
 void cw_lua_check(lua_State *L, cw_status status, const cw_error *error);
 
 /* A keeper is a table, at an absolute stack index, that holds whatever C structures point to. */
 void *cw_lua_keep(lua_State *L, int keeper, size_t count, size_t size);
+
+/* Gives the userdata on top a class whose __gc and __close are `release`, with the name as its upvalue. */
+void cw_lua_set_class(lua_State *L, const char *name, lua_CFunction release);
 
 /* Pushes a userdata whose pool is released when it is collected or closed. */
 cw_pool *cw_lua_push_pool(lua_State *L);

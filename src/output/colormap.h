@@ -3,7 +3,6 @@
 #define CW_OUTPUT_COLORMAP_H
 
 #include "output/image.h"
-#include "output/render.h"
 
 enum { CW_MAX_COLORS = 256 };
 

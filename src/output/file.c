@@ -69,12 +69,13 @@ cw_status cw_file_make_folders(const char *path, cw_error *error) {
     return CW_OK;
 }
 
-/* Unlike mkstemp, this leaves the permissions to the user's umask. */
+/* Unlike mkstemp, this leaves the permissions to the user's umask. The file is readable, because glibc's
+ * posix_fallocate reads it on file systems that cannot reserve space, such as NFS 3. */
 static int create_temporary(cw_file *file) {
     for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
         (void)snprintf(file->temporary, sizeof file->temporary, "%.*s.cloakwave-%ld-%d.part",
                        (int)folder_length(file->path), file->path, (long)getpid(), attempt);
-        int descriptor = open(file->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        int descriptor = open(file->temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
         if (descriptor >= 0 || errno != EEXIST) return descriptor;
     }
     return -1;

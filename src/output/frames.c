@@ -2,6 +2,7 @@
  * rest. */
 #include "output/frames.h"
 
+#include "base/host.h"
 #include "output/queue.h"
 #include "output/sheet.h"
 #include "solver/modes.h"
@@ -194,6 +195,7 @@ void cw_frames_free(cw_frames *frames) {
 
 cw_status cw_simulation_render(cw_simulation *simulation, const cw_picture *picture, const char *path,
                                cw_error *error) {
+    CW_PUBLIC_CALL(error);
     if (!simulation || !picture)
         return CW_FAIL(error, CW_INVALID, "rendering needs a simulation and a picture");
     CW_TRY(cw_file_check(path, error));

@@ -3,7 +3,6 @@
 #define CW_OUTPUT_FRAMES_H
 
 #include "output/movie.h"
-#include "output/render.h"
 
 typedef struct {
     const cw_picture *picture; /* with a range */

@@ -4,7 +4,6 @@
 
 #include "fields/slice.h"
 #include "output/paint.h"
-#include "output/render.h"
 
 enum { CW_MAX_UNIT = 32 };
 

@@ -1,6 +1,7 @@
 /* A bounded queue of jobs. OpenMP's threads cannot outlive a call, so these are POSIX threads. */
 #include "output/queue.h"
 
+#include "base/host.h"
 #include "base/pool.h"
 
 #include <pthread.h>
@@ -29,6 +30,7 @@ struct cw_queue {
 
 /* Called with the lock held. */
 static void do_next_job(cw_queue *queue, int worker) {
+    CW_OWN_FLOAT_MODE();
     size_t slot = queue->started++ % queue->plan.slots;
     outcome *result = &queue->outcomes[slot];
     (void)pthread_mutex_unlock(&queue->lock);

@@ -1,4 +1,5 @@
 /* The default colour range: a robust peak of the field over some times, rounded. */
+#include "base/host.h"
 #include "output/panel.h"
 #include "solver/modes.h"
 
@@ -146,6 +147,7 @@ static cw_status check_times(const cw_simulation *simulation, size_t count, cons
 
 cw_status cw_simulation_choose_range(cw_simulation *simulation, size_t count, const double *times,
                                      cw_picture *picture, cw_error *error) {
+    CW_PUBLIC_CALL(error);
     if (!simulation || !picture)
         return CW_FAIL(error, CW_INVALID, "a range needs a simulation and a picture");
     survey plan;

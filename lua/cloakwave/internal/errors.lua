@@ -1,6 +1,12 @@
 -- Errors that point at the scene's line.
 local errors = {}
 
+---@param frame { source: string } from debug.getinfo
+---@return boolean
+function errors.in_package(frame)
+  return frame.source:find "^=cloakwave" ~= nil
+end
+
 ---"file:line: " of the innermost call from outside this package, or "".
 ---@return string
 function errors.where()
@@ -9,7 +15,7 @@ function errors.where()
     if not frame then
       break
     end
-    if frame.currentline > 0 and not frame.source:find "^=cloakwave" then
+    if frame.currentline > 0 and not errors.in_package(frame) then
       local file = frame.source:match "^@(.*)" or frame.short_src
       return ("%s:%d: "):format(file, frame.currentline)
     end
@@ -17,10 +23,23 @@ function errors.where()
   return ""
 end
 
+---string.format with decimal points in any locale: a message lists coordinates, and offers numbers to put in a scene.
+---@param format string
+---@param ... any
+---@return string
+function errors.format(format, ...)
+  local values, used = { ... }, 0
+  return (format:gsub("%%[-+ #0-9.]*[%%a-zX]", function(field)
+    used = used + (field == "%%" and 0 or 1)
+    local text = field:format(values[used])
+    return field:find "[efg]$" and text:gsub("[^0-9a-z +-]+", ".") or text
+  end))
+end
+
 ---@param format string
 ---@param ... any
 function errors.raise(format, ...)
-  error(errors.where() .. format:format(...), 0)
+  error(errors.where() .. errors.format(format, ...), 0)
 end
 
 ---Edit distance, with a swap of neighbours counting as one edit.

@@ -3,6 +3,7 @@ local engine = require "cloakwave.internal.media.engine"
 local errors = require "cloakwave.internal.errors"
 local medium = require "cloakwave.internal.media.medium"
 local options = require "cloakwave.internal.options"
+local seal = require "cloakwave.internal.seal"
 
 ---@class cw.Shell
 ---@field inner number 0 for a sphere
@@ -24,7 +25,7 @@ local MAX_DEPTH = 8
 ---@param filling cw.Medium
 ---@return cw.Shell
 function geometry.shell(inner, outer, filling)
-  return setmetatable({ inner = inner, outer = outer, medium = medium.place(filling, inner, outer) }, Shell)
+  return seal({ inner = inner, outer = outer, medium = medium.place(filling, inner, outer) }, Shell)
 end
 
 geometry.shell_rule = options.object("cw.Shell", "a cw.sphere or a cw.shell")

@@ -6,6 +6,7 @@ local geometry = require "cloakwave.internal.geometry"
 local hook = require "cloakwave.internal.hook"
 local options = require "cloakwave.internal.options"
 local runtime = require "cloakwave.internal.runtime"
+local seal = require "cloakwave.internal.seal"
 local simulation = require "cloakwave.internal.simulation"
 
 local monitor = {}
@@ -73,7 +74,7 @@ end
 ---@param state table
 ---@return table
 function monitor.new(class, state)
-  local self = setmetatable({}, class)
+  local self = seal({}, class)
   states[self] = state
   return self
 end

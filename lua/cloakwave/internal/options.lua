@@ -49,7 +49,7 @@ function options.show(value)
   if type(value) == "string" then
     return ('"%s"'):format(#value > 40 and value:sub(1, 40) .. "..." or value)
   elseif type(value) == "number" then
-    return value ~= value and "NaN" or ("%.10g"):format(value)
+    return value ~= value and "NaN" or errors.format("%.10g", value)
   elseif type(value) == "boolean" or value == nil then
     return tostring(value)
   elseif type(value) == "table" and not getmetatable(value) and #value > 0 and #value <= 4 then
@@ -89,7 +89,7 @@ end
 ---@return table
 function options.check(context, given, rules)
   given = given == nil and {} or given
-  if type(given) ~= "table" then
+  if type(given) ~= "table" or options.class_of(given) then
     errors.raise("%s takes one table, { key = value, ... }, not %s", context, options.show(given))
   end
   for key in next, given do
@@ -156,7 +156,7 @@ end)
 ---@param high number
 ---@return cw.Rule
 function options.between(low, high)
-  local expected = ("a number from %g to %g"):format(low, high)
+  local expected = errors.format("a number from %g to %g", low, high)
   return number_rule(expected, function(value) return value >= low and value <= high end)
 end
 

@@ -2,6 +2,7 @@
 local core = require "cloakwave.core.signals"
 local guard = require "cloakwave.internal.waves.guard"
 local options = require "cloakwave.internal.options"
+local seal = require "cloakwave.internal.seal"
 
 local signal = {}
 
@@ -30,7 +31,7 @@ end
 function signal.new(fields)
   fields.kind = fields.kind or "function"
   fields.value = fields.value or core.formula(fields)
-  return setmetatable(fields, Signal)
+  return seal(fields, Signal)
 end
 
 ---One signal for each plain function, so that the waves that share it can be summed as one.

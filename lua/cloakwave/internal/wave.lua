@@ -8,6 +8,7 @@ local entry = require("cloakwave.core.package").entry
 local errors = require "cloakwave.internal.errors"
 local options = require "cloakwave.internal.options"
 local placement = require "cloakwave.internal.waves.placement"
+local seal = require "cloakwave.internal.seal"
 local signal = require "cloakwave.internal.signal"
 local vector = require "cloakwave.internal.waves.vector"
 
@@ -63,7 +64,7 @@ wave.rule.expected = one_wave.expected .. ", or a list of waves"
 ---@return cw.Wave
 function wave.new(source, carrier)
   carrier = carrier or type(source) == "table" and source.signal and source.signal.omega or nil
-  return setmetatable({ parts = { { source = source, carrier = carrier, place = placement.NONE } } }, meta)
+  return seal({ parts = { { source = source, carrier = carrier, place = placement.NONE } } }, meta)
 end
 
 ---@param waves cw.Wave|cw.Wave[]|nil
@@ -88,7 +89,7 @@ local function changed(context, original, change)
   for i, part in ipairs(options.value(context, "wave", original, one_wave).parts) do
     parts[i] = { source = part.source, carrier = part.carrier, place = placement.compose(part.place, change) }
   end
-  return setmetatable({ parts = parts }, meta)
+  return seal({ parts = parts }, meta)
 end
 
 ---The same wave, later by this time.
@@ -130,7 +131,7 @@ end
 ---@return cw.Wave
 function meta.__add(a, b)
   a, b = options.value("wave + wave", "left", a, one_wave), options.value("wave + wave", "right", b, one_wave)
-  return setmetatable({ parts = parts_of { a, b } }, meta)
+  return seal({ parts = parts_of { a, b } }, meta)
 end
 
 ---@param a any

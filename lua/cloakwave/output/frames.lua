@@ -1,6 +1,7 @@
 -- cw.output.frames: one PNG of a field each time it fires.
 local output = require "cloakwave.internal.output"
 local runtime = require "cloakwave.internal.runtime"
+local seal = require "cloakwave.internal.seal"
 local Sequence = require "cloakwave.internal.pictures.sequence"
 
 ---@class cw.FramesOptions: cw.PictureOptions
@@ -50,5 +51,5 @@ end
 ---@param given cw.FramesOptions
 ---@return cw.Output
 return function(given)
-  return setmetatable({ sequence = Sequence.new("cw.output.frames", given) }, CLASS)
+  return seal({ sequence = Sequence.new("cw.output.frames", given) }, CLASS)
 end

@@ -5,6 +5,7 @@ local options = require "cloakwave.internal.options"
 local output = require "cloakwave.internal.output"
 local pattern = require "cloakwave.internal.pattern"
 local runtime = require "cloakwave.internal.runtime"
+local seal = require "cloakwave.internal.seal"
 
 ---@class cw.GridOutputOptions: cw.GridOptions
 ---@field path string ends in .npy, .h5 or .vti; an integer field such as %04d gives a file for each time
@@ -131,5 +132,5 @@ return function(given)
     self.series = { listed = 0 }
     self.series.path, self.series.folder_length = format.series_path(files)
   end
-  return setmetatable(self, kind == "h5" and not files.numbered and StackClass or FilesClass)
+  return seal(self, kind == "h5" and not files.numbered and StackClass or FilesClass)
 end

@@ -5,6 +5,7 @@ local options = require "cloakwave.internal.options"
 local output = require "cloakwave.internal.output"
 local pattern = require "cloakwave.internal.pattern"
 local runtime = require "cloakwave.internal.runtime"
+local seal = require "cloakwave.internal.seal"
 local Sequence = require "cloakwave.internal.pictures.sequence"
 
 ---@class cw.MovieOptions: cw.PictureOptions
@@ -64,5 +65,5 @@ return function(given)
   elseif fps > MOST_FPS[format] then
     errors.raise("%s: 'fps' must be at most %d for a .%s, not %g", CONTEXT, MOST_FPS[format], format, fps)
   end
-  return setmetatable({ sequence = sequence, format = format }, CLASS)
+  return seal({ sequence = sequence, format = format }, CLASS)
 end

@@ -6,6 +6,7 @@ local options = require "cloakwave.internal.options"
 local output = require "cloakwave.internal.output"
 local pattern = require "cloakwave.internal.pattern"
 local runtime = require "cloakwave.internal.runtime"
+local seal = require "cloakwave.internal.seal"
 local simulation = require "cloakwave.internal.simulation"
 local stream = require "cloakwave.core.stream"
 local text = require "cloakwave.internal.data.text"
@@ -129,5 +130,5 @@ return function(given)
       table.insert(self.columns, field .. suffix)
     end
   end
-  return setmetatable(self, Class)
+  return seal(self, Class)
 end

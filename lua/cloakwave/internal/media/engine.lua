@@ -42,17 +42,18 @@ local function refuse(medium, name, direction, omega)
   local along = pair.radial ~= pair.tangential and direction or nil
   local instant, found = equivalent(value, omega or 1, along)
   local scale = omega and "" or " * omega"
+  local format = errors.format
   local fix = found.kind == "drude"
-      and ("cw.poles.drude { plasma = %.6g%s, gamma = %.6g%s"):format(found.plasma, scale, found.gamma,
+      and format("cw.poles.drude { plasma = %.6g%s, gamma = %.6g%s", found.plasma, scale, found.gamma,
         found.gamma > 0 and scale or "")
-    or ("cw.poles.conductivity { sigma = %.6g%s"):format(found.sigma, scale)
+    or format("cw.poles.conductivity { sigma = %.6g%s", found.sigma, scale)
   local key = along and ("%s.%s"):format(name, along) or name
-  local shown = type(value) == "table" and ("%g + %gi"):format(value.re, value.im) or ("%g"):format(value)
-  error(("%scw.medium: '%s' is %s, and a constant %s. For this value at %s, write %s = %g, %s_poles = { %s%s } }")
-    :format(medium.where or errors.where(), key, shown,
-      found.kind == "drude" and "at or below zero is unstable in time" or "that is complex has no meaning in time",
-      omega and ("the signal's frequency, omega = %g"):format(omega) or "a frequency omega",
-      key, instant, name, fix, along and (', along = "%s"'):format(along) or ""), 0)
+  local shown = type(value) == "table" and format("%g + %gi", value.re, value.im) or format("%g", value)
+  error(format("%scw.medium: '%s' is %s, and a constant %s. For this value at %s, write %s = %g, %s_poles = { %s%s } }",
+    medium.where or errors.where(), key, shown,
+    found.kind == "drude" and "at or below zero is unstable in time" or "that is complex has no meaning in time",
+    omega and format("the signal's frequency, omega = %g", omega) or "a frequency omega",
+    key, instant, name, fix, along and (', along = "%s"'):format(along) or ""), 0)
 end
 
 ---@param medium cw.Medium

@@ -6,6 +6,7 @@ local errors = require "cloakwave.internal.errors"
 local options = require "cloakwave.internal.options"
 local pole = require "cloakwave.internal.media.pole"
 local runtime = require "cloakwave.internal.runtime"
+local seal = require "cloakwave.internal.seal"
 
 ---@class cw.Complex
 ---@field re number
@@ -37,7 +38,7 @@ local holders = setmetatable({}, { __mode = "k" })
 ---@param fields table already checked
 ---@return cw.Medium
 function medium.new(fields)
-  return setmetatable(fields, Medium)
+  return seal(fields, Medium)
 end
 
 ---@param original table
@@ -56,7 +57,7 @@ end
 ---@param outer number
 ---@return cw.Medium
 function medium.place(self, inner, outer)
-  local placed, radii, earlier = copy(self), { inner = inner, outer = outer }, holders[self]
+  local placed, radii, earlier = medium.new(copy(self)), { inner = inner, outer = outer }, holders[self]
   holders[placed] = radii
   holders[self] = (earlier == nil or earlier and earlier.inner == inner and earlier.outer == outer) and radii
   return placed
@@ -71,7 +72,7 @@ local function evaluated(numbers, r, name)
   for key, value in pairs(numbers) do
     if type(value) == "function" then
       local rule = name and options.number or key == "tau" and options.positive or pole.constant_loss
-      result[key] = options.value(("a medium at r = %g"):format(r), name or key, (value(r)), rule)
+      result[key] = options.value(errors.format("a medium at r = %g", r), name or key, (value(r)), rule)
     end
   end
   return result
@@ -118,7 +119,7 @@ function medium.check_band(self, low, high)
     "%sthe fit of %s holds for omega from %.4g to %.4g (wavelengths from %.3g to %.3g micrometres with unit = %g), "
       .. "but is used %s; results there are not those of the real metal",
     errors.where(), fit.name, fit.low, fit.high, micrometres / fit.high, micrometres / fit.low, fit.unit,
-    low == high and ("at %.4g"):format(low) or ("from %.4g to %.4g"):format(low, high))
+    low == high and errors.format("at %.4g", low) or errors.format("from %.4g to %.4g", low, high))
   return true
 end
 

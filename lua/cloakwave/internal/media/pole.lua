@@ -1,5 +1,6 @@
 -- What the poles share.
 local options = require "cloakwave.internal.options"
+local seal = require "cloakwave.internal.seal"
 
 ---@alias cw.Profile number|fun(r: number): number
 
@@ -30,7 +31,7 @@ local shared = { along = options.choice("radial", "tangential"):optional() }
 ---@param fields table `kind`, `along` and the numbers, already checked
 ---@return cw.Pole
 function pole.new(fields)
-  return setmetatable(fields, Pole)
+  return seal(fields, Pole)
 end
 
 ---@param kind string

@@ -25,7 +25,7 @@ local NO_NUMBER = { nan = true, na = true, inf = true, infinity = true, null = t
 ---@param ... any
 local function fail(file, index, format, ...)
   local line = index and (", line %d"):format(file.numbers[index]) or ""
-  errors.raise("cw.signals.from_file: %s%s: %s", file.options.path, line, format:format(...))
+  errors.raise("cw.signals.from_file: %s%s: %s", file.options.path, line, errors.format(format, ...))
 end
 
 ---@param cell string?
