@@ -35,12 +35,14 @@ cw_status cw_mesh_from_demand(const cw_skeleton *skeleton, const double *cells, 
         double wanted = 0;
         while (end < cell_count && cells[end] < skeleton->edges[span + 1]) wanted += demand[end++];
         double elements = ceil(wanted * (1 - 1e-9)), passed = 0;
-        for (size_t cell = first, made = 1; cell < end; passed += demand[cell++])
+        for (size_t cell = first, made = 1; cell < end; cell++) {
             for (; (double)made < elements && (double)made * wanted / elements < passed + demand[cell];
                  made++) {
                 double fraction = ((double)made * wanted / elements - passed) / demand[cell];
                 edges[++count] = cells[cell] + fraction * (cells[cell + 1] - cells[cell]);
             }
+            passed += demand[cell];
+        }
         edges[++count] = skeleton->edges[span + 1];
     }
     return cw_mesh_new(skeleton->body, edges, cw_sort_unique(edges, count + 1) - 1, skeleton->degree, pool,
@@ -86,7 +88,10 @@ static cw_status graded(const cw_skeleton *skeleton, int elements, double ratio,
     double *next = edges;
     for (size_t span = 0; span < skeleton->span_count; span++) {
         double inner = skeleton->edges[span], width = skeleton->edges[span + 1] - inner, passed = 0;
-        for (int k = 0; k < elements; passed += pow(ratio, k++)) *next++ = inner + width * passed / total;
+        for (int k = 0; k < elements; k++) {
+            *next++ = inner + width * passed / total;
+            passed += pow(ratio, k);
+        }
     }
     *next = skeleton->edges[skeleton->span_count];
     return cw_mesh_new(skeleton->body, edges, cw_sort_unique(edges, count + 1) - 1, skeleton->degree, pool,

@@ -11,6 +11,7 @@ cw_status cw_mesh_new(const cw_body *body, const double *edges, size_t element_c
     double *own_edges;
     const cw_layer **layers;
     CW_ALLOCATE(pool, own_edges, element_count + 1, error);
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
     CW_ALLOCATE(pool, layers, element_count, error);
     memcpy(own_edges, edges, (element_count + 1) * sizeof *edges);
     for (size_t e = 0; e < element_count; e++)

@@ -308,7 +308,7 @@ static side side_of(const cw_system *system, const cw_track *track, size_t verte
 }
 
 static void set_motion(const side *end, double complex velocity, double complex acceleration) {
-    if (end->mass == 0) return;
+    if (!end->at.element || end->at.element->conductor) return;
     size_t pad = end->at.system->pad;
     add_to(end->at.after, end->at.size, pad + end->node, end->instant * (velocity - end->velocity));
     cw_set_entry(end->at.carried, end->at.size, pad + end->node, velocity);

@@ -28,7 +28,7 @@ static void respond(const cw_system *system, const cw_filter *filter, const doub
 
 static void element_rate(const cw_system *system, const cw_element *element, double beta, const double *state,
                          double *rate) {
-    double flux[CW_MAX_NODES], radial[CW_MAX_NODES], force[CW_MAX_NODES];
+    double flux[CW_MAX_NODES], radial[CW_MAX_NODES] = {0}, force[CW_MAX_NODES];
     system->kernels->differentiate(system, system->derivative, element->scale, state, flux);
     for (size_t i = 0; i < system->nodes; i++) {
         rate[i] = state[system->pad + i];

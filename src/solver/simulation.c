@@ -221,9 +221,10 @@ bool cw_simulation_oscillator(const cw_simulation *simulation, size_t mode, size
     for (cw_relation relation = CW_INERTIA; track && relation < CW_RELATIONS; relation++) {
         if (cw_coefficient_of(family, relation) != coefficient) continue;
         cw_track_oscillator(simulation->system, track, element, relation, term, position, rate);
-        double sign = relation == CW_INERTIA && family == CW_TE ? -1 : 1;
-        copy_profile(simulation->system, position, sign, position);
-        copy_profile(simulation->system, rate, sign, rate);
+        for (size_t i = 0; relation == CW_INERTIA && family == CW_TE && i < simulation->system->nodes; i++) {
+            position[i] = -position[i];
+            rate[i] = -rate[i];
+        }
         return true;
     }
     return false;

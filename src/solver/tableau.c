@@ -24,7 +24,8 @@ static wide numerator(const cw_tableau *tableau, int power, wide z, wide *slope)
     wide value = 0;
     long double falling = 1;
     *slope = 0;
-    for (int k = 0; k <= tableau->stages; falling *= power + ++k) {
+    for (int k = 0; k <= tableau->stages; k++) {
+        if (k > 0) falling *= power + k;
         *slope = *slope * z + value;
         value = value * z + (power + k <= tableau->stages ? falling * tableau->polynomial[power + k] : 0);
     }

@@ -125,8 +125,8 @@ static cw_timing choose_radau(const cw_timing_needs *needs, const cw_stepper_cho
         trial.truncation = truncation_error(needs, &trial.choice);
         if (stages == 4 && stages < most && !is_worth_it(needs, &best, &trial)) break;
         if (stages < most && trial.truncation > fmax(needs->tolerance, best.rounding)) break;
-        for (int incremental = 0; incremental <= !needs->complex_valued; incremental++) {
-            trial.incremental = incremental;
+        for (int form = 0; form < (needs->complex_valued ? 1 : 2); form++) {
+            trial.incremental = form == 1;
             trial.rounding = rounding_error(needs, &trial);
             if (!(trial.rounding >= best.rounding) || best.choice.stages == 0) best = trial;
             if (best.rounding <= needs->tolerance / 2) return best;

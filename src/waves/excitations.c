@@ -75,6 +75,7 @@ cw_status cw_excitations_new(const cw_scene *scene, const cw_setting *setting, c
     size_t most = scene->incident_count + scene->source_count + 2;
     collection all = {setting, pool, NULL, 0};
     double *ports;
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
     CW_ALLOCATE(pool, all.list, most, error);
     CW_ALLOCATE(pool, ports, 2 * most, error);
     CW_TRY(add_waves(&all, scene->incident, scene->incident_count, true, error));

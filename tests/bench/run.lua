@@ -20,7 +20,8 @@ end
 
 ---The fastest of several runs of a scene, as a whole process.
 local function timed(tries, scene, ...)
-  local words, best = { BENCH .. "stopwatch", support.command, "run", "tests/bench/" .. scene .. ".lua", "--quiet" }, nil
+  local words = { BENCH .. "stopwatch", support.command, "run", "tests/bench/" .. scene .. ".lua", "--quiet" }
+  local best
   for _, word in ipairs { "--out", scratch .. "/frames", ... } do
     words[#words + 1] = word
   end
@@ -51,8 +52,8 @@ function suites.ratios()
   local yardstick = tonumber(support.output({ BENCH .. "yardstick" }, SERIAL_BLAS))
   local headline, exactness = timed(20, "cloak"), timed(1, "cloak", "--set", "check=true").error
   row("headline", ("%.0f x faster"):format(yardstick / headline.wall), ">= 1000, < 100 MB",
-    "%.1f ms and %.0f MB against the yardstick's %.1f s; error %.0e", 1e3 * headline.wall, headline.megabytes, yardstick,
-    exactness)
+    "%.1f ms and %.0f MB against the yardstick's %.1f s; error %.0e", 1e3 * headline.wall, headline.megabytes,
+    yardstick, exactness)
 
   local sequence = timed(3, "cloak", "--set", "frames=500")
   local libpng = time_libpng() / cores
@@ -108,7 +109,8 @@ end
 -- Debian's python3-meep is built without MPI, so both run on one core.
 function suites.meep()
   local ours = timed(5, "spectrum", "--threads", 1)
-  local meep = figures(support.output({ "/usr/bin/python3", "tests/bench/meep_sphere.py" }, { env = { OMP_NUM_THREADS = "1" } }))
+  local one_thread = { env = { OMP_NUM_THREADS = "1", OPENBLAS_NUM_THREADS = "1" } }
+  local meep = figures(support.output({ "/usr/bin/python3", "tests/bench/meep_sphere.py" }, one_thread))
   row("spectrum", ("%.0f x faster"):format(meep.seconds / ours.wall), ">= 200, < 1e-4",
     "%.0f ms with a median error of %.0e, against Meep's %.0f s and %.0e", 1e3 * ours.wall, ours.median, meep.seconds,
     meep.median)

@@ -1,18 +1,28 @@
--- The promise of `tolerance` on random scenes. CLOAKWAVE_ACCURACY_ROUNDS asks for more of them.
+-- The promise of `tolerance` on random scenes. CLOAKWAVE_ACCURACY_ROUNDS asks for more and larger ones.
 local cw = require "cloakwave"
 local scenes = require "random_scenes"
 
-local ROUNDS = tonumber(os.getenv "CLOAKWAVE_ACCURACY_ROUNDS") or 12
+local ROUNDS = tonumber(os.getenv "CLOAKWAVE_ACCURACY_ROUNDS")
 
 describe("the automatic resolution", function()
   for _, kind in ipairs { "cloak", "layered" } do
-    for seed = 1, ROUNDS do
+    for seed = 1, ROUNDS or 12 do
       it(("keeps its promise on the random %s scene %d"):format(kind, seed), function()
-        cw.configure { on_warning = error }
+        local warnings = {}
+        cw.configure { on_warning = function(message) warnings[#warnings + 1] = message end }
         math.randomseed(seed)
-        local scene = scenes[kind](10)
+        local scene = scenes[kind](ROUNDS and 20 or 6)
+        -- The finer run of the tightest tolerances takes seconds; acceptance_spec holds them to exact fields.
+        scene.tolerance = ROUNDS and scene.tolerance or math.max(scene.tolerance, 1e-7)
         local sim <close> = cw.simulation(scene)
-        assert.near(0, sim:estimate_error(), scene.tolerance)
+        local measured = sim:estimate_error()
+        if ROUNDS then
+          print(("# tolerance %g, error %.1e, %d warnings"):format(scene.tolerance, measured, #warnings))
+        end
+        assert.near(0, measured, scene.tolerance)
+        for _, warning in ipairs(warnings) do
+          assert.is_true(scene.tolerance < 1e-7 and warning:find "rounding" ~= nil, warning)
+        end
       end)
     end
   end

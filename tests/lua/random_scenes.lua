@@ -61,22 +61,25 @@ local function random_medium(omega, inner, outer)
     return function(r) return low + (high - low) * ((r - inner) / (outer - inner)) ^ 2 end
   end
   local loss = omega * log_between(1e-3, 0.5)
+  local function drude(plasma)
+    return { cw.poles.drude { plasma = plasma, gamma = loss } }
+  end
   return pick {
     function() return cw.medium { index = log_between(0.6, 6) } end,
     function() return cw.medium { eps = log_between(1, 9), mu = log_between(0.5, 4) } end,
     function() return cw.medium { eps = ramp(between(1, 6), between(1, 6)) } end,
     function() return cw.media.pec end,
-    function() return cw.medium { eps_poles = { cw.poles.drude { plasma = omega * between(1.3, 1.8), gamma = loss } } } end,
-    function() return cw.medium { eps_poles = { cw.poles.drude { plasma = omega * log_between(2, 100), gamma = loss } } } end,
+    function() return cw.medium { eps_poles = drude(omega * between(1.3, 1.8)) } end,
+    function() return cw.medium { eps_poles = drude(omega * log_between(2, 100)) } end,
     function() return cw.medium { eps_poles = { cw.poles.conductivity { sigma = omega * log_between(0.1, 1e5) } } } end,
-    function() return cw.medium { eps = 2, eps_poles = { cw.poles.debye { tau = between(0.1, 3) / omega, strength = 20 } } } end,
+    function()
+      return cw.medium { eps = 2, eps_poles = { cw.poles.debye { tau = between(0.1, 3) / omega, strength = 20 } } }
+    end,
     function()
       local pole = cw.poles.lorentz { omega = omega * between(0.7, 1.5), gamma = loss, strength = between(0.1, 3) }
-      return cw.medium { eps = 1.5, eps_poles = { pole }, mu_poles = { cw.poles.drude { plasma = omega, gamma = loss } } }
+      return cw.medium { eps = 1.5, eps_poles = { pole }, mu_poles = drude(omega) }
     end,
-    function()
-      return cw.medium { eps_poles = { cw.poles.drude { plasma = ramp(0.5 * omega, 1.5 * omega), gamma = loss } } }
-    end,
+    function() return cw.medium { eps_poles = drude(ramp(0.5 * omega, 1.5 * omega)) } end,
     inner > 0 and function()
       return cw.medium { eps = { radial = log_between(0.3, 6), tangential = log_between(0.5, 6) } }
     end or nil,

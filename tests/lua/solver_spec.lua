@@ -206,7 +206,11 @@ describe("a resolution of the scene's own", function()
   it("is warned about where it is too coarse, and only there", function()
     small { lmax = 25, mesh = cw.mesh.uniform { elements = 16 }, stepper = cw.steppers.radau { dt = 0.05 } }
     assert.same({}, warnings)
-    small { lmax = 4, mesh = cw.mesh.uniform { elements = 3, degree = 5 }, stepper = cw.steppers.radau { stages = 2, dt = 0.2 } }
+    small {
+      lmax = 4,
+      mesh = cw.mesh.uniform { elements = 3, degree = 5 },
+      stepper = cw.steppers.radau { stages = 2, dt = 0.2 },
+    }
     assert.is_true(warned "raise 'lmax'" and warned "more elements" and warned "shorten 'dt'")
   end)
 
