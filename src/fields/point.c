@@ -1,4 +1,5 @@
 /* The field at points: the sum over the modes, and the closed forms. */
+#include "base/host.h"
 #include "base/parallel.h"
 #include "fields/sphere.h"
 #include "numerics/vector.h"
@@ -69,6 +70,10 @@ static cw_status add_closed_form(const sampling *job, const cw_excitation *excit
 
 cw_status cw_simulation_sample(cw_simulation *simulation, cw_field field, cw_part part, size_t count,
                                const double *points, double *values, cw_error *error) {
+    CW_PUBLIC_CALL(error);
+    if (!simulation || (count > 0 && (!points || !values)))
+        return CW_FAIL(error, CW_INVALID, "the simulation, the points and the values must not be NULL");
+    if (count == 0) return CW_OK;
     const cw_expansion *expansion = cw_simulation_expansion(simulation);
     if ((unsigned)field > CW_FIELD_B || (unsigned)part > CW_PART_SPLIT)
         return CW_FAIL(error, CW_INVALID, "the field or the part is of an unknown kind");

@@ -104,13 +104,15 @@ static cw_status from_edges(const cw_skeleton *skeleton, const double *given, si
     CW_SCRATCH(scratch);
     size_t count = skeleton->span_count + 1;
     double *edges, radius = skeleton->edges[skeleton->span_count];
+    if (given_count > 0 && !given)
+        return CW_FAIL(error, CW_INVALID, "the mesh has a count of edges, but no edges");
     CW_TRY(cw_mesh_check_size((double)given_count, skeleton->degree, error));
     CW_ALLOCATE(&scratch, edges, count + given_count, error);
     memcpy(edges, skeleton->edges, count * sizeof *edges);
-    for (size_t i = 0; given && i < given_count; i++) {
+    for (size_t i = 0; i < given_count; i++) {
         double r = given[i];
         const double *span = skeleton->edges + cw_interval_of(skeleton->edges, skeleton->span_count, r);
-        if (fmin(fabs(r - span[0]), fabs(r - span[1])) <= 1e-9 * r) continue;
+        if (isfinite(r) && fmin(fabs(r - span[0]), fabs(r - span[1])) <= 1e-9 * r) continue;
         if (!(r > 0 && r < radius))
             return CW_FAIL(error, CW_INVALID,
                            "the mesh's 'edges' holds %g; keep them from 0 to the radius, %g", r, radius);

@@ -51,7 +51,8 @@ static cw_status place_interface(const cw_scene *scene, cw_setting *setting, cw_
     setting->interface_is_fixed = given != 0;
     setting->interface_radius = body > 0 ? body : scene->radius / 2;
     if (given == 0 || fabs(given - body) <= rounding * body) return CW_OK;
-    setting->interface_radius = fabs(given - scene->radius) <= rounding * given ? scene->radius : given;
+    setting->interface_radius =
+        fabs(given - scene->radius) <= rounding * scene->radius ? scene->radius : given;
     if (given > fmax(body, rounding * scene->radius) && setting->interface_radius <= scene->radius)
         return CW_OK;
     return CW_FAIL(

@@ -1,6 +1,7 @@
 /* A simulation: a scene, its resolution and its system, behind one handle. */
 #include "solver/modes.h"
 
+#include "base/host.h"
 #include "solver/kernels.h"
 #include "solver/operator.h"
 #include "solver/profiles.h"
@@ -77,6 +78,8 @@ static cw_status keep_if_built(cw_status status, cw_simulation **simulation) {
 }
 
 cw_status cw_simulation_new(const cw_scene *scene, cw_simulation **simulation, cw_error *error) {
+    CW_PUBLIC_CALL(error);
+    if (simulation) *simulation = NULL;
     if (!scene || !simulation)
         return CW_FAIL(error, CW_INVALID, "the scene and the place for its handle must not be NULL");
     CW_TRY(new_handle(scene, simulation, error));
@@ -126,6 +129,8 @@ void cw_simulation_free(cw_simulation *simulation) {
 }
 
 cw_status cw_simulation_advance(cw_simulation *simulation, double time, cw_error *error) {
+    CW_PUBLIC_CALL(error);
+    if (!simulation) return CW_FAIL(error, CW_INVALID, "the simulation must not be NULL");
     double now = simulation->system->time, duration = simulation->setting.duration,
            rounding = 1e-12 * duration;
     if (!(time >= now - rounding))
@@ -142,7 +147,7 @@ cw_status cw_simulation_advance(cw_simulation *simulation, double time, cw_error
 }
 
 double cw_simulation_time(const cw_simulation *simulation) {
-    return simulation->system->time;
+    return simulation ? simulation->system->time : NAN;
 }
 
 static double lowest_frequency(const cw_spectrum *spectrum, double tolerance) {
@@ -153,6 +158,8 @@ static double lowest_frequency(const cw_spectrum *spectrum, double tolerance) {
 }
 
 cw_info cw_simulation_info(const cw_simulation *simulation) {
+    if (!simulation) return (cw_info){0};
+    CW_OWN_FLOAT_MODE();
     const cw_setting *setting = &simulation->setting;
     const cw_system *system = simulation->system;
     const cw_mesh *mesh = &simulation->resolution.mesh;

@@ -1,5 +1,6 @@
 -- Constructors for the meshes and steppers, which are checked tables that name their kind.
 local options = require "cloakwave.internal.options"
+local seal = require "cloakwave.internal.seal"
 
 local choices = {}
 
@@ -19,7 +20,7 @@ choices.elements = options.integer(1, 200000)
 function choices.new(family, kind, given, rules)
   local choice = options.check(("cw.%s.%s"):format(family, kind), given, rules)
   choice.kind = kind
-  return setmetatable(choice, classes[family])
+  return seal(choice, classes[family])
 end
 
 return choices
