@@ -37,6 +37,13 @@ static cw_status sample_filter(cw_system *system, const cw_layer *layer, cw_coef
     return CW_OK;
 }
 
+static cw_factors lay_out_factors(const cw_system *system, const cw_layer *layer, size_t place) {
+    size_t nodes = system->nodes, pad = system->pad;
+    if (system->compact && !layer->graded && !(layer->anisotropic && layer->dispersive))
+        return (cw_factors){true, place, 2 * nodes * pad, 6 * pad, 2 * pad};
+    return (cw_factors){false, place, 0, nodes * 2 * pad, (nodes - 1) * 2 * pad};
+}
+
 static cw_status new_element(cw_system *system, cw_family family, size_t e, cw_element *element,
                              cw_error *error) {
     const cw_mesh *mesh = system->plan.mesh;
@@ -45,6 +52,7 @@ static cw_status new_element(cw_system *system, cw_family family, size_t e, cw_e
     if (element->conductor) return CW_OK;
     element->scale = 2 / (mesh->edges[e + 1] - mesh->edges[e]);
     element->state_size = 2 * pad;
+    element->factors = lay_out_factors(system, mesh->layers[e], element->factors.place);
     CW_ALLOCATE(&system->pool, element->radii, (3 + 2 * system->solves) * pad, error);
     element->weights = element->radii + pad;
     element->inverse_radii = element->radii + 2 * pad;
@@ -67,34 +75,45 @@ cw_status cw_elements_new(cw_system *system, cw_family family, cw_element **elem
     for (size_t e = 0; e < count; e++) {
         CW_TRY(new_element(system, family, e, &all[e], error));
         all[e + 1].state = all[e].state + all[e].state_size;
+        all[e + 1].factors.place =
+            all[e].factors.place + all[e].factors.head + system->solves * all[e].factors.stride;
     }
     *elements = all;
     return CW_OK;
 }
 
-/* D^T (weights / a_t) D + weights s^2 b_t, with Lobatto quadrature. */
-static void assemble(const cw_system *system, const cw_element *element, size_t solve, double *matrix) {
+/* Column k of D^T (weights coefficient) D, with Lobatto quadrature; NULL stands for a coefficient of 1. */
+static void stiffness_column(const cw_system *system, const cw_element *element, const double *coefficient,
+                             size_t k, double *column) {
+    double flux[CW_MAX_NODES];
+    for (size_t i = 0; i < system->pad; i++)
+        flux[i] = element->weights[i] * (coefficient ? coefficient[i] : 1) *
+                  system->derivative[k * system->pad + i];
+    system->kernels->multiply(system, system->derivative_transposed, element->scale * element->scale, flux,
+                              column);
+}
+
+/* The stiffness with 1 / a_t, plus weights s^2 b_t. `part` counts the solves' real and imaginary parts. */
+static void assemble_dense(const cw_system *system, const cw_element *element) {
     size_t pad = system->pad;
-    const double *inverse = element->filters[CW_TANGENTIAL].value + solve * 2 * pad;
-    for (size_t k = 0; k < system->nodes; k++)
-        for (size_t part = 0; part < 2; part++) {
-            double flux[CW_MAX_NODES], *column = matrix + (2 * k + part) * pad;
-            for (size_t i = 0; i < pad; i++)
-                flux[i] = element->weights[i] * inverse[part * pad + i] * system->derivative[k * pad + i];
-            system->kernels->differentiate(system, system->derivative_transposed,
-                                           element->scale * element->scale, flux, column);
-            column[k] += element->weights[k] * element->inertia[(2 * solve + part) * pad + k];
+    for (size_t part = 0; part < 2 * system->solves; part++)
+        for (size_t k = 0; k < system->nodes; k++) {
+            double *column = element->matrix + part / 2 * element->factors.stride + (2 * k + part % 2) * pad;
+            stiffness_column(system, element, element->filters[CW_TANGENTIAL].value + part * pad, k, column);
+            column[k] += element->weights[k] * element->inertia[part * pad + k];
         }
 }
 
 cw_status cw_elements_assemble(cw_system *system, cw_element *elements, cw_error *error) {
-    size_t size = system->nodes * 2 * system->pad;
-    for (size_t e = 0; e < system->plan.mesh->element_count; e++) {
-        cw_element *element = &elements[e];
+    for (cw_element *element = elements; element < elements + system->plan.mesh->element_count; element++) {
         if (element->conductor) continue;
+        bool modal = element->factors.modal;
         CW_TRY(system->stepper->prepare_element(system, element, error));
-        CW_ALLOCATE(&system->pool, element->matrix, system->solves * size, error);
-        for (size_t j = 0; j < system->solves; j++) assemble(system, element, j, element->matrix + j * size);
+        CW_ALLOCATE(&system->pool, element->matrix,
+                    modal ? system->nodes * system->pad : system->solves * element->factors.stride, error);
+        if (!modal) assemble_dense(system, element);
+        for (size_t k = 0; modal && k < system->nodes; k++)
+            stiffness_column(system, element, NULL, k, element->matrix + k * system->pad);
     }
     return CW_OK;
 }

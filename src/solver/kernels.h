@@ -26,9 +26,9 @@ typedef struct cw_kernels {
     /* A history at a stencil's time. */
     double (*read)(const double *history, const cw_stencil *stencil);
 
-    /* product = scale matrix values, for one of the system's derivative matrices. */
-    void (*differentiate)(const cw_system *system, const double *matrix, double scale, const double *values,
-                          double *product);
+    /* product = scale matrix values, for a real matrix by columns, such as the derivative. */
+    void (*multiply)(const cw_system *system, const double *matrix, double scale, const double *values,
+                     double *product);
 } cw_kernels;
 
 extern const cw_kernels cw_kernels_portable, cw_kernels_avx2, cw_kernels_avx512;

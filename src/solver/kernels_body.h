@@ -232,8 +232,8 @@ static CW_TARGET double read_history(const double *history, const cw_stencil *st
     return total(sum);
 }
 
-static CW_TARGET void differentiate(const cw_system *system, const double *matrix, double scale,
-                                    const double *values, double *product) {
+static CW_TARGET void multiply(const cw_system *system, const double *matrix, double scale,
+                               const double *values, double *product) {
     for (size_t i = 0; i < system->pad; i += CW_WIDTH) {
         vec sum = splat(0);
         for (size_t k = 0; k < system->nodes; k++) sum += load(matrix + k * system->pad + i) * values[k];
@@ -242,6 +242,6 @@ static CW_TARGET void differentiate(const cw_system *system, const double *matri
 }
 
 const cw_kernels CW_VARIANT = {CW_VARIANT_CHOICE, condense,  solve,        load_all,
-                               blend_element,     blend_all, read_history, differentiate};
+                               blend_element,     blend_all, read_history, multiply};
 
 #endif

@@ -73,17 +73,55 @@ CW_INLINE double *vertex_at(double *vertices, const cw_operator *op, size_t vert
     return vertices + (vertex - op->first) * 2 * CW_LANES;
 }
 
-CW_INLINE const double *condensed_at(const cw_system *system, const cw_operator *op, size_t element) {
-    return op->condensed + (element - op->first) * system->solves * system->nodes * 2 * system->pad;
+/* The same for a real matrix. */
+CW_INLINE void multiply_real(size_t nodes, size_t pad, const double *matrix, const double *values,
+                             double *product) {
+    for (size_t i = 0; i < pad; i += 2 * (size_t)CW_WIDTH) {
+        cvec sums[2] = {czero(), czero()};
+#pragma GCC unroll 14
+        for (size_t k = 1; k < nodes - 1; k++)
+#pragma GCC unroll 2
+            for (size_t half = 0; half < 2; half++) {
+                vec column = load(matrix + k * pad + i + half * CW_WIDTH);
+                sums[half].re += column * values[k];
+                sums[half].im += column * values[pad + k];
+            }
+        cstore(product + i, pad, sums[0]);
+        cstore(product + i + CW_WIDTH, pad, sums[1]);
+    }
+}
+
+/* inv(A_ii) loads, and A_bi times that in the two end rows, for every solve. */
+CW_INLINE void multiply_modal(size_t nodes, size_t pad, const cw_system *system, const cw_operator *op,
+                              size_t e, const double *loads, double *products) {
+    const double *analysis = cw_factors_of(op, e), *inverses = op->elements[e].filters[CW_TANGENTIAL].value;
+    double modes[CW_MAX_STAGES][2 * CW_MAX_NODES];
+    for (size_t j = 0; j < system->solves; j++) {
+        const double *gains = cw_factors_of_solve(op, e, j) + 4 * pad;
+        multiply_real(nodes, pad, analysis, loads + j * 2 * pad, modes[j]);
+        for (size_t i = 0; i < pad; i += CW_WIDTH)
+            cstore(modes[j] + i, pad, cmultiply(cload(modes[j] + i, pad), cload(gains + i, pad)));
+    }
+    for (size_t j = 0; j < system->solves; j++, products += 2 * pad) {
+        multiply_real(nodes, pad, analysis + nodes * pad, modes[j], products);
+        for (size_t i = 0; i < nodes; i += nodes - 1)
+            cw_set_entry(products, pad, i,
+                         cw_entry(products, pad, i) * cw_entry(inverses + j * 2 * pad, pad, 0));
+    }
 }
 
 CW_INLINE void reduce_element(size_t nodes, size_t pad, const cw_system *system, const cw_track *track,
                               size_t e, double *vertices) {
-    const double *matrix = condensed_at(system, track->op, e);
     double *values = cw_track_solution(system, track, e), *inner = vertex_at(vertices, track->op, e);
-    for (size_t j = 0; j < system->solves; j++, matrix += nodes * 2 * pad, values += 2 * pad) {
-        double product[2 * CW_MAX_NODES];
-        multiply_inner(nodes, pad, matrix, values, product);
+    double products[CW_MAX_STAGES * 2 * CW_MAX_NODES];
+    if (track->op->elements[e].factors.modal)
+        multiply_modal(nodes, pad, system, track->op, e, values, products);
+    else
+        for (size_t j = 0; j < system->solves; j++)
+            multiply_inner(nodes, pad, cw_factors_of(track->op, e) + j * nodes * 2 * pad,
+                           values + j * 2 * pad, products + j * 2 * pad);
+    for (size_t j = 0; j < system->solves; j++, values += 2 * pad) {
+        const double *product = products + j * 2 * pad;
         add_entry(inner, CW_LANES, j, cw_entry(values, pad, 0) - cw_entry(product, pad, 0));
         add_entry(inner + 2 * (size_t)CW_LANES, CW_LANES, j,
                   cw_entry(values, pad, nodes - 1) - cw_entry(product, pad, nodes - 1));
@@ -97,17 +135,18 @@ CW_INLINE void extend(size_t pad, const double *column, double complex end, doub
         cstore(values + i, pad, cadd_product(cload(values + i, pad), cload(column + i, pad), csplat(end)));
 }
 
-CW_INLINE void expand_element(size_t nodes, size_t pad, const cw_system *system, const cw_track *track,
-                              size_t e, const double *is_inner, double *vertices) {
-    const double *matrix = condensed_at(system, track->op, e), *inner = vertex_at(vertices, track->op, e);
+CW_INLINE void expand_element(size_t pad, const cw_system *system, const cw_track *track, size_t e,
+                              const double *is_inner, double *vertices) {
+    const cw_factors factors = track->op->elements[e].factors;
+    const double *matrix = cw_factors_of_solve(track->op, e, 0), *inner = vertex_at(vertices, track->op, e);
     double *values = cw_track_solution(system, track, e);
-    for (size_t j = 0; j < system->solves; j++, matrix += nodes * 2 * pad, values += 2 * pad) {
+    for (size_t j = 0; j < system->solves; j++, matrix += factors.stride, values += 2 * pad) {
         cvec left = csplat(cw_entry(inner, CW_LANES, j));
         cvec right = csplat(cw_entry(inner + 2 * (size_t)CW_LANES, CW_LANES, j));
         for (size_t i = 0; i < pad; i += CW_WIDTH) {
             cvec sum = cadd_product(cscale(cload(values + i, pad), load(is_inner + i)),
                                     cload(matrix + i, pad), left);
-            cstore(values + i, pad, cadd_product(sum, cload(matrix + (nodes - 1) * 2 * pad + i, pad), right));
+            cstore(values + i, pad, cadd_product(sum, cload(matrix + factors.outer + i, pad), right));
         }
     }
 }
@@ -157,15 +196,15 @@ CW_INLINE void load_jumps(const cw_system *system, const cw_operator *op, const 
 }
 
 CW_INLINE void apply_jumps(const cw_system *system, const cw_track *track, const double complex *jumps) {
-    size_t nodes = system->nodes, pad = system->pad;
+    size_t pad = system->pad;
     for (size_t p = 0; p < system->plan.problems->port_count; p++) {
         const cw_port *port = &system->ports[p];
         if (track->op->elements[port->element].conductor) continue;
-        const double *column =
-            condensed_at(system, track->op, port->element) + (port->outer_end ? nodes - 1 : 0) * 2 * pad;
+        size_t end = port->outer_end ? track->op->elements[port->element].factors.outer : 0;
         double *values = cw_track_solution(system, track, port->element);
         for (size_t j = 0; j < system->solves; j++)
-            extend(pad, column + j * nodes * 2 * pad, shift_at(system, jumps, p, j), values + j * 2 * pad);
+            extend(pad, cw_factors_of_solve(track->op, port->element, j) + end, shift_at(system, jumps, p, j),
+                   values + j * 2 * pad);
     }
 }
 
@@ -183,7 +222,7 @@ CW_INLINE void solve_sized(size_t nodes, size_t pad, const cw_system *system, co
     if (jumps) load_jumps(system, op, jumps, vertices);
     solve_vertices(system, op, vertices);
     for (size_t e = count; e-- > op->first;)
-        if (!op->elements[e].conductor) expand_element(nodes, pad, system, track, e, is_inner, vertices);
+        if (!op->elements[e].conductor) expand_element(pad, system, track, e, is_inner, vertices);
     if (jumps) apply_jumps(system, track, jumps);
     memcpy(boundary, last, 2 * sizeof(double[CW_LANES]));
 }

@@ -194,8 +194,7 @@ static void differentiate(const site *at, const double *matrix, const double com
     double parts[2 * CW_MAX_NODES], slopes[2 * CW_MAX_NODES];
     for (size_t i = 0; i < at->system->nodes; i++) cw_set_entry(parts, CW_MAX_NODES, i, values[i]);
     for (size_t part = 0; part <= CW_MAX_NODES; part += CW_MAX_NODES)
-        at->system->kernels->differentiate(at->system, matrix, at->element->scale, parts + part,
-                                           slopes + part);
+        at->system->kernels->multiply(at->system, matrix, at->element->scale, parts + part, slopes + part);
     for (size_t i = 0; i < at->system->nodes; i++) product[i] = cw_entry(slopes, CW_MAX_NODES, i);
 }
 

@@ -1,10 +1,9 @@
 /* The operator of one degree: its reach, its exact boundary, and its factors. */
 #include "solver/operator.h"
 
-#include "solver/kernels.h"
+#include "solver/condense.h"
 
 #include <math.h>
-#include <string.h>
 
 /* How much U falls across an element, as a logarithm (WKB); negative where it may not fall. */
 static double attenuation(const cw_system *system, const cw_element *element, double beta) {
@@ -34,6 +33,7 @@ void cw_operator_lay_out(const cw_system *system, double innermost_drive, cw_ope
     while (e > 0 && needed > 0 && --e > 0)
         needed -= attenuation(system, &op->elements[e], beta) - 2 * log(mesh->edges[e + 1] / mesh->edges[e]);
     op->first = e;
+    op->factors_size = op->elements[mesh->element_count].factors.place - op->elements[e].factors.place;
     op->solution_size = (mesh->element_count - e) * system->solves * 2 * system->pad + 2 * (size_t)CW_LANES;
     op->state_size = op->elements[mesh->element_count].state - op->elements[e].state;
 }
@@ -67,30 +67,6 @@ cw_status cw_operator_bound(const cw_system *system, const cw_kernel *sigma, cw_
     return CW_OK;
 }
 
-/* Leaves the end columns as the extensions of a unit value at either end. */
-static void condense_element(const cw_system *system, const cw_operator *op, size_t e, size_t solve) {
-    const cw_element *element = &op->elements[e];
-    size_t nodes = system->nodes, pad = system->pad, size = nodes * 2 * pad, last = nodes - 1;
-    size_t index = (e - op->first) * system->solves + solve;
-    double *matrix = op->condensed + index * size, *outer = matrix + last * 2 * pad;
-    const double *inverse = element->filters[CW_RADIAL].value + solve * 2 * pad;
-    memcpy(matrix, element->matrix + solve * size, size * sizeof *matrix);
-    for (size_t i = 0; i < nodes; i++) {
-        double barrier =
-            op->degree * (op->degree + 1.0) * element->inverse_radii[i] * element->inverse_radii[i];
-        matrix[i * 2 * pad + i] += element->weights[i] * barrier * inverse[i];
-        matrix[i * 2 * pad + pad + i] += element->weights[i] * barrier * inverse[pad + i];
-    }
-    system->kernels->condense(nodes, pad, matrix);
-    op->corners[3 * index] = cw_entry(matrix, pad, 0);
-    op->corners[3 * index + 1] = cw_entry(matrix, pad, last);
-    op->corners[3 * index + 2] = cw_entry(outer, pad, last);
-    cw_set_entry(matrix, pad, 0, 1);
-    cw_set_entry(matrix, pad, last, 0);
-    cw_set_entry(outer, pad, 0, 0);
-    cw_set_entry(outer, pad, last, 1);
-}
-
 bool cw_vertex_is_fixed(const cw_system *system, const cw_operator *op, size_t vertex) {
     if (vertex == op->first) return true;
     bool inside = op->elements[vertex - 1].conductor;
@@ -118,12 +94,11 @@ cw_status cw_operator_factor(const cw_system *system, cw_operator *op, cw_error 
     size_t end = system->plan.mesh->element_count, count = end - op->first;
     double complex admittance[CW_MAX_STAGES];
     CW_TRY(system->stepper->prepare_boundary(system, op, admittance, error));
-    CW_ALLOCATE(&op->pool, op->condensed, count * system->solves * system->nodes * 2 * system->pad, error);
+    CW_ALLOCATE(&op->pool, op->factors, op->factors_size, error);
     CW_ALLOCATE(&op->pool, op->corners, count * system->solves * 3, error);
     CW_ALLOCATE(&op->pool, op->pivots, (count + 1) * 4 * CW_LANES, error);
     for (size_t e = op->first; e < end; e++)
-        for (size_t j = 0; j < system->solves && !op->elements[e].conductor; j++)
-            condense_element(system, op, e, j);
+        if (!op->elements[e].conductor) CW_TRY(cw_condense_element(system, op, e, error));
     for (size_t j = 0; j < system->solves; j++) factor_vertices(system, op, j, admittance[j]);
     return CW_OK;
 }

@@ -53,8 +53,8 @@ void cw_track_profiles(const cw_system *system, const cw_track *track, size_t e,
     double state[3 * CW_MAX_ELEMENT_STATE], beta = track->op->degree * (track->op->degree + 1.0);
     system->stepper->state_now(system, track, e, state);
     memcpy(profiles->density[CW_INERTIA], state + system->pad, system->nodes * sizeof *state);
-    system->kernels->differentiate(system, system->derivative, element->scale, state,
-                                   profiles->density[CW_TANGENTIAL]);
+    system->kernels->multiply(system, system->derivative, element->scale, state,
+                              profiles->density[CW_TANGENTIAL]);
     for (size_t i = 0; i < system->nodes; i++)
         profiles->density[CW_RADIAL][i] =
             beta * element->inverse_radii[i] * element->inverse_radii[i] * state[i];

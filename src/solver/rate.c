@@ -29,7 +29,7 @@ static void respond(const cw_system *system, const cw_filter *filter, const doub
 static void element_rate(const cw_system *system, const cw_element *element, double beta, const double *state,
                          double *rate) {
     double flux[CW_MAX_NODES], radial[CW_MAX_NODES] = {0}, force[CW_MAX_NODES];
-    system->kernels->differentiate(system, system->derivative, element->scale, state, flux);
+    system->kernels->multiply(system, system->derivative, element->scale, state, flux);
     for (size_t i = 0; i < system->nodes; i++) {
         rate[i] = state[system->pad + i];
         radial[i] = beta * element->inverse_radii[i] * element->inverse_radii[i] * state[i];
@@ -38,7 +38,7 @@ static void element_rate(const cw_system *system, const cw_element *element, dou
     respond(system, &element->filters[CW_TANGENTIAL], state, flux, rate);
     respond(system, &element->filters[CW_RADIAL], state, radial, rate);
     for (size_t i = 0; i < system->nodes; i++) flux[i] *= element->weights[i];
-    system->kernels->differentiate(system, system->derivative_transposed, element->scale, flux, force);
+    system->kernels->multiply(system, system->derivative_transposed, element->scale, flux, force);
     for (size_t i = 0; i < system->nodes; i++)
         rate[system->pad + i] = -force[i] / element->weights[i] - radial[i];
 }

@@ -59,7 +59,7 @@ static cw_status estimate_mesh(const cw_setting *setting, const cw_excitations *
 static cw_status check_memory(int lmax, const cw_mesh *mesh, int stages, cw_error *error) {
     double nodes = mesh->node_count;
     double bytes =
-        0.25 * lmax * (double)mesh->element_count * fmax(stages, 2) * nodes * nodes * sizeof(double);
+        0.1 * lmax * (double)mesh->element_count * fmax(stages, 2) * nodes * nodes * sizeof(double);
     if (bytes <= CW_MAX_BYTES) return CW_OK;
     return CW_FAIL(
         error, CW_LIMIT,

@@ -7,6 +7,8 @@
 
 #include <math.h>
 
+static const double COMPACT_BYTES = 32e6;
+
 static cw_status new_derivatives(cw_system *system, cw_error *error) {
     const cw_mesh *mesh = system->plan.mesh;
     size_t nodes = system->nodes, pad = system->pad;
@@ -54,6 +56,11 @@ static cw_status new_tracks(cw_system *system, cw_error *error) {
     CW_ALLOCATE(&system->pool, system->operators, set->count < 2 * degrees ? set->count : 2 * degrees, error);
     CW_ALLOCATE(&system->pool, system->tracks, set->count, error);
     system->track_count = set->count;
+    /* The modal form is slower to make, and pays once the dense factors would stream from main memory. */
+    double matrices = (double)(set->count < degrees ? set->count : degrees) *
+                      (double)system->plan.mesh->element_count * (double)system->solves;
+    system->compact = system->solves > 2 && system->nodes > 8 &&
+                      matrices * (double)(system->nodes * 2 * system->pad * sizeof(double)) > COMPACT_BYTES;
     double innermost = innermost_drive(set);
     cw_operator *latest[2] = {NULL, NULL};
     for (size_t i = 0; i < set->count; i++) {
@@ -96,7 +103,7 @@ static cw_status measure(cw_system *system, cw_error *error) {
             for (cw_relation relation = CW_INERTIA; relation < CW_RELATIONS; relation++)
                 oscillators += nodes * op->elements[e].filters[relation].bank_count;
         }
-        doubles += (double)(end - op->first) * (matrix + 6 * solves + 4 * CW_LANES);
+        doubles += (double)op->factors_size + (double)(end - op->first) * (6 * solves + 4 * CW_LANES);
         system->flops_per_step += (double)(op->track_count * system->solution_copies) * solves *
                                   (elements * nodes * (8 * nodes + 36) + 60 * oscillators);
     }

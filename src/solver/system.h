@@ -36,15 +36,27 @@ typedef struct {
     double complex *propagator; /* Newmark: each node's oscillators over one step */
 } cw_filter;
 
+/* How an operator keeps an element's factors. Each solve has two complex extensions: the values that a unit U
+ * at the inner or the outer end gives the nodes. The dense form has the columns of cw_kernels.condense, whose
+ * first and last are those. The modal form, a third of the size, begins with the real matrices from nodes to
+ * modes and back, and adds each solve's gains of the modes. */
+typedef struct {
+    bool modal;
+    size_t place;         /* in the factors of an operator that begins at the centre */
+    size_t head;          /* from there to the first solve */
+    size_t stride, outer; /* from a solve to the next, and to its outer extension */
+} cw_factors;
+
 typedef struct {
     bool conductor;
+    cw_factors factors;
     size_t state, state_size; /* its place in a state that begins at the centre */
     double scale;             /* d/dr over the derivative on [-1, 1] */
     double *radii, *weights;
     double *inverse_radii; /* 0 at the centre */
     cw_filter filters[CW_RELATIONS];
     double *inertia; /* complex, for each solve: what s^2 b_t is to the stepper */
-    double *matrix;  /* for each solve, the complex columns of its matrix at degree 0 */
+    double *matrix;  /* dense: each solve's complex columns at degree 0; modal: the real stiffness */
 } cw_element;
 
 /* The exact boundary: flux = memory - delay dU/dt, with memory = sum of strength p + slope p' over a bank
@@ -71,8 +83,8 @@ typedef struct {
     cw_family family;
     const cw_element *elements;
     size_t first; /* the field never reaches the elements before it */
-    size_t state_size, solution_size, track_count;
-    double *condensed;       /* [element][solve]: see cw_kernels.condense */
+    size_t factors_size, state_size, solution_size, track_count;
+    double *factors;
     double complex *corners; /* [element][solve][inner, across, outer]: the Schur complements */
     double *pivots;          /* [vertex]: complex inverse pivots and multipliers over the solves */
     cw_boundary boundary;
@@ -149,13 +161,14 @@ struct cw_system {
     double *derivative, *derivative_transposed; /* on [-1, 1], by columns */
     double to_centre[CW_MAX_NODES];             /* extrapolates from the other nodes to the first */
 
+    bool compact; /* uniform elements keep their factors in modal form */
     size_t solves, state_copies, solution_copies;
     int sample_count;
     double fractions[CW_MAX_STAGES];
     cw_tableau tableau; /* Radau */
     cw_blend end, now;
 
-    cw_element *elements[2]; /* by family, with one more that marks the end of the state */
+    cw_element *elements[2]; /* by family, with one more that marks the ends of state and factors */
     cw_port *ports;
     size_t operator_count, track_count;
     cw_operator *operators;
@@ -192,6 +205,15 @@ static inline double complex cw_entry(const double *array, size_t pad, size_t i)
 static inline void cw_set_entry(double *array, size_t pad, size_t i, double complex value) {
     array[i] = creal(value);
     array[pad + i] = cimag(value);
+}
+
+static inline double *cw_factors_of(const cw_operator *op, size_t element) {
+    return op->factors + (op->elements[element].factors.place - op->elements[op->first].factors.place);
+}
+
+static inline double *cw_factors_of_solve(const cw_operator *op, size_t element, size_t solve) {
+    return cw_factors_of(op, element) + op->elements[element].factors.head +
+           solve * op->elements[element].factors.stride;
 }
 
 static inline double *cw_track_state(const cw_track *track, size_t element) {

@@ -90,6 +90,16 @@ describe("a simulation", function()
     end)
   end
 
+  for _, name in ipairs { "metal-shell", "conducting-sphere", "cloak-complex-plasma" } do
+    it("meets exact fields with the compact factors of a large mesh in " .. name, function()
+      local sim <close>, limit = exact.case(name, { mesh = cw.mesh.uniform { elements = 80 } })
+      local info = sim:info()
+      assert.near(0, exact.error(sim, name), limit)
+      local dense = info.problems * info.elements * info.stages * 16 * 16 * 8
+      assert.is_true(name == "cloak-complex-plasma" or info.bytes < dense * 0.6)
+    end)
+  end
+
   for _, unit in ipairs { 1e-9, 1e7 } do
     it(("meets exact fields in a length unit of %g"):format(unit), function()
       local medium = cw.media.pendry { omega = 40 / unit, gamma = 0.001 / unit }
