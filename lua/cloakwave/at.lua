@@ -2,6 +2,7 @@
 local errors = require "cloakwave.internal.errors"
 local hook = require "cloakwave.internal.hook"
 local options = require "cloakwave.internal.options"
+local seal = require "cloakwave.internal.seal"
 
 local TIMES = options.any(options.nonnegative, options.list(options.nonnegative, hook.MAX_FIRINGS))
 
@@ -35,5 +36,5 @@ return function(times, action)
   action = options.value("cw.at", "action", action, hook.action)
   times = type(times) == "table" and times or { times }
   table.sort(times)
-  return setmetatable({ times = times, action = action, used_by = setmetatable({}, { __mode = "k" }) }, CLASS)
+  return seal({ times = times, action = action, used_by = setmetatable({}, { __mode = "k" }) }, CLASS)
 end

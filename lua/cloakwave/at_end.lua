@@ -1,6 +1,7 @@
 -- cw.at_end: an action when the run ends.
 local hook = require "cloakwave.internal.hook"
 local options = require "cloakwave.internal.options"
+local seal = require "cloakwave.internal.seal"
 
 local AtEnd = { closing = true }
 local CLASS = hook.class(AtEnd)
@@ -16,5 +17,5 @@ end
 ---@param action cw.Action
 ---@return cw.Hook
 return function(action)
-  return setmetatable({ action = options.value("cw.at_end", "action", action, hook.action) }, CLASS)
+  return seal({ action = options.value("cw.at_end", "action", action, hook.action) }, CLASS)
 end

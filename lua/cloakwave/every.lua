@@ -2,6 +2,7 @@
 local errors = require "cloakwave.internal.errors"
 local hook = require "cloakwave.internal.hook"
 local options = require "cloakwave.internal.options"
+local seal = require "cloakwave.internal.seal"
 
 ---@class cw.EveryOptions
 ---@field from? number the first time; default 0
@@ -38,5 +39,5 @@ return function(dt, action, range)
   if o.to and o.to < o.from then
     errors.raise("cw.every: 'to' is %g, before 'from', %g", o.to, o.from)
   end
-  return setmetatable({ dt = dt, action = action, from = o.from, to = o.to }, CLASS)
+  return seal({ dt = dt, action = action, from = o.from, to = o.to }, CLASS)
 end

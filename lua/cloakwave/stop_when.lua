@@ -1,6 +1,7 @@
 -- cw.stop_when: ends a run on a condition.
 local hook = require "cloakwave.internal.hook"
 local options = require "cloakwave.internal.options"
+local seal = require "cloakwave.internal.seal"
 
 local CHECKS = 500 -- in one duration, unless an interval is given
 
@@ -30,5 +31,5 @@ return function(condition, dt)
     end
   end
 
-  return setmetatable({ dt = dt, as_action = check }, CLASS)
+  return seal({ dt = dt, as_action = check }, CLASS)
 end

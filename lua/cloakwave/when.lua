@@ -2,6 +2,7 @@
 local hook = require "cloakwave.internal.hook"
 local options = require "cloakwave.internal.options"
 local output = require "cloakwave.internal.output"
+local seal = require "cloakwave.internal.seal"
 
 local When = {}
 local CLASS = output.class(When)
@@ -41,7 +42,7 @@ return function(condition, action)
   condition = options.value("cw.when", "condition", condition, options.func)
   action = options.value("cw.when", "action", action, hook.action)
   if type(action) ~= "function" then
-    return setmetatable({ condition = condition, output = action }, CLASS)
+    return seal({ condition = condition, output = action }, CLASS)
   end
   return function(sim)
     if condition(sim) then

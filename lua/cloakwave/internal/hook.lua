@@ -23,7 +23,7 @@ hook.action = options.rule("an output or a function(sim)", function(value)
   if type(value) == "function" or class == "cw.Output" then
     return value
   end
-  return class == "cw.Hook" and rawget(value, "as_action") or nil
+  return class == "cw.Hook" and value.as_action or nil
 end)
 
 ---@param methods table schedule and any others

@@ -45,7 +45,7 @@ end
 ---@param self any
 ---@return table
 function monitor.state(self)
-  return states[self] or errors.raise "call a monitor's methods with a colon, as in monitor:result()"
+  return states[self]
 end
 
 ---The state of a monitor that has been in a run.
@@ -64,10 +64,16 @@ end
 ---@return table
 function monitor.class(methods)
   local entries = {}
+  local class = hook.class(entries)
   for name, method in pairs(methods) do
-    entries[name] = entry(method)
+    entries[name] = entry(function(self, ...)
+      if getmetatable(self) ~= class then
+        errors.raise("call a monitor's methods with a colon, as in monitor:%s()", name)
+      end
+      return method(self, ...)
+    end)
   end
-  return hook.class(entries)
+  return class
 end
 
 ---@param class table

@@ -34,7 +34,7 @@ local written_by_kind = {}
 ---@param format string
 ---@param ... any
 function runtime.warn(format, ...)
-  local message = format:format(...)
+  local message = errors.format(format, ...)
   if runtime.on_warning then
     runtime.on_warning(message)
   else

@@ -1,0 +1,84 @@
+-- The calls that allocation.c repeats while memory runs out. They cover what the C interface does not reach.
+local cw = require "cloakwave"
+
+cw.configure { threads = 1, on_warning = function() end }
+
+local signal = cw.signals.gaussian { omega = 3, delay = 2, width = 0.4 }
+local plane = cw.waves.plane { direction = { 1, 0, 0 }, polarization = { 0, 0, 1 }, signal = signal }
+local dipole = cw.waves.dipole { position = { 0.05, 0, 0 }, moment = { 0, 0, 1 }, signal = signal }
+local glass = { cw.sphere { radius = 0.3, medium = cw.medium { index = 1.5 } } }
+local cloak = cw.shell { inner = 0.15, outer = 0.3, medium = cw.media.pendry { omega = 3, gamma = 0.1 } }
+
+local function simulation(incident, duration)
+  duration = duration or 2
+  return cw.simulation { radius = 0.5, duration = duration, tolerance = 1e-2, geometry = glass, incident = incident }
+end
+
+local function swirl(x, y) return -y, x, 0 end
+
+return {
+  function()
+    local kernel = cw.kernels.rho { l = 25, radius = 2, tolerance = 1e-5 }
+    kernel:convolve(math.sin, 1)(0.5)
+    kernel:stream({ dt = 0.1 }):step(1)
+    cw.kernels.drude { plasma = 2, gamma = 0.1 }
+    cw.kernels.zeros("sigma", 5)
+  end,
+  function()
+    local grid = cw.harmonics.grid { lmax = 3 }
+    grid:inverse(grid:forward(swirl))
+    cw.harmonics.at { l = 2, m = 1, direction = { 1, 1, 1 } }
+    cw.kernels.capacity({ lmax = 2, dt = 0.1 }):step(swirl)
+    cw.kernels.constitutive({ tensor = { { 0.5, 0, 0 }, { 0, 1, 0 }, { 0, 0, 2 } }, omega = 2 }):stream { dt = 0.1 }
+  end,
+  function()
+    cw.mie({ geometry = { cloak }, omega = 2.5 }):sample("E", 0.2, 0, 0)
+    cw.mie({ geometry = cw.layers { shell = cloak, count = 2 }, omega = 3 }):coefficients()
+    cloak.medium:at(0.2, 3)
+  end,
+  function()
+    cw.waves.check(plane, { radius = 0.5, duration = 3, tolerance = 1e-2 })
+  end,
+  function()
+    local function kinked(t) return math.max(0, 1 - math.abs(t - 2)) end
+    simulation(cw.waves.plane { direction = { 1, 0, 0 }, polarization = { 0, 0, 1 }, signal = kinked, ellipticity = 1 })
+  end,
+  function()
+    simulation(cw.waves.beam { direction = { 1, 0, 0 }, polarization = { 0, 0, 1 }, signal = signal, waist = 3 })
+  end,
+  function()
+    local sim <close> = simulation(plane)
+    sim:advance(2)
+    sim:slice { field = "energy", size = 12, plane = { origin = { 0, 0, 0.1 }, u = { 1, 1, 0 }, v = { 0, 0, 1 } } }
+    sim:energy {}
+    sim:flux {}
+    sim:estimate_error()
+  end,
+  function()
+    local sim <close> = simulation(plane, 7)
+    local spectrum = cw.monitors.cross_sections { omega = 3 }
+    local fields = cw.monitors.fields { omega = 3, points = { { 0, 0, 0.4 } } }
+    sim:run { spectrum, fields, cw.monitors.flux { radius = 0.2 }, cw.stop_when_decayed {} }
+    spectrum:result()
+    fields:result()
+  end,
+  function()
+    local far = cw.monitors.far_field { omega = 3 }
+    simulation(dipole, 5):run { far }
+    far:amplitude { 1, 0, 0 }
+  end,
+  function()
+    local figure = cw.figure { path = "figure.png", field = "Ez", size = 24 }
+    simulation(plane):run {
+      cw.at(1, cw.output.probe { points = { 0, 0, 0 }, fields = "S", path = "probe.csv" }),
+      cw.at(1, cw.output.grid { field = "E", size = 4, path = "grid.h5" }),
+      cw.at(1, cw.output.grid { field = "Ez", size = 3, volume = true, path = "grid.npy" }),
+      cw.every(1, cw.output.frames { field = "Ez", size = 16, range = { -1, 1 }, bare = true, path = "%d.png" }),
+      cw.at(2, figure:panel {}),
+    }
+    figure:save()
+  end,
+  function()
+    cw.plot { path = "plot.png", width = 200, height = 200, series = { { y = { 1, 3, 2 }, label = "a" } } }
+  end,
+}
