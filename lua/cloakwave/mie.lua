@@ -1,5 +1,5 @@
 -- cw.mie: the time-harmonic solution for a plane wave of unit amplitude, with fields as exp(-i omega t).
-local class = require "cloakwave.internal.kernels.object"("cw.Mie", "mie")
+local class = require "cloakwave.internal.object"("cw.Mie", "mie")
 local core = require "cloakwave.core.mie"
 local entry = require("cloakwave.core.package").entry
 local geometry = require "cloakwave.internal.geometry"

@@ -37,7 +37,8 @@ static int stepped(lua_State *L) {
 }
 
 static int quiet_time(lua_State *L) {
-    lua_pushnumber(L, cw_quiet_time(cw_lua_simulation(L, 1)));
+    const cw_simulation *simulation = cw_lua_simulation(L, 1);
+    lua_pushnumber(L, cw_quiet_time(simulation, cw_simulation_info(simulation).radius));
     return 1;
 }
 

@@ -1,7 +1,7 @@
 /* cloakwave.core.monitors: spectra, far fields and complex fields. */
 #include "bindings/scene.h"
-#include "fields/far_field.h"
 #include "fields/phasors.h"
+#include "fields/radiation.h"
 
 #include <math.h>
 
@@ -58,7 +58,7 @@ static int new_far_field(lua_State *L) {
         cw_far_field_new(simulation, &frequencies, part, extinction, &self->pool, &self->far_field, &error);
     cw_lua_simulation_busy(L, 1, false);
     cw_lua_check(L, status, &error);
-    self->record = cw_far_field_record(self->far_field);
+    self->record = &self->far_field->record;
     return 1;
 }
 

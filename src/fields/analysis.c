@@ -128,9 +128,10 @@ cw_status cw_analysis_new(const cw_record *record, cw_pool *pool, cw_analysis *a
     return CW_OK;
 }
 
-/* Below this share, the simulation's own error may exceed the monitor's tolerance. */
+/* Below this share, the simulation's own error, a tenth of its tolerance at most, may exceed the monitor's.
+ */
 static double least_share(const cw_record *record) {
-    return fmin(record->info.tolerance / record->frequencies.tolerance, 0.1);
+    return fmin(record->info.tolerance / 10 / record->frequencies.tolerance, 0.1);
 }
 
 bool cw_analysis_in_band(const cw_analysis *analysis, size_t k) {
@@ -180,26 +181,31 @@ static void warn_of_start(const cw_analysis *analysis, const cw_observer *observ
                 "wave, or measure where the initial field is zero");
 }
 
-/* An error counts relative to its own result, but no result counts as less than a hundredth of the largest.
- */
-static void warn_of_end(const cw_analysis *analysis, const double *sizes, const double *errors, double end,
-                        const cw_observer *observer) {
+/* Raises `worst` to a result's largest relative error within the band, and notes that frequency. */
+static void find_worst(const cw_analysis *analysis, cw_estimate result, double *worst, double *where) {
     const cw_frequencies *frequencies = &analysis->record->frequencies;
-    double least_size = 0, worst = 0, where = 0;
+    double least_size = 0;
     for (size_t k = 0; k < frequencies->count; k++)
-        if (cw_analysis_in_band(analysis, k)) least_size = fmax(least_size, sizes[k] / 100);
+        if (cw_analysis_in_band(analysis, k)) least_size = fmax(least_size, result.least * result.sizes[k]);
     for (size_t k = 0; k < frequencies->count; k++) {
-        if (!cw_analysis_in_band(analysis, k) || errors[k] <= worst * fmax(sizes[k], least_size)) continue;
-        worst = isnan(errors[k]) ? INFINITY : errors[k] / fmax(sizes[k], least_size);
-        where = frequencies->omega[k];
+        double size = fmax(result.sizes[k], least_size);
+        if (!cw_analysis_in_band(analysis, k) || result.errors[k] <= *worst * size) continue;
+        *worst = isnan(result.errors[k]) ? INFINITY : result.errors[k] / size;
+        *where = frequencies->omega[k];
     }
-    if (worst > frequencies->tolerance)
+}
+
+static void warn_of_end(const cw_analysis *analysis, size_t count, const cw_estimate *estimates, double end,
+                        const cw_observer *observer) {
+    double tolerance = analysis->record->frequencies.tolerance, worst = 0, where = 0;
+    for (size_t i = 0; i < count; i++) find_worst(analysis, estimates[i], &worst, &where);
+    if (worst > tolerance)
         cw_warn(
             observer,
             "the run was too short for this spectrum: the fields still ring at t = %.4g, and at omega = %g "
-            "the "
-            "relative error may be %.1g; run longer ('duration'), or raise the monitor's 'tolerance' from %g",
-            end, where, worst, frequencies->tolerance);
+            "the relative error may be %.2g; run longer ('duration'), or raise the monitor's 'tolerance' "
+            "from %g",
+            end, where, worst, tolerance);
 }
 
 /* Whether a pulse has not yet fallen to a hundredth of its peak at the record's end. */
@@ -222,7 +228,7 @@ static bool ended_before_a_wave(const cw_record *record) {
     return stopped_early && cw_record_time(record, record->length) < record->quiet;
 }
 
-void cw_analysis_warn(const cw_analysis *analysis, const double *sizes, const double *errors,
+void cw_analysis_warn(const cw_analysis *analysis, size_t count, const cw_estimate *estimates,
                       const cw_observer *observer) {
     const cw_record *record = analysis->record;
     double end = cw_record_time(record, record->length - (record->length > 0));
@@ -233,5 +239,5 @@ void cw_analysis_warn(const cw_analysis *analysis, const double *sizes, const do
     }
     warn_of_band(analysis, observer);
     warn_of_start(analysis, observer);
-    warn_of_end(analysis, sizes, errors, end, observer);
+    warn_of_end(analysis, count, estimates, end, observer);
 }

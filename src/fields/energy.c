@@ -211,8 +211,8 @@ static double end_of(const cw_excitation *source, double tolerance) {
     return signal->delay + signal->width * sqrt(-2 * log(tolerance / 100));
 }
 
-/* An excitation's `end` holds on the body. A closed form then still has to cross the rest of the ball. */
-double cw_quiet_time(const cw_simulation *simulation) {
+/* An excitation's `end` holds on the body. A closed form then still has to cross the rest of the sphere. */
+double cw_quiet_time(const cw_simulation *simulation, double radius) {
     const cw_expansion *expansion = cw_simulation_expansion(simulation);
     const cw_setting *setting = expansion->setting;
     double quiet = 0, index = sqrt(setting->body->background_eps * setting->body->background_mu);
@@ -221,8 +221,7 @@ double cw_quiet_time(const cw_simulation *simulation) {
         if (!source->wave || source->peak == 0) continue; /* initial fields act at t = 0 only */
         double end = end_of(source, setting->tolerance);
         if (end >= setting->duration) return INFINITY;
-        double path = source->wave->kind == CW_WAVE_DIPOLE ? 2 * setting->radius
-                                                           : setting->radius - setting->body->radius;
+        double path = source->wave->kind == CW_WAVE_DIPOLE ? 2 * radius : radius - setting->body->radius;
         quiet = fmax(quiet, end + index * path);
     }
     return quiet;

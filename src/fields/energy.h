@@ -17,7 +17,7 @@ cw_status cw_energy_within(cw_simulation *simulation, cw_part part, double inner
  * is all there is once the waves have passed. */
 cw_status cw_energy_stepped(cw_simulation *simulation, double *energy, cw_error *error);
 
-/* The time by which every wave has left the ball and every source has stopped; INFINITY if one goes on. */
-double cw_quiet_time(const cw_simulation *simulation);
+/* The time by which every wave has left a sphere and every source has stopped; INFINITY if one goes on. */
+double cw_quiet_time(const cw_simulation *simulation, double radius);
 
 #endif

@@ -8,6 +8,8 @@
 
 #include <string.h>
 
+static const double LEAST_FIELD = 1e-2; /* see cw_estimate */
+
 /* The points within one element. Their modes are recorded on the points' own radii where those are few, and
  * otherwise on the element's nodes. */
 typedef struct {
@@ -108,13 +110,15 @@ cw_status cw_phasors_new(const cw_simulation *simulation, const cw_frequencies *
     CW_TRY(cw_modes_copy(expansion, pool, &self->modes, error));
     CW_TRY(place_points(simulation, request, pool, self, error));
     size_t channels = 0;
+    double radius = expansion->setting->interface_radius;
+    for (size_t i = 0; i < request->count; i++) radius = fmax(radius, cw_norm(request->points + 3 * i));
     for (size_t element = 0; element < self->station_count; element++) {
         station *at = &self->stations[element];
         at->closed = at->point_count > 0 && cw_has_closed_form(expansion, self->part, element);
         at->first_channel = channels;
         channels += mode_channels(self, at) + (at->closed ? 3 * at->point_count : 0);
     }
-    CW_TRY(cw_record_new(simulation, frequencies, (cw_record_source){channels, fill, self}, pool,
+    CW_TRY(cw_record_new(simulation, frequencies, (cw_record_source){channels, fill, self, radius}, pool,
                          &self->record, error));
     *monitor = self;
     return CW_OK;
@@ -214,6 +218,6 @@ cw_status cw_phasors_solve(const cw_phasors *monitor, const cw_observer *observe
     CW_TRY(cw_analysis_new(&monitor->record, &scratch, &analysis, error));
     for (const station *at = monitor->stations; at < monitor->stations + monitor->station_count; at++)
         if (at->point_count > 0) CW_TRY(solve_station(monitor, at, &analysis, results, sizes, error));
-    cw_analysis_warn(&analysis, sizes, results->errors, observer);
+    cw_analysis_warn(&analysis, 1, &(cw_estimate){sizes, results->errors, LEAST_FIELD}, observer);
     return CW_OK;
 }

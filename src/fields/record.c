@@ -84,7 +84,8 @@ static cw_status describe_plane(const cw_wave *wave, cw_record *record, cw_error
 
 static void describe_steady(const cw_signal *signal, const cw_body *body, cw_record *record) {
     double ramp = signal->width * sqrt(-2 * log(record->info.tolerance / 100));
-    double crossing = sqrt(body->background_eps * body->background_mu) * (record->info.radius + body->radius);
+    double crossing =
+        sqrt(body->background_eps * body->background_mu) * (record->source.radius + body->radius);
     record->steady = true;
     record->carrier = signal->omega;
     record->quiet = signal->delay + record->signals[0].lag + ramp + crossing;
@@ -97,10 +98,10 @@ static double choose_interval(cw_info info) {
     return info.dt > longest ? info.dt / ceil(info.dt / longest) : info.dt * floor(longest / info.dt);
 }
 
-/* When the first wave enters the ball, if that is before t = 0. */
+/* When the first wave enters the recorded sphere, if that is before t = 0. */
 static double find_beginning(const cw_record *record, const cw_body *body) {
     double begin = record->info.start,
-           reach = sqrt(body->background_eps * body->background_mu) * record->info.radius;
+           reach = sqrt(body->background_eps * body->background_mu) * record->source.radius;
     for (size_t i = 0; i < record->signal_count; i++) {
         cw_recorded_signal signal = record->signals[i];
         if (signal.waveform && !signal.waveform->abrupt && isfinite(signal.waveform->begin))
@@ -117,7 +118,7 @@ cw_status cw_record_new(const cw_simulation *simulation, const cw_frequencies *f
                           .info = info,
                           .interval = choose_interval(info),
                           .source = source,
-                          .quiet = cw_quiet_time(simulation)};
+                          .quiet = cw_quiet_time(simulation, source.radius)};
     if (info.peak == 0)
         return CW_FAIL(error, CW_INVALID,
                        "there is no spectrum, because no wave or source acts during the run");

@@ -31,6 +31,7 @@ typedef struct {
     size_t channel_count;
     cw_record_filler *fill;
     const void *monitor;
+    double radius; /* of a sphere that holds the body and all that is recorded */
 } cw_record_source;
 
 /* Lives in a pool. Making it may call the scene's signals. Analysing it needs no simulation. */
@@ -91,9 +92,14 @@ bool cw_analysis_in_band(const cw_analysis *analysis, size_t k);
 cw_status cw_analysis_spectra(const cw_analysis *analysis, size_t first, size_t group_count,
                               size_t group_size, cw_pool *pool, cw_spectra *spectra, cw_error *error);
 
-/* Warns of frequencies outside the band, of a sudden start, and of errors that are too large for the sizes of
- * the results. Both lists go by frequency. */
-void cw_analysis_warn(const cw_analysis *analysis, const double *sizes, const double *errors,
+/* One result by frequency, and what the end of the run may cost it. */
+typedef struct {
+    const double *sizes, *errors;
+    double least; /* no size counts as less than this fraction of the largest */
+} cw_estimate;
+
+/* Warns of frequencies outside the band, of a sudden start, and of errors that are too large. */
+void cw_analysis_warn(const cw_analysis *analysis, size_t count, const cw_estimate *estimates,
                       const cw_observer *observer);
 
 #endif

@@ -119,6 +119,28 @@ describe("cw.monitors.cross_sections", function()
     assert_warned "absorbs so little"
   end)
 
+  it("needs no longer run in a larger ball", function()
+    local geometry = { cw.sphere { radius = 0.5, medium = cw.media.pec } }
+    local sim = cw.simulation { radius = 4, duration = 5.5, geometry = geometry, incident = plane(20, 2.5, 0.2) }
+    assert_matches_mie(run(sim, "cross_sections", { omega = { 12, 20, 28 } }):result(), { geometry = geometry }, 1e-6)
+  end)
+
+  it("holds a cloak's faint areas at its design frequency to their own size", function()
+    local medium = cw.media.pendry { omega = 40, gamma = 0.001 }
+    local geometry = { cw.shell { inner = 0.15, outer = 0.35, medium = medium } }
+    local sim = cw.simulation { radius = 0.4, duration = 18, geometry = geometry, incident = plane(40, 4, 0.5) }
+    run(sim, "cross_sections", { omega = { 37, 40, 43 } }):result()
+    assert_warned "at omega = 40 the relative error"
+  end)
+
+  it("warns where a metal's fit ends within the frequencies", function()
+    local geometry = { cw.sphere { radius = 0.04, medium = cw.media.gold { unit = 1e-6 } } }
+    local sim = cw.simulation { radius = 0.05, duration = 12, geometry = geometry, incident = plane(16, 2.8, 0.36) }
+    assert.same({}, warnings)
+    run(sim, "cross_sections", { omega = { 16, 25.5 } })
+    assert_warned "the fit of gold holds"
+  end)
+
   it("finds nothing in an empty ball", function()
     assert.near(0, run(bead { geometry = {} }, "cross_sections", { omega = 4 }):result().extinction[1], 1e-12)
   end)
@@ -190,7 +212,7 @@ describe("cw.monitors.cross_sections", function()
   end)
 
   it("warns of frequencies outside the band, and gives NaN where it knows nothing", function()
-    local result = run(bead(), "cross_sections", { omega = { 4, 10, 1e9 } }):result()
+    local result = run(bead(), "cross_sections", { omega = { 4, 10.5, 1e9 } }):result()
     assert_warned "2 of 3 frequencies lie outside the pulse's band"
     assert.is_true(result.scattering[1] > 0 and result.scattering[2] > 0)
     assert.is_true(result.scattering[3] ~= result.scattering[3])
@@ -248,6 +270,14 @@ describe("cw.monitors.far_field", function()
       assert_relative(mie:radar_cross_section(), far:radar_cross_section()[k], 1e-5)
       assert_relative(mie:radar_cross_section { 0, 1, 0 }, far:radar_cross_section({ 0, 1, 0 })[k], 1e-5)
       assert_relative(mie:cross_sections().scattering * math.sqrt(1.3) / 2, far:result().power[k], 1e-5)
+    end
+  end)
+
+  -- cw.monitors.cross_sections takes a lossless body's extinction from its scattering, so it cannot show this.
+  it("obeys the optical theorem for a lossless body", function()
+    local far = run(bead(), "far_field", { omega = BAND })
+    for k, omega in ipairs(BAND) do
+      assert_relative(2 * far:result().power[k], 4 * math.pi / omega * far:amplitude({ 1, 0, 0 })[k][3].im, 1e-6)
     end
   end)
 

@@ -1,7 +1,7 @@
 -- cw.harmonics.grid: transforms between a field on a sphere and its vector spherical harmonics.
 local core = require "cloakwave.core.harmonics"
 local errors = require "cloakwave.internal.errors"
-local object = require "cloakwave.internal.kernels.object"
+local object = require "cloakwave.internal.object"
 local options = require "cloakwave.internal.options"
 local sphere = require "cloakwave.internal.kernels.sphere"
 

@@ -1,6 +1,6 @@
 -- cw.kernels.capacity: the operator T of the exact boundary, d/dt (E_tangential - impedance H x r) = T[E].
 local core = require "cloakwave.core.harmonics"
-local object = require "cloakwave.internal.kernels.object"
+local object = require "cloakwave.internal.object"
 local options = require "cloakwave.internal.options"
 local rules = require "cloakwave.internal.kernels.rules"
 local sphere = require "cloakwave.internal.kernels.sphere"

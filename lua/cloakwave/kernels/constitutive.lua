@@ -3,7 +3,7 @@ local core = require "cloakwave.core.kernels"
 local entry = require("cloakwave.core.package").entry
 local errors = require "cloakwave.internal.errors"
 local kernel = require "cloakwave.internal.kernels.kernel"
-local object = require "cloakwave.internal.kernels.object"
+local object = require "cloakwave.internal.object"
 local options = require "cloakwave.internal.options"
 local rules = require "cloakwave.internal.kernels.rules"
 

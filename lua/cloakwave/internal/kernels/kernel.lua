@@ -2,7 +2,7 @@
 local core = require "cloakwave.core.kernels"
 local entry = require("cloakwave.core.package").entry
 local errors = require "cloakwave.internal.errors"
-local object = require "cloakwave.internal.kernels.object"
+local object = require "cloakwave.internal.object"
 local options = require "cloakwave.internal.options"
 local rules = require "cloakwave.internal.kernels.rules"
 local runtime = require "cloakwave.internal.runtime"
