@@ -3,6 +3,8 @@
 #include "bindings/scene.h"
 #include "fields/quantity.h"
 
+#include <float.h>
+#include <math.h>
 #include <string.h>
 
 static cw_status evaluate(cw_simulation *simulation, const cw_slice_request *request, double *values,
@@ -15,6 +17,17 @@ static cw_status evaluate(cw_simulation *simulation, const cw_slice_request *req
     cw_capture_free(capture);
     cw_slice_free(slice);
     return status;
+}
+
+/* Floats would turn larger values into infinities. */
+static cw_status check_floats(size_t count, const double *values, cw_error *error) {
+    double peak = 0;
+    for (size_t i = 0; i < count; i++)
+        if (isfinite(values[i]) && fabs(values[i]) > peak) peak = fabs(values[i]);
+    if (peak <= FLT_MAX) return CW_OK;
+    return CW_FAIL(
+        error, CW_LIMIT,
+        "the field reaches %.1e, beyond single precision; leave out 'precision', or scale the source", peak);
 }
 
 /* layer(handle, request, single): the values as a string of doubles or floats, from the bottom row up. */
@@ -35,6 +48,7 @@ static int layer(lua_State *L) {
     const cw_status status = evaluate(simulation, &request, values, &error);
     cw_lua_simulation_busy(L, 1, false);
     cw_lua_check(L, status, &error);
+    if (size == sizeof(float)) cw_lua_check(L, check_floats(width * rows, values, &error), &error);
 
     luaL_Buffer buffer;
     char *bytes = luaL_buffinitsize(L, &buffer, width * rows * size);

@@ -113,6 +113,32 @@ cw_status cw_file_write(cw_file *file, const void *bytes, size_t count, cw_error
     return CW_OK;
 }
 
+/* Adds all of `bytes` at the end, or none. Returns an errno value, or 0. */
+static int append_whole(int descriptor, const char *bytes, size_t count) {
+    const off_t length = lseek(descriptor, 0, SEEK_END);
+    for (size_t done = 0; done < count;) {
+        const ssize_t written = write(descriptor, bytes + done, count - done);
+        const int cause = errno;
+        if (written >= 0) done += (size_t)written;
+        if (written >= 0 || cause == EINTR) continue;
+        return done == 0 || length < 0 || ftruncate(descriptor, length) == 0 ? cause : errno;
+    }
+    return 0;
+}
+
+cw_status cw_file_write_whole(cw_file *file, const void *bytes, size_t count, cw_error *error) {
+    if (!file->stream) return cw_file_failure(file->path, EBADF, error);
+    int cause = fflush(file->stream) != 0 ? errno : append_whole(fileno(file->stream), bytes, count);
+    return cause ? cw_file_failure(file->path, cause, error) : CW_OK;
+}
+
+cw_status cw_file_append(const char *path, const void *bytes, size_t count, cw_error *error) {
+    const int descriptor = open(path, O_WRONLY | O_APPEND | O_CLOEXEC);
+    int cause = descriptor < 0 ? errno : append_whole(descriptor, bytes, count);
+    if (descriptor >= 0 && close(descriptor) != 0 && !cause) cause = errno;
+    return cause ? cw_file_failure(path, cause, error) : CW_OK;
+}
+
 cw_status cw_file_commit(cw_file *file, cw_error *error) {
     FILE *stream = file->stream;
     if (!stream) return cw_file_failure(file->path, EBADF, error);

@@ -29,6 +29,12 @@ cw_status cw_file_make_folders(const char *path, cw_error *error);
 cw_status cw_file_open(cw_file *file, const char *path, cw_error *error);
 cw_status cw_file_write(cw_file *file, const void *bytes, size_t count, cw_error *error);
 
+/* Writes all of `bytes` or none, so that after a failure the file can still be committed. */
+cw_status cw_file_write_whole(cw_file *file, const void *bytes, size_t count, cw_error *error);
+
+/* The same, at the end of a file that exists. */
+cw_status cw_file_append(const char *path, const void *bytes, size_t count, cw_error *error);
+
 /* Closes the file and gives it its name. On failure it is discarded. */
 cw_status cw_file_commit(cw_file *file, cw_error *error);
 

@@ -171,9 +171,24 @@ describe("data outputs", function()
     assert.matches("cannot write 'e.h5'", message)
     local h5 = read(place, "e.h5")
     assert.is_true(#h5.t > 1 and #h5.t == #h5.Ez)
+    message, place = run_with_little_room [[
+      cw.every(0.001, cw.output.probe {
+        points = { { 0, 0, 0 }, { 0.5, 0, 0 } }, fields = { "E", "H" }, path = "p.csv" })]]
+    assert.matches("cannot write 'p.csv'", message)
+    local csv = support.read(place .. "/p.csv")
+    local rows, commas = select(2, csv:gsub("\n", "")) - 1, select(2, csv:gsub(",", ""))
+    assert.is_true(rows > 1000 and rows % 2 == 0 and commas == 9 * (rows + 1) and csv:sub(-1) == "\n")
     message, place = run_with_little_room [[cw.at({ 1 }, cw.output.grid { field = "E", path = "e.npy" })]]
     assert.matches("cannot write 'e.npy'", message)
     assert.same({ "scene.lua" }, support.files(place))
+  end)
+
+  it("refuse a field that single precision cannot hold", function()
+    local sim = require("pictures").simulation { amplitude = 1e25 }
+    sim:advance(2.5)
+    local grid = cw.output.grid { field = "energy", size = 4, precision = "single", path = "e.npy" }
+    assert.error_matches(function() grid(sim) end, "beyond single precision")
+    assert.same({}, support.files(folder))
   end)
 
   it("refuse what cannot be written before the run", function()

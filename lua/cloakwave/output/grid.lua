@@ -37,7 +37,7 @@ end
 
 -- A file for each time.
 ---@class cw.GridFiles: cw.GridOutput
----@field series? { path: string, folder_length: integer, listed: integer, [integer]: table } the .pvd of .vti files
+---@field series? { path: string, folder_length: integer, listed: integer, [integer]: string } the .pvd of .vti files
 local Files = {}
 
 ---@param sim cw.Simulation
@@ -63,7 +63,7 @@ function Files:fire(sim)
   self.count = number + 1
   if self.series then
     local name = files.before .. files:field(number) .. files.after
-    table.insert(self.series, { time = sim.time, name = name:sub(self.series.folder_length + 1) })
+    table.insert(self.series, self.format.series_entry(sim.time, name:sub(self.series.folder_length + 1)))
   end
 end
 

@@ -47,6 +47,7 @@ local RULES = {
 ---@field queries table[] what core.sample reads, for each field
 ---@field places string[] each point as text
 ---@field file? userdata until the first run ends
+---@field begun? boolean the header and the first time are written
 ---@field exists? boolean a run has left the file, and later ones add to it
 local Probe = {}
 
@@ -95,17 +96,18 @@ function Probe:fire(sim)
   if self.exists then
     stream.append(path, lines)
   elseif self.file then
-    self.file:write(lines)
+    self.file:write_whole(lines)
   else
     self.file = stream.open(path)
-    self.file:write(table.concat(self.columns, ",") .. "\n" .. lines)
+    self.file:write_whole(table.concat(self.columns, ",") .. "\n" .. lines)
+    self.begun = true
   end
 end
 
 function Probe:finish()
   local file <close> = self.file
   self.file = nil
-  if file then
+  if file and self.begun then
     file:commit()
     self.exists = true
     runtime.wrote(runtime.output_path(self.options.path), "data file")

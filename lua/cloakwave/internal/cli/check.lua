@@ -6,7 +6,7 @@ local MAX_SHOWN = 8 -- simulations
 
 local RESOLUTION = [[
   radius       %g, with the wave injected at %g
-  time         %g to %g
+  duration     %g, stepped from t = %.4g
   tolerance    %g, for omega from %.4g to %.4g
   degrees      up to lmax = %d
   mesh         %d elements of degree %d
@@ -49,7 +49,7 @@ local function report(infos)
     largest = math.max(largest, info.bytes)
     if i <= MAX_SHOWN then
       io.stdout:write(#infos > 1 and ("simulation %d\n"):format(i) or "simulation\n", RESOLUTION:format(
-        info.radius, info.interface, info.start, info.duration, info.tolerance, info.omega_min, info.omega_max,
+        info.radius, info.interface, info.duration, info.start, info.tolerance, info.omega_min, info.omega_max,
         info.lmax, info.elements, info.degree, info.unknowns, info.problems, info.dt, info.steps, memory(info.bytes)))
     end
   end

@@ -2,20 +2,11 @@
 local file = require "cloakwave.core.file"
 local options = require "cloakwave.internal.options"
 local runtime = require "cloakwave.internal.runtime"
+local text = require "cloakwave.internal.data.text"
 
 local results = {}
 
 local MAX_DEPTH = 4
-
----@param value number|string|boolean
----@return string text that reads back as the same value
-local function text_of(value)
-  if math.type(value) ~= "float" then
-    return tostring(value)
-  end
-  local short = ("%.15g"):format(value)
-  return value ~= value and "nan" or tonumber(short) == value and short or ("%.17g"):format(value)
-end
 
 ---@param rows string[][]
 ---@return string csv
@@ -60,7 +51,7 @@ local function collect(columns, name, value, row, depth)
   local label = name == "" and "result" or name
   if type(value) == "number" or type(value) == "string" or type(value) == "boolean" then
     columns[label] = columns[label] or {}
-    columns[label][row] = text_of(value)
+    columns[label][row] = math.type(value) == "float" and text.number(value) or tostring(value)
   elseif type(value) == "table" and not options.class_of(value) and depth < MAX_DEPTH then
     local length = row == 0 and rawlen(value) or 0
     for key, item in next, value do

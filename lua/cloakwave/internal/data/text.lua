@@ -8,9 +8,12 @@ function text.number(value, digits)
   if value ~= value then
     return "nan"
   end
-  local written = ("%%.%dg"):format(digits or 15):format(value + 0.0)
-  if not digits and tonumber(written) ~= value then
-    written = ("%.17g"):format(value)
+  local written
+  for tried = digits or 15, digits or 17 do
+    written = ("%%.%dg"):format(tried):format(value + 0.0)
+    if digits or tonumber(written) == value then
+      break
+    end
   end
   return (written:gsub("[^0-9a-z+-]+", "."))
 end

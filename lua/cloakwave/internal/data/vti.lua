@@ -75,15 +75,21 @@ function vti.series_path(files)
   return folder .. (stem == "" and "series" or stem) .. ".pvd", #folder
 end
 
+---One file's line in the list.
+---@param time number
+---@param name string relative to the list
+---@return string
+function vti.series_entry(time, name)
+  name = name:gsub("[&<>\"\t\n\r]", function(character) return ("&#%d;"):format(character:byte()) end)
+  return ('    <DataSet timestep="%s" part="0" file="%s"/>\n'):format(text.number(time), name)
+end
+
 ---@param path string
----@param entries { time: number, name: string }[]
+---@param entries string[]
 function vti.write_series(path, entries)
   local file <close> = stream.open(path)
   file:write '<?xml version="1.0"?>\n<VTKFile type="Collection" version="1.0">\n  <Collection>\n'
-  for _, entry in ipairs(entries) do
-    local name = entry.name:gsub("[&<>\"\t\n\r]", function(character) return ("&#%d;"):format(character:byte()) end)
-    file:write(('    <DataSet timestep="%s" part="0" file="%s"/>\n'):format(text.number(entry.time), name))
-  end
+  file:write(table.concat(entries))
   file:write "  </Collection>\n</VTKFile>\n"
   file:commit()
 end
