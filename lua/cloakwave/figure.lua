@@ -19,7 +19,7 @@ local simulation = require "cloakwave.internal.simulation"
 local MAX_PANELS = 100
 
 local RULES = options.merge(picture.rules, {
-  path = pattern.rule,
+  path = picture.path,
   field = picture.rules.field:optional(),
   size = picture.rules.size:default(400),
   columns = options.integer(1, MAX_PANELS):optional(),

@@ -50,7 +50,7 @@ local SERIES = options.record("{ x = , y = , ... }", {
 })
 
 local RULES = {
-  path = pattern.rule,
+  path = picture.path,
   series = options.list(SERIES, MAX_SERIES),
   title = picture.label,
   xlabel = picture.label,
@@ -106,7 +106,7 @@ return function(given)
   local plot = check(given)
   local path = runtime.output_path(plot.path)
   pattern.check(path)
-  if not runtime.dry_run then
+  if not runtime.dry_run and runtime.in_shard(0) then
     picture.warn_once(draw(plot, path))
     runtime.wrote(path, "plot")
   end

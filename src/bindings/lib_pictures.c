@@ -25,8 +25,7 @@ static const char *text_field(lua_State *L, int index, const char *key) {
     return luaL_optstring(L, -1, NULL);
 }
 
-/* From a table made by cloakwave.internal.picture.describe. Leaves on the stack what the picture points to.
- */
+/* From a table made by picture.describe. Leaves on the stack what the picture points to. */
 static cw_picture read_picture(lua_State *L, int index) {
     static const char *const colormaps[] = {"auto", "diverging", "sequential", "gray", NULL};
     cw_slice_request request = cw_lua_read_slice(L, index);

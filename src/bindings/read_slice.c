@@ -19,8 +19,6 @@ cw_slice_request cw_lua_read_slice(lua_State *L, int index) {
         .spacing = cw_lua_number(L, index, "spacing"),
         .columns = cw_lua_integer(L, index, "columns"),
         .rows = cw_lua_integer(L, index, "rows"),
-        .accuracy = cw_lua_number(L, index, "accuracy"),
-        .max_error = cw_lua_number(L, index, "max_error"),
         .vector = cw_lua_boolean(L, index, "vector"),
     };
     cw_lua_vector(L, index, "origin", request.origin);

@@ -49,6 +49,11 @@ static inline uint8_t *cw_image_at(const cw_image *image, int x, int y) {
     return image->pixels + ((size_t)y * (size_t)image->width + (size_t)x) * cw_image_pixel_size(image);
 }
 
+/* How light a colour looks, from 0 to 255. */
+static inline int cw_color_luma(cw_color color) {
+    return (3 * color.red + 6 * color.green + color.blue) / 10;
+}
+
 static inline cw_color cw_color_mix(cw_color under, cw_color over, int coverage) {
     int rest = 255 - coverage;
     return (cw_color){(uint8_t)((under.red * rest + over.red * coverage + 127) / 255),

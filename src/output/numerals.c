@@ -11,7 +11,7 @@
 
 int cw_common_exponent(double size) {
     size *= 1 + 1e-9;
-    if (!(size > 1e-300 && size < 1e300) || (size >= 0.01 && size < 1e4)) return 0;
+    if (!(size > 1e-300 && size < 1e300) || (size >= 0.01 && size < 1e5)) return 0;
     return 3 * (int)floor(log10(size) / 3);
 }
 

@@ -6,6 +6,8 @@
 
 enum { GRAYS = 32, FIRST_GRAY = 256 - GRAYS, MOST_SHADES = 16, FEWEST_SHADES = 5 };
 
+enum { BRIGHT = 170 }; /* the luma on which white ink no longer shows */
+
 static const cw_color WHITE = {255, 255, 255}, BLACK = {0, 0, 0};
 static const float LINE_OPACITY = 0.7F;
 
@@ -28,11 +30,11 @@ cw_image_format cw_scale_format(const cw_scale *scale, bool inked) {
 }
 
 static cw_color inked_color(const cw_scale *scale, int tone, int ink) {
-    return cw_color_mix(scale->colors[tone], scale->light_ink && tone != CW_PAPER ? WHITE : BLACK, ink);
+    const cw_color color = scale->colors[tone];
+    return cw_color_mix(color, scale->light_ink && cw_color_luma(color) < BRIGHT ? WHITE : BLACK, ink);
 }
 
-/* Entry `tone` is that tone without ink, and entry 255 is paper, so a row without ink needs no translation.
- */
+/* Entry `tone` is that tone without ink, and entry 255 is paper, so uninked rows need no translation. */
 void cw_scale_fill_palette(const cw_scale *scale, cw_image *image) {
     int shades = shades_of(scale);
     image->palette_size = 256;

@@ -13,7 +13,7 @@ typedef struct {
     bool continuous; /* values round to the nearest tone, instead of filling equal bands */
     int line_bands;  /* contour lines part the range into this many bands; 0 for no lines */
     double line_width;
-    bool light_ink; /* white over the tones, for maps that are dark at zero */
+    bool light_ink; /* white over all but the bright tones, for maps that are dark at zero */
     cw_color colors[256];
 } cw_scale;
 

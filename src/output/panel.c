@@ -98,8 +98,7 @@ static void choose_scale(const cw_picture *picture, cw_quantity quantity, cw_sca
     else
         cw_colormap_sample(colormap, scale->tones, scale->colors);
     scale->colors[CW_PAPER] = (cw_color){255, 255, 255};
-    cw_color zero = scale->colors[is_signed ? scale->tones / 2 : 0];
-    scale->light_ink = 0.3 * zero.red + 0.6 * zero.green + 0.1 * zero.blue < 80;
+    scale->light_ink = cw_color_luma(scale->colors[is_signed ? scale->tones / 2 : 0]) < 80;
 }
 
 static void name_quantity(const cw_picture *picture, cw_panel *panel) {

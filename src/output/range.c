@@ -23,8 +23,7 @@ typedef struct {
     double sharp; /* on 0.2 percent */
 } peaks;
 
-/* Enough times that no pulse crosses the ball unseen. The golden ratio keeps them out of step with any wave.
- */
+/* Enough times that no pulse crosses the ball unseen, kept out of step with waves by the golden ratio. */
 static void choose_times(size_t count, const double *times, double radius, survey *plan) {
     double wanted = fmax(FEWEST_LOOKS, 2 * (times[count - 1] - times[0]) / radius);
     plan->count = (size_t)fmin(fmin(wanted, MOST_LOOKS), (double)count);

@@ -186,6 +186,39 @@ describe("frames", function()
     assert.equal("old", support.read(folder .. "/02.png"))
   end)
 
+  it("warn once if they overwrite those of another output", function()
+    local sim = pictures.simulation()
+    local warnings = pictures.warnings(function()
+      for _ = 1, 3 do
+        frames { range = { -1, 1 } }(sim)
+      end
+    end)
+    assert.matches("^[^\n]*frames_spec.lua:%d+: [^\n]*overwrites the files of another output[^\n]*$", warnings)
+  end)
+
+  it("warn of a view that misses the ball, and of no other", function()
+    local sim = pictures.simulation()
+    local function warnings(center)
+      return pictures.warnings(function() frames { center = center, extent = 0.3, path = "a.png" }(sim) end)
+    end
+    assert.equal("", warnings { -1, 1 })
+    assert.matches("outside the ball", warnings { -1.02, 1.02 })
+  end)
+
+  it("draw outlines that show on both ends of a sequential map", function()
+    local sim = pictures.simulation()
+    local function brightness(range, outlines)
+      frames { field = "|E|", extent = 0.5, range = range, outlines = outlines, path = "a.png" }(sim)
+      local sum = 0
+      for value in pictures.pixels(folder .. "/a.png", "gray"):gmatch "." do
+        sum = sum + value:byte()
+      end
+      return sum
+    end
+    assert.is_true(brightness({ 1, 2 }, true) > brightness({ 1, 2 }, false) + 5000)
+    assert.is_true(brightness({ -2, -1 }, true) < brightness({ -2, -1 }, false) - 5000)
+  end)
+
   it("refuse bad options with the scene's line", function()
     for message, keys in pairs {
       ["did you mean 'viridis'"] = { colormap = "virdis" },
@@ -193,6 +226,8 @@ describe("frames", function()
       ["'range' must be"] = { range = { 1, 1 } },
       ["must start above 0"] = { range = { 0, 1 }, scale = "log" },
       ["two integer fields"] = { path = "%d%d.png" },
+      ["ends in .jpg, but this writes PNG"] = { path = "%d.JPG" },
+      ["or use cw.output.movie"] = { path = "a.mp4" },
       ["'size' must be"] = { size = 1e6 },
       ["'title' must be"] = { title = ("x"):rep(1001) },
     } do

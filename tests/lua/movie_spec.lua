@@ -84,8 +84,17 @@ describe("a movie", function()
     assert.matches("'a.webm': .*No space left", outcome.stderr)
   end)
 
-  it("cannot be sharded, overwritten or of an unknown format", function()
-    assert.matches("cannot be split with %-%-shard", run(ANY_MOVIE, nil, "--shard", "1/2").stderr)
+  it("is made whole by the first shard, like a plot", function()
+    local scene = [[sim:run { cw.every(1, cw.output.movie { field = "Ez", path = "a.gif", size = 9 }) }
+      cw.plot { path = "plot.png", series = { { y = { 1, 2 } } } }]]
+    assert.equal(0, run(scene, nil, "--shard", "2/2").status)
+    assert.same({ "scene.lua" }, support.files(folder))
+    assert.equal(0, run(scene, nil, "--shard", "1/2").status)
+    assert.same({ "a.gif", "plot.png", "scene.lua" }, support.files(folder))
+    assert.matches(",4$", probe(folder .. "/a.gif"))
+  end)
+
+  it("cannot be overwritten or of an unknown format", function()
     local sim, movie = pictures.simulation(), cw.output.movie { field = "Ez", path = folder .. "/a.gif", size = 9 }
     movie(sim)
     assert.error_matches(function() movie(sim) end, "would be overwritten")

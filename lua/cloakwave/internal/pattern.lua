@@ -12,6 +12,10 @@ local pattern = {}
 
 local MAX_WIDTH = 20
 
+---By a sequence's first file, the pattern that writes it, or false once a second one has been warned of.
+---@type table<string, cw.Pattern|false>
+local owners = {}
+
 ---@class cw.Pattern
 ---@field context string the call, as the user writes it
 ---@field text string as the user wrote it
@@ -84,6 +88,20 @@ function Pattern:existing(first)
   return numbers
 end
 
+---Warns once if two outputs number the same files, as one that is made anew in a hook or a loop does.
+---@private
+function Pattern:claim()
+  local path = self:path(0)
+  local owner = owners[path]
+  if owner == nil then
+    owners[path] = self
+  elseif owner and owner ~= self then
+    owners[path] = false
+    runtime.warn("%s%s: '%s' overwrites the files of another output; give each its own 'path', or make one output "
+      .. "and use it again, so that it numbers on", errors.where(), self.context, self.text)
+  end
+end
+
 ---Checks, before a run, that `count` files numbered from `first` can be written, and warns about the leftovers
 ---of a longer run.
 ---@param first integer
@@ -96,6 +114,9 @@ function Pattern:prepare(first, count, open_ended)
       self.context, first + count, stem or self.text, extension or "")
   end
   pattern.check(self:path(first))
+  if self.numbered and first == 0 and count > 0 then
+    self:claim()
+  end
   local leftovers = self.numbered and first == 0 and count > 0 and not open_ended and self:existing(count) or {}
   if #leftovers > 0 then
     runtime.warn("%d file%s of an earlier, longer run will be left in place, from '%s' on; delete or move %s",

@@ -1,6 +1,7 @@
 -- The options that choose a quantity on a plane, shared by pictures and data files.
 local errors = require "cloakwave.internal.errors"
 local options = require "cloakwave.internal.options"
+local vector = require "cloakwave.internal.waves.vector"
 
 ---@class cw.Plane
 ---@field origin? number[] default { 0, 0, 0 }
@@ -53,12 +54,12 @@ local any_plane = options.rule(spanned.expected, function(value, context, key)
     return nil
   end
   local u, v = frame.u, frame.v
-  local cosine = u[1] * v[1] + u[2] * v[2] + u[3] * v[3]
+  local cosine = vector.dot(u, v)
   if math.abs(cosine) > PERPENDICULAR then
     local degrees = math.deg(math.acos(math.max(-1, math.min(1, cosine))))
     errors.raise("%s: in '%s', u and v must be perpendicular, not %.6g degrees apart", context, key, degrees)
   end
-  frame.v = options.direction.accept { v[1] - cosine * u[1], v[2] - cosine * u[2], v[3] - cosine * u[3] }
+  frame.v = options.direction.accept(vector.combine(1, v, -cosine, u))
   return frame
 end)
 
@@ -87,28 +88,35 @@ function plane.frame(chosen)
   return { origin = { 0, 0, 0 }, u = AXES[chosen:sub(1, 1)], v = AXES[chosen:sub(2, 2)] }
 end
 
+---The distance from the ball's centre to the nearest point of a square view.
+---@param request table from plane.request
+---@return number
+function plane.distance(request)
+  local nearest = request.origin
+  for _, axis in ipairs { request.u, request.v } do
+    local along = math.max(-request.extent, math.min(request.extent, vector.dot(request.origin, axis)))
+    nearest = vector.combine(1, nearest, -along, axis)
+  end
+  return vector.norm(nearest)
+end
+
 ---What cw_lua_read_slice reads. `origin` is the middle of the view; `extent` is there for the caller.
 ---@param checked cw.PlaneOptions
 ---@param sim cw.Simulation
----@param accuracy? number of the interpolation, relative to the peak; default the simulation's tolerance
----@return table request field, part, origin, u, v, extent, spacing, columns, rows, accuracy
-function plane.request(checked, sim, accuracy)
+---@return table request field, part, origin, u, v, extent, spacing, columns, rows
+function plane.request(checked, sim)
   local frame, center = plane.frame(checked.plane), checked.center
-  local extent, origin = checked.extent or sim.radius, {}
-  for axis = 1, 3 do
-    origin[axis] = frame.origin[axis] + center[1] * frame.u[axis] + center[2] * frame.v[axis]
-  end
+  local extent = checked.extent or sim.radius
   return {
     field = checked.field,
     part = checked.part,
-    origin = origin,
+    origin = vector.combine(1, frame.origin, center[1], frame.u, center[2], frame.v),
     u = frame.u,
     v = frame.v,
     extent = extent,
     spacing = 2 * extent / checked.size,
     columns = checked.size,
     rows = checked.size,
-    accuracy = accuracy or 0,
   }
 end
 

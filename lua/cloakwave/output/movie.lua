@@ -13,7 +13,7 @@ local Sequence = require "cloakwave.internal.pictures.sequence"
 ---@field fps? number frames a second; default 25
 
 local CONTEXT = "cw.output.movie"
-local RULES = { fps = options.between(0.01, 240):default(25) }
+local RULES = { path = pattern.rule, fps = options.between(0.01, 240):default(25) }
 
 ---The highest frame rate of each format. Viewers slow down a GIF whose frames last under 0.02 s.
 local MOST_FPS = { mp4 = 240, webm = 240, gif = 50 }
@@ -27,28 +27,35 @@ function Movie:start(sim, times)
   local sequence = self.sequence
   local files = sequence.files
   sequence:check_idle()
-  if runtime.shard and runtime.shard.count > 1 then
-    errors.raise("%s: a movie cannot be split with --shard; write frames, and join them with ffmpeg", CONTEXT)
-  elseif sequence.number > 0 and not files.numbered then
+  if sequence.number > 0 and not files.numbered then
     errors.raise("%s: '%s' is finished, and would be overwritten; a movie takes its frames in one sim:run, "
       .. "as in cw.every(dt, movie), or needs an integer field in 'path'", CONTEXT, files.text)
   end
   self.path = files:path(sequence.number)
   core.check_movie(self.path)
   pattern.check(self.path)
-  if not runtime.dry_run then
+  self.skipped = false -- a movie is not split: one shard makes all of it
+  if not runtime.dry_run and runtime.in_shard(sequence.number) then
     sequence:open(sim, times, { path = self.path, format = self.format, fps = sequence.options.fps })
   end
 end
 
 function Movie:fire()
-  self.sequence:add()
+  if runtime.in_shard(self.sequence.number) then
+    self.sequence:add()
+  else
+    self.skipped = true
+  end
 end
 
 function Movie:finish()
-  self.sequence:close(function(written)
+  local sequence = self.sequence
+  if self.skipped then
+    sequence.number = sequence.number + 1
+  end
+  sequence:close(function(written)
     if written > 0 then
-      self.sequence.number = self.sequence.number + 1
+      sequence.number = sequence.number + 1
       runtime.wrote(self.path, "movie")
     end
   end)

@@ -5,6 +5,7 @@ local options = require "cloakwave.internal.options"
 local plane = require "cloakwave.internal.plane"
 local runtime = require "cloakwave.internal.runtime"
 local simulation = require "cloakwave.internal.simulation"
+local vector = require "cloakwave.internal.waves.vector"
 
 ---@class cw.GridOptions: cw.PlaneOptions
 ---@field field string "E", "H", "D", "B" or "S" for all three components, or a scalar such as "Ez" or "|E|"
@@ -40,8 +41,8 @@ end)
 ---@return string
 ---@return boolean
 function grid.quantity(field)
-  local vector = plane.vectors[field] or false
-  return vector and "|" .. field .. "|" or field, vector
+  local whole = plane.vectors[field] or false
+  return whole and "|" .. field .. "|" or field, whole
 end
 
 ---@param context string
@@ -88,14 +89,13 @@ end
 function grid.new(checked, sim)
   local request, frame, size = plane.request(checked, sim), plane.frame(checked.plane), checked.size
   request.field, request.vector = grid.quantity(checked.field)
-  local u, v = frame.u, frame.v
   local self = setmetatable({
     field = checked.field,
     vector = request.vector,
     volume = checked.volume,
     layers = checked.volume and size or 1,
     origin = frame.origin,
-    axes = { u, v, { u[2] * v[3] - u[3] * v[2], u[3] * v[1] - u[1] * v[3], u[1] * v[2] - u[2] * v[1] } },
+    axes = { frame.u, frame.v, vector.cross(frame.u, frame.v) },
     names = coordinate_names(checked),
     coordinates = {},
     request = request,

@@ -12,7 +12,13 @@ local MAX_COLORS = 256
 local FOLDER = "cloakwave.internal.colormaps."
 
 ---The engine's own maps, by their names there.
-local BUILT_IN = { diverging = "diverging", sequential = "sequential", gray = "gray", grey = "gray" }
+local BUILT_IN = {
+  diverging = "diverging",
+  sequential = "sequential",
+  inferno = "sequential",
+  gray = "gray",
+  grey = "gray",
+}
 
 local channel = options.between(0, 1)
 
@@ -32,7 +38,7 @@ local list = options.list(colors.rule, MAX_COLORS)
 ---@param context string
 ---@return cw.Color[]
 local function from_file(name, context)
-  local known = { diverging = true, sequential = true, gray = true }
+  local known = { diverging = true, sequential = true, inferno = true, gray = true }
   for _, module in ipairs(package.modules) do
     if module:sub(1, #FOLDER) == FOLDER then
       known[module:sub(#FOLDER + 1)] = true

@@ -3,6 +3,7 @@ local colors = require "cloakwave.internal.pictures.colors"
 local core = require "cloakwave.core.pictures"
 local errors = require "cloakwave.internal.errors"
 local options = require "cloakwave.internal.options"
+local pattern = require "cloakwave.internal.pattern"
 local plane = require "cloakwave.internal.plane"
 local runtime = require "cloakwave.internal.runtime"
 local simulation = require "cloakwave.internal.simulation"
@@ -10,7 +11,7 @@ local simulation = require "cloakwave.internal.simulation"
 ---@class cw.PictureOptions: cw.PlaneOptions
 ---@field range? number[] { low, high }; default automatic, and the same in every frame
 ---@field scale? "linear"|"log"
----@field colormap? "diverging"|"sequential"|"gray"|"viridis"|"magma"|"coolwarm"|cw.Colormap
+---@field colormap? "diverging"|"sequential"|"gray"|"inferno"|"viridis"|"magma"|"coolwarm"|cw.Colormap
 ---@field levels? integer filled bands; 0 is continuous; default 21
 ---@field lines? boolean contour lines
 ---@field outlines? boolean of the interfaces; default true
@@ -23,6 +24,12 @@ local picture = {}
 local PREVIEW_SIZE = 400
 local OPEN_ENDED_LOOKS = 1000
 
+local MOVIE, GRID = ", or use cw.output.movie", ", or use cw.output.grid"
+local OTHER_FORMATS = {
+  jpg = "", jpeg = "", tif = "", tiff = "", bmp = "", webp = "", pdf = "", svg = "", eps = "",
+  mp4 = MOVIE, webm = MOVIE, gif = MOVIE, npy = GRID, h5 = GRID, vti = GRID,
+}
+
 ---@param limit integer bytes
 ---@return cw.Rule
 local function short_text(limit)
@@ -30,6 +37,16 @@ local function short_text(limit)
     return options.text.accept(value) and #value <= limit and value or nil
   end):optional()
 end
+
+---A PNG file may have any name but one that promises another format.
+picture.path = options.rule(pattern.rule.expected, function(value, context, key)
+  local ending = pattern.rule.accept(value) and value:lower():match "%.(%w+)$"
+  if OTHER_FORMATS[ending] then
+    errors.raise("%s: '%s' ends in .%s, but this writes PNG; end it in .png%s", context, key, ending,
+      OTHER_FORMATS[ending])
+  end
+  return pattern.rule.accept(value)
+end)
 
 picture.label = short_text(1000)
 picture.scale = options.choice("linear", "log"):default "linear"
@@ -65,12 +82,20 @@ function picture.check_scale(context, key, range, scale)
   end
 end
 
+---The options that have been warned of.
+local missed = setmetatable({}, { __mode = "k" })
+
 ---What the engine reads. It has `low` and `high` only if the options have a range.
 ---@param checked cw.PictureOptions
 ---@param sim cw.Simulation
 ---@return table
 function picture.describe(checked, sim)
   local described = plane.request(checked, sim)
+  if plane.distance(described) > sim.radius and not missed[checked] then
+    missed[checked] = true
+    runtime.warn("%sthe view lies outside the ball of radius %g, so the picture is blank; move 'plane' or 'center'",
+      errors.where(), sim.radius)
+  end
   if runtime.preview then
     described.columns = math.min(described.columns, PREVIEW_SIZE)
   end

@@ -21,7 +21,7 @@ Sequence.__index = Sequence
 ---@param rules? table<string, cw.Rule> beyond those of every picture
 ---@return cw.Sequence
 function Sequence.new(context, given, rules)
-  local checked = options.check(context, given, options.merge(picture.rules, { path = pattern.rule }, rules))
+  local checked = options.check(context, given, options.merge(picture.rules, { path = picture.path }, rules))
   picture.check_scale(context, "range", checked.range, checked.scale)
   local ranges = setmetatable({}, { __mode = "k" })
   local self = { options = checked, files = pattern.new(context, checked.path), number = 0, ranges = ranges }
