@@ -1,7 +1,14 @@
 -- Writes the gallery's page, given its path and the scenes' names. Each caption is the scene's opening comment.
 local MAX_BYTES = 3000000 -- of all the pictures
 
-local sections, bytes = {}, 0
+---@param path string
+---@return integer bytes
+local function size_of(path)
+  local file <close> = assert(io.open(path, "rb"))
+  return file:seek "end"
+end
+
+local sections, bytes = {}, size_of "docs/cloak.gif"
 
 for i = 2, #arg do
   local name, caption = arg[i], {}
@@ -12,8 +19,7 @@ for i = 2, #arg do
     end
     caption[#caption + 1] = text:gsub("[*_<|]", "\\%0")
   end
-  local picture <close> = assert(io.open(("docs/gallery/%s.png"):format(name), "rb"))
-  bytes = bytes + picture:seek "end"
+  bytes = bytes + size_of(("docs/gallery/%s.png"):format(name))
   sections[#sections + 1] = ("## [NAME](../scenes/NAME.lua)\n\n%s\n\n![NAME](gallery/NAME.png)\n")
     :gsub("NAME", name)
     :format(table.concat(caption, "\n"))

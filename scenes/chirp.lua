@@ -17,7 +17,13 @@ local sim = cw.simulation {
   },
 }
 
-local figure = cw.figure { path = "chirp/chirp.png", field = "Ez", columns = 3, size = p.size, title = "A chirp" }
+local figure = cw.figure {
+  path = "chirp/chirp.png",
+  title = "A chirp on a cloak for ω = " .. design,
+  field = "Ez",
+  range = { -1.5, 1.5 },
+  size = p.size,
+}
 -- Each title gives the frequency that has just crossed the cloak.
 for _, time in ipairs { 1, middle + 1, 2 * middle } do
   sim:advance(time)

@@ -56,6 +56,7 @@ end
 
 cw.plot {
   path = "convergence/degree.png",
+  title = "Convergence in space",
   xlabel = "element degree",
   ylabel = "largest error in Ez",
   yscale = "log",
@@ -64,6 +65,7 @@ cw.plot {
 
 cw.plot {
   path = "convergence/convergence.png",
+  title = "Convergence in time",
   xlabel = "time step",
   ylabel = "largest error in Ez",
   xscale = "log",

@@ -1,5 +1,5 @@
 -- A dipole flashes in the hidden region. The cloak holds in only its own frequency, so the rest of the pulse leaks out,
--- and the shell rings afterwards.
+-- and the hidden region rings afterwards, like a cavity.
 local cw = require "cloakwave"
 
 local p = cw.params { omega = 40, offset = 0.06 }

@@ -27,7 +27,7 @@ local function draw(name, title, all)
     xlabel = "Re z",
     ylabel = "Im z",
     equal = true,
-    width = 700,
+    width = 560,
     height = 700,
   }
 end

@@ -24,9 +24,12 @@ local figure = cw.figure {
   path = "luneburg-lens/luneburg-lens.png",
   title = "A Luneburg lens",
   field = "Ez",
-  range = { -1.5, 1.5 },
+  colorbar = "separate",
   levels = 0,
   columns = 2,
 }
-sim:run { cw.at({ delay - p.radius / 2, delay + p.radius / 2, focus, sim.duration }, figure:panel {}) }
+sim:run {
+  cw.at({ delay - p.radius / 2, delay + p.radius / 2 }, figure:panel()),
+  cw.at({ focus, sim.duration }, figure:panel { center = { p.radius, 0 }, extent = 0.55 * p.radius }),
+}
 figure:save()

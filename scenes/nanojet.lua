@@ -25,6 +25,8 @@ sim:run {
     field = "energy",
     center = { 0.4 * p.radius, 0 },
     extent = 1.5 * p.radius,
+    scale = "log",
+    range = { 0.3, 120 },
     levels = 0,
     unit = "µm",
   }),
@@ -54,6 +56,7 @@ for i = 1, 400 do
 end
 cw.plot {
   path = "nanojet/profile.png",
+  title = "The profile of the nanojet",
   xlabel = "distance from the surface, or from the axis (µm)",
   ylabel = "|E|² / incident",
   series = { along, across },

@@ -27,5 +27,10 @@ local sim = cw.simulation {
 }
 
 sim:run {
-  cw.at({ 4.5 }, cw.output.frames { field = "Dz", part = "split", path = "paper-scheme/paper-scheme.png" }),
+  cw.at_end(cw.output.frames {
+    path = "paper-scheme/paper-scheme.png",
+    title = ("Newmark's scheme with L = %d"):format(p.lmax),
+    field = "Dz",
+    part = "split",
+  }),
 }

@@ -12,7 +12,13 @@ local bodies = {
 }
 
 local spectra = {}
-local figure = cw.figure { path = "plasmonic-cloak/plasmonic-cloak.png", field = "Ez", part = "scattered" }
+local figure = cw.figure {
+  path = "plasmonic-cloak/plasmonic-cloak.png",
+  title = ("What a sphere scatters at ω = %g"):format(p.omega),
+  field = "Ez",
+  part = "scattered",
+  range = { -0.05, 0.05 },
+}
 for i, body in ipairs(bodies) do
   spectra[i] = { label = body.label, x = {}, y = {} }
   for k = 1, 400 do
@@ -33,7 +39,7 @@ for i, body in ipairs(bodies) do
       signal = cw.signals.continuous { omega = p.omega, delay = 15 * period, width = 2.5 * period },
     },
   }
-  sim:run { cw.at_end(figure:panel { title = body.label, range = { -0.05, 0.05 } }) }
+  sim:run { cw.at_end(figure:panel { title = body.label }) }
 end
 figure:save()
 
