@@ -6,14 +6,14 @@
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
-enum { GRID = 64, FEWEST_LOOKS = 16, MOST_LOOKS = 400, LOG_DECADES = 4 };
+enum { GRID = 64, FEWEST_LOOKS = 16, LOG_DECADES = 4 };
 
 static const double SKETCH_TOLERANCE = 1e-2;
 
 typedef struct {
     cw_slice_request request;
-    size_t count;
-    double times[MOST_LOOKS];
+    size_t count, looks; /* all the times, and how many of them are looked at */
+    const double *times;
 } survey;
 
 /* Sizes of the values in one frame, or the largest of each over several. */
@@ -23,14 +23,18 @@ typedef struct {
     double sharp; /* on 0.2 percent */
 } peaks;
 
-/* Enough times that no pulse crosses the ball unseen, kept out of step with waves by the golden ratio. */
-static void choose_times(size_t count, const double *times, double radius, survey *plan) {
-    double wanted = fmax(FEWEST_LOOKS, 2 * (times[count - 1] - times[0]) / radius);
-    plan->count = (size_t)fmin(fmin(wanted, MOST_LOOKS), (double)count);
-    for (size_t i = 0; i < plan->count; i++) {
-        size_t first = i * count / plan->count, end = (i + 1) * count / plan->count;
-        plan->times[i] = times[first + (size_t)(fmod(0.618034 * (double)(i + 1), 1) * (double)(end - first))];
-    }
+/* Enough looks that no pulse crosses the view unseen. No pulse is shorter than its fastest wave. */
+static size_t count_looks(const survey *plan, cw_info info) {
+    const double extent = plan->request.spacing * GRID / 2;
+    const double interval = fmin(info.radius, fmax(extent, 2 / info.omega_max)) / 2;
+    const double wanted = fmax(FEWEST_LOOKS, (plan->times[plan->count - 1] - plan->times[0]) / interval);
+    return (size_t)fmin(wanted, (double)plan->count);
+}
+
+/* One time from each equal share of them. The golden ratio keeps the looks out of step with any wave. */
+static double time_of_look(const survey *plan, size_t index) {
+    const size_t first = index * plan->count / plan->looks, end = (index + 1) * plan->count / plan->looks;
+    return plan->times[first + (size_t)(fmod(0.618034 * (double)(index + 1), 1) * (double)(end - first))];
 }
 
 /* The survey's few pixels are spent where the ball is. */
@@ -64,10 +68,11 @@ static cw_status look_through(const cw_slice *slice, cw_simulation *simulation, 
     CW_SCRATCH(pool);
     double *values;
     CW_ALLOCATE(&pool, values, GRID * GRID, error);
-    for (size_t i = 0; i < plan->count; i++) {
-        if (plan->times[i] > cw_simulation_time(simulation)) {
+    for (size_t i = 0; i < plan->looks; i++) {
+        const double time = time_of_look(plan, i);
+        if (time > cw_simulation_time(simulation)) {
             CW_TRY(cw_progress(observer, 0, error));
-            CW_TRY(cw_simulation_advance(simulation, plan->times[i], error));
+            CW_TRY(cw_simulation_advance(simulation, time, error));
         }
         cw_capture *capture;
         CW_TRY(cw_slice_capture(slice, simulation, &capture, error));
@@ -149,12 +154,12 @@ cw_status cw_simulation_choose_range(cw_simulation *simulation, size_t count, co
     CW_PUBLIC_CALL(error);
     if (!simulation || !picture)
         return CW_FAIL(error, CW_INVALID, "a range needs a simulation and a picture");
-    survey plan;
+    survey plan = {.count = count, .times = times};
     cw_info info = cw_simulation_info(simulation);
     CW_TRY(cw_picture_request(picture, simulation, &plan.request, error));
     CW_TRY(check_times(simulation, count, times, error));
-    choose_times(count, times, info.radius, &plan);
     fit_to_ball(info.radius, &plan.request);
+    plan.looks = count_looks(&plan, info);
     peaks found;
     CW_TRY(find_peaks(simulation, &plan, &found, error));
     int power = power_of_field(plan.request.quantity);

@@ -115,6 +115,21 @@ describe("frames", function()
     assert.equal(("\128"):rep(81), pictures.pixels(there .. "/0.png", "gray"))
   end)
 
+  it("do not miss a short pulse in a small view or a long run", function()
+    for i, case in ipairs {
+      { delay = 2.29, width = 0.04, duration = 8, dt = 0.02, extent = 0.05 },
+      { delay = 9, width = 0.3, duration = 3000, dt = 3 },
+    } do
+      local sim = cw.simulation { radius = 1, duration = case.duration, tolerance = 1e-3, incident = cw.waves.plane {
+        direction = { 1, 0, 0 }, polarization = { 0, 0, 1 },
+        signal = cw.signals.gaussian { omega = 1 / case.width, delay = case.delay, width = case.width },
+      } }
+      local output = frames { extent = case.extent, size = 4, path = i .. "-%d.png" }
+      sim:run { cw.every(case.dt, output), cw.at(0, sim.stop) }
+      assert.is_true(select(2, pictures.range(("%s/%d-0.png"):format(folder, i))) >= 0.8)
+    end
+  end)
+
   it("keep a dipole's singularity out of the range", function()
     local sim = cw.simulation { radius = 1, duration = 3, tolerance = 1e-3, sources = { cw.waves.dipole {
       position = { 0.1, 0, 0 }, moment = { 0, 0, 1 },
