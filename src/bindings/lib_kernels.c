@@ -58,6 +58,17 @@ static void push_kernel(lua_State *L, const cw_kernel *source) {
     cw_lua_check(L, cw_kernel_rescale(source, 1, &handle->pool, handle->object, &error), &error);
 }
 
+/* { re, im, gamma } gives the real and the imaginary part. */
+static int drude_parts(lua_State *L) {
+    const double complex plasma = cw_lua_number(L, 1, "re") + I * cw_lua_number(L, 1, "im");
+    const double gamma = cw_lua_number(L, 1, "gamma");
+    cw_kernel parts[2];
+    cw_error error;
+    cw_lua_check(L, cw_kernel_drude_parts(plasma, gamma, cw_lua_push_pool(L), parts, &error), &error);
+    for (int i = 0; i < 2; i++) push_kernel(L, &parts[i]);
+    return 2;
+}
+
 /* { entries, omega, gamma } gives three of { value, x, y, z, kernel }. */
 static int constitutive(lua_State *L) {
     lua_settop(L, 1);
@@ -150,6 +161,7 @@ int cw_lua_open_kernels(lua_State *L) {
     static const luaL_Reg functions[] = {{"zeros", zeros},
                                          {"boundary", boundary},
                                          {"drude", drude},
+                                         {"drude_parts", drude_parts},
                                          {"constitutive", constitutive},
                                          {"terms", terms},
                                          {"value", value},

@@ -1,7 +1,7 @@
 /* The convolution of a kernel with a function: polynomial pieces, each integrated exactly. */
 #include "kernels/convolution.h"
 
-enum { FIRST_PIECES = 128, MAX_STATES = 20000000 };
+enum { FIRST_PIECES = 2048, MAX_STATES = 20000000 };
 
 _Static_assert((int)CW_TABLE_TERMS <= (int)CW_MOMENTS, "the pieces of a table must be integrated exactly");
 

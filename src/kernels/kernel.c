@@ -3,6 +3,11 @@
 
 #include <math.h>
 
+/* Critical damping, t exp(-gamma t / 2), is no sum of exponentials. Poles this far apart, over the plasma
+ * frequency, stand in for it, which balances the change in the kernel against the cancellation of their
+ * weights. */
+static const double LEAST_SPLIT = 5e-6;
+
 cw_status cw_kernel_new(size_t count, cw_pool *pool, cw_kernel *kernel, cw_error *error) {
     *kernel = (cw_kernel){.count = count};
     CW_ALLOCATE(pool, kernel->rates, count, error);
@@ -53,9 +58,7 @@ cw_status cw_kernel_drude(double plasma, double gamma, cw_pool *pool, cw_kernel 
     CW_TRY(cw_kernel_new(plasma > 0 ? 2 : 0, pool, kernel, error));
     if (plasma == 0) return CW_OK;
 
-    /* Critical damping, t exp(-gamma t / 2), is no sum of exponentials. Poles this far apart stand in for
-     * it, which balances the change in the kernel against the cancellation between their weights. */
-    const double least_split = 5e-6 * plasma, damping = 0.5 * gamma;
+    const double least_split = LEAST_SPLIT * plasma, damping = 0.5 * gamma;
     double split = sqrt(fabs(damping - plasma)) * sqrt(damping + plasma);
     if (damping > plasma && split > least_split) {
         kernel->rates[0] = -damping - split;
@@ -68,5 +71,30 @@ cw_status cw_kernel_drude(double plasma, double gamma, cw_pool *pool, cw_kernel 
         kernel->weights[0] = I * (-0.5 * plasma / split * plasma);
     }
     kernel->weights[1] = -kernel->weights[0];
+    return CW_OK;
+}
+
+cw_status cw_kernel_drude_parts(double complex plasma, double gamma, cw_pool *pool, cw_kernel parts[2],
+                                cw_error *error) {
+    if (!(cabs(plasma) > 1e-100 && cabs(plasma) < 1e100 && gamma >= 0 && gamma < 1e100))
+        return CW_FAIL(
+            error, CW_INVALID,
+            "a complex 'plasma' must be from 1e-100 to 1e100 in size, and 'gamma' from 0 to 1e100");
+    double complex split = csqrt((gamma / 2 - plasma) * (gamma / 2 + plasma));
+    if (cabs(split) < LEAST_SPLIT * cabs(plasma)) split = I * LEAST_SPLIT * plasma;
+    double complex rates[2] = {-gamma / 2 - split, plasma * plasma / (-gamma / 2 - split)};
+    if (creal(rates[1]) > 1e-14 * cabs(plasma))
+        return CW_FAIL(
+            error, CW_INVALID,
+            "this Drude kernel grows without bound; raise 'gamma', or lower the imaginary part of 'plasma'");
+    for (int part = 0; part < 2; part++) {
+        CW_TRY(cw_kernel_new(4, pool, &parts[part], error));
+        for (size_t j = 0; j < 4; j++) {
+            double complex rate = CMPLX(fmin(creal(rates[j / 2]), 0), cimag(rates[j / 2]));
+            double complex weight = (part ? -I : 1) * (j < 2 ? 0.25 : -0.25) * plasma * plasma / split;
+            parts[part].rates[j] = j % 2 ? conj(rate) : rate;
+            parts[part].weights[j] = j % 2 ? conj(weight) : weight;
+        }
+    }
     return CW_OK;
 }

@@ -41,6 +41,11 @@ cw_status cw_kernel_boundary(const cw_boundary_request *request, cw_pool *pool, 
 /* The memory of a Drude medium: 1 / eps(s) - 1 = -plasma^2 / (s^2 + gamma s + plasma^2). */
 cw_status cw_kernel_drude(double plasma, double gamma, cw_pool *pool, cw_kernel *kernel, cw_error *error);
 
+/* For a complex plasma frequency that kernel is complex. These are its real and imaginary parts; the first
+ * and the third term of the real part hold the two rates, with half their weights. */
+cw_status cw_kernel_drude_parts(double complex plasma, double gamma, cw_pool *pool, cw_kernel parts[2],
+                                cw_error *error);
+
 /* Room for `count` terms. */
 cw_status cw_kernel_new(size_t count, cw_pool *pool, cw_kernel *kernel, cw_error *error);
 

@@ -74,6 +74,31 @@ describe("cw.kernels.drude", function()
     assert.near(-16 * 0.3 * math.exp(-4 * 0.3), cw.kernels.drude { plasma = 4, gamma = 8 }(0.3), 1e-10)
     assert.equal(0, cw.kernels.drude { plasma = 0 }(1))
   end)
+
+  it("takes the paper's complex plasma frequency", function()
+    local kernel = cw.kernels.drude { plasma = { re = 3, im = -0.2 }, gamma = 1 }
+    -- plasma^2 = 8.96 - 1.2i, so the transform at s = 2i is -plasma^2 / (4.96 + 0.8i).
+    local transform, size = kernel:laplace { im = 2 }, 4.96 ^ 2 + 0.8 ^ 2
+    assert.near(-(8.96 * 4.96 - 1.2 * 0.8) / size, transform.re, 1e-14)
+    assert.near((8.96 * 0.8 + 1.2 * 4.96) / size, transform.im, 1e-14)
+
+    local sum = { re = 0, im = 0 }
+    for j, rate in ipairs(kernel.rates) do
+      local weight, c, s = kernel.weights[j], math.cos(rate.im), math.sin(rate.im)
+      sum.re = sum.re + math.exp(rate.re) * (weight.re * c - weight.im * s)
+      sum.im = sum.im + math.exp(rate.re) * (weight.re * s + weight.im * c)
+    end
+    local stream, streamed = kernel:stream { dt = 0.5 }, nil
+    for _ = 0, 300 do
+      streamed = stream:step(1)
+    end
+    for part, static in pairs { re = -1, im = 0 } do -- E = 0 in the end, for a steady D
+      assert.near(sum[part], kernel(1)[part], 1e-14)
+      assert.near(static, streamed[part], 1e-12)
+      assert.near(static, kernel:convolve(function() return 1 end, 150)(150)[part], 1e-12)
+    end
+    assert.error_matches(function() cw.kernels.drude { plasma = { re = 3, im = -1 }, gamma = 1 } end, "grows")
+  end)
 end)
 
 describe("kernel:convolve", function()
@@ -121,6 +146,14 @@ describe("kernel:convolve", function()
   it("finds a jump in its function", function()
     local response = cw.kernels.sigma { l = 1 }:convolve(function(t) return t > 0.337 and 1 or 0 end, 2)
     assert.near(math.exp(0.337 - 1.5) - 1, response(1.5), 1e-12)
+  end)
+
+  it("finds a pulse that is 20,000 times shorter than the duration", function()
+    local sigma = cw.kernels.sigma { l = 1 } -- -exp(-t)
+    for _, from in ipairs { 0.1, 0.33731, 0.77777 } do
+      local response = sigma:convolve(function(t) return t > from and t < from + 5e-5 and 1 or 0 end, 1)
+      assert.near(math.exp(from - 1) * (1 - math.exp(5e-5)), response(1), 1e-12)
+    end
   end)
 
   it("warns of a noisy function", function()

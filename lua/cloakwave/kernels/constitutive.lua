@@ -82,15 +82,16 @@ end
 function Constitutive:convolve(field, duration)
   local axes = operators.state(self, "convolve")
   field = options.value("operator:convolve", "field", field, options.func)
-  local parts, where = {}, errors.where()
+  local parts, known, where = {}, {}, errors.where() -- the nine fits share most of their times
   for i, axis in ipairs(axes) do
     parts[i] = {}
     for c, share in ipairs { axis.x, axis.y, axis.z } do
       -- Component by component: along an axis that the field misses, its projection would be rounding noise.
       parts[i][c] = axis.kernel:convolve(function(t)
-        local vector = options.vector.accept { field(t) }
+        known[t] = known[t]
+          or options.vector.accept { field(t) }
           or error(where .. "operator:convolve: 'field' must return three finite numbers", 0)
-        return share * vector[c]
+        return share * known[t][c]
       end, duration)
     end
   end

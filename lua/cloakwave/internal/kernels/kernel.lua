@@ -22,10 +22,7 @@ local Stream = streams.methods
 
 local ROUNDING = 1e-12 -- of a time that is meant to be an end of the duration
 
-local COMPLEX = options.any(
-  options.number,
-  options.record("{ re = , im = }", { re = options.number:default(0), im = options.number:default(0) })
-)
+local COMPLEX = options.any(options.number, rules.complex)
 
 -- Signals and kernels are called as functions are.
 local SIGNAL = options.rule("a function of time", function(value)

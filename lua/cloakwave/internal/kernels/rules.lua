@@ -6,6 +6,8 @@ local rules = {}
 
 rules.degree = options.integer(0, core.MAX_DEGREE)
 
+rules.complex = options.record("{ re = , im = }", { re = options.number:default(0), im = options.number:default(0) })
+
 ---@class cw.BoundaryOptions
 ---@field radius? number of the sphere; default 1
 ---@field speed? number of the waves; default 1
