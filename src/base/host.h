@@ -20,6 +20,7 @@ typedef struct {
 /* Begins each function of cloakwave.h that can fail. `error` may be NULL before it, but not after. */
 #define CW_PUBLIC_CALL(error)                                                                                \
     cw_error unheard_;                                                                                       \
+    unheard_.status = CW_OK;                                                                                 \
     (error) = (error) ? (error) : &unheard_;                                                                 \
     CW_OWN_FLOAT_MODE()
 
