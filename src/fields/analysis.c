@@ -237,6 +237,9 @@ void cw_analysis_warn(const cw_analysis *analysis, size_t count, const cw_estima
                 "the run was too short for a spectrum: it ended at t = %g, before the wave had passed", end);
         return;
     }
+    if (record->real_part)
+        cw_warn(observer, "with plasma = \"complex\" this is the spectrum of the fields' real part, which is "
+                          "not what cw.mie gives; leave 'plasma' out to compare them");
     warn_of_band(analysis, observer);
     warn_of_start(analysis, observer);
     warn_of_end(analysis, count, estimates, end, observer);

@@ -88,10 +88,8 @@ cw_status cw_far_field_new(const cw_simulation *simulation, const cw_frequencies
     self->mode_count = expansion->mode_count;
     self->index = sqrt(body->background_eps * body->background_mu);
     self->impedance = sqrt(body->background_mu / body->background_eps);
-    if (self->record.single_plane && expansion->excitation_count == 1) {
-        const double *direction = expansion->excitations[0]->wave->planes->direction;
-        for (int i = 0; i < 3; i++) self->incidence[i] = direction[i] / cw_norm(direction);
-    }
+    const double *direction = self->record.single_plane ? cw_lone_direction(expansion) : NULL;
+    for (int i = 0; direction && i < 3; i++) self->incidence[i] = direction[i] / cw_norm(direction);
     if (extinction && !cw_far_field_incidence(self))
         return CW_FAIL(
             error, CW_INVALID,

@@ -118,6 +118,7 @@ cw_status cw_record_new(const cw_simulation *simulation, const cw_frequencies *f
                           .info = info,
                           .interval = choose_interval(info),
                           .source = source,
+                          .real_part = expansion->setting->body->complex_valued,
                           .quiet = cw_quiet_time(simulation, source.radius)};
     if (info.peak == 0)
         return CW_FAIL(error, CW_INVALID,

@@ -49,7 +49,8 @@ typedef struct {
     bool single_plane;
     bool steady; /* the first signal is switched on for good, at the frequency `carrier` */
     double carrier;
-    double quiet; /* nothing drives the fields after this time */
+    bool real_part; /* the fields are the real part of complex ones */
+    double quiet;   /* nothing drives the fields after this time */
 } cw_record;
 
 cw_status cw_record_new(const cw_simulation *simulation, const cw_frequencies *frequencies,

@@ -119,18 +119,29 @@ cw_status cw_closed_forms_at(const cw_expansion *expansion, cw_part part, size_t
     return CW_OK;
 }
 
+const double *cw_lone_direction(const cw_expansion *expansion) {
+    const cw_wave *wave = expansion->excitation_count == 1 ? expansion->excitations[0]->wave : NULL;
+    return wave && wave->kind == CW_WAVE_PLANES && wave->plane_count == 1 ? wave->planes->direction : NULL;
+}
+
 static cw_status grow_grid(cw_spheres *spheres, double r, cw_error *error) {
-    int degree = spheres->points ? spheres->transform.lmax * 5 / 4 + 4 : FIRST_GRID_DEGREE;
+    int degree = spheres->points ? spheres->degree * 5 / 4 + 4 : FIRST_GRID_DEGREE;
     if (degree > MAX_GRID_DEGREE)
         return CW_FAIL(error, CW_LIMIT,
                        "the field on the sphere of radius %g needs degrees above the limit of %d; if a "
                        "dipole lies on or near it, choose other radii or leave the dipole out with 'part'",
                        r, MAX_GRID_DEGREE);
-    cw_transform transform;
+    const double *direction = cw_lone_direction(spheres->expansion);
+    cw_axial axial = {0};
+    cw_transform transform = {0};
     double *block;
-    CW_TRY(cw_transform_new(degree, spheres->pool, &transform, error));
-    size_t grid = 3 * transform.point_count, coefficients = CW_HARMONIC_KINDS * cw_harmonic_count(degree);
+    CW_TRY(direction ? cw_axial_new(degree, direction, spheres->pool, &axial, error)
+                     : cw_transform_new(degree, spheres->pool, &transform, error));
+    size_t grid = 3 * (axial.point_count + transform.point_count),
+           coefficients = CW_HARMONIC_KINDS * cw_harmonic_count(degree);
     CW_ALLOCATE(spheres->pool, block, 2 * grid + 2 * coefficients, error);
+    spheres->degree = degree;
+    spheres->axial = axial;
     spheres->transform = transform;
     spheres->points = block;
     spheres->values = block + grid;
@@ -141,14 +152,14 @@ static cw_status grow_grid(cw_spheres *spheres, double r, cw_error *error) {
 
 static const double *closed_orders(const cw_spheres *spheres, cw_field field, cw_harmonic_kind kind,
                                    int degree) {
-    size_t count = cw_harmonic_count(spheres->transform.lmax);
+    size_t count = cw_harmonic_count(spheres->degree);
     return spheres->closed[field] + kind * count + cw_harmonic_index(degree, -degree);
 }
 
 static double closed_product(const cw_spheres *spheres, cw_sphere_component a, cw_sphere_component b,
                              int lowest) {
     double sum = 0;
-    for (int l = lowest; l <= spheres->transform.lmax; l++)
+    for (int l = lowest; l <= spheres->degree; l++)
         sum += cw_harmonic_norm(a.kind, l) * cblas_ddot(2 * l + 1, closed_orders(spheres, a.field, a.kind, l),
                                                         1, closed_orders(spheres, b.field, b.kind, l), 1);
     return sum;
@@ -160,7 +171,7 @@ static bool is_resolved(const cw_spheres *spheres, cw_field field) {
     for (cw_harmonic_kind kind = CW_ON_Y; kind < CW_HARMONIC_KINDS; kind++) {
         cw_sphere_component component = {.field = field, .kind = kind};
         whole += closed_product(spheres, component, component, 0);
-        top += closed_product(spheres, component, component, spheres->transform.lmax + 1 - TOP_DEGREES);
+        top += closed_product(spheres, component, component, spheres->degree + 1 - TOP_DEGREES);
     }
     cw_info info = cw_simulation_info(spheres->simulation);
     double noise = info.tolerance * info.peak;
@@ -169,15 +180,20 @@ static bool is_resolved(const cw_spheres *spheres, cw_field field) {
 
 static cw_status expand_field(cw_spheres *spheres, cw_field field, size_t element, double r,
                               cw_error *error) {
-    size_t count = spheres->transform.point_count;
-    for (size_t i = 0; i < 3 * count; i++) spheres->points[i] = r * spheres->transform.points[i];
+    bool axial = spheres->axial.points != NULL;
+    size_t count = axial ? spheres->axial.point_count : spheres->transform.point_count;
+    const double *points = axial ? spheres->axial.points : spheres->transform.points;
+    for (size_t i = 0; i < 3 * count; i++) spheres->points[i] = r * points[i];
     cw_field_query query = {.field = field,
                             .time = cw_simulation_time(spheres->simulation),
                             .accuracy = spheres->expansion->setting->tolerance / 100,
                             .count = count,
                             .points = spheres->points};
     CW_TRY(cw_closed_forms_at(spheres->expansion, spheres->part, element, &query, spheres->values, error));
-    return cw_transform_forward(&spheres->transform, 1, spheres->values, spheres->closed[field], error);
+    if (!axial)
+        return cw_transform_forward(&spheres->transform, 1, spheres->values, spheres->closed[field], error);
+    cw_axial_forward(&spheres->axial, spheres->values, spheres->closed[field]);
+    return CW_OK;
 }
 
 cw_status cw_spheres_expand(cw_spheres *spheres, size_t element, double r, cw_error *error) {
@@ -196,7 +212,7 @@ static double amplitude(cw_sphere_component component, size_t mode) {
 
 /* The product of a mode's pattern with the closed forms of its degree. */
 static double closed_overlap(const cw_spheres *spheres, const cw_mode *mode, cw_sphere_component component) {
-    if (!component.closed || mode->degree > spheres->transform.lmax) return 0;
+    if (!component.closed || mode->degree > spheres->degree) return 0;
     return cblas_ddot(2 * mode->degree + 1, mode->pattern, 1,
                       closed_orders(spheres, component.field, component.kind, mode->degree), 1);
 }

@@ -2,6 +2,7 @@
 #ifndef CW_FIELDS_SPHERE_H
 #define CW_FIELDS_SPHERE_H
 
+#include "fields/axial.h"
 #include "harmonics/transform.h"
 #include "solver/modes.h"
 
@@ -36,6 +37,9 @@ bool cw_has_closed_form(const cw_expansion *expansion, cw_part part, size_t elem
 cw_status cw_closed_forms_at(const cw_expansion *expansion, cw_part part, size_t element,
                              const cw_field_query *query, double *values, cw_error *error);
 
+/* The direction, of any length, of a plane wave that is the only wave or source. Otherwise NULL. */
+const double *cw_lone_direction(const cw_expansion *expansion);
+
 /* What integrals over spheres share. Modes of one degree and family need not be orthogonal. */
 typedef struct {
     cw_simulation *simulation;
@@ -44,8 +48,10 @@ typedef struct {
     cw_pool *pool;
     const size_t *first_peer, *peer_count; /* for each mode, the range of modes with its degree */
     const double *const *overlaps;         /* for each mode, its pattern's product with each peer's */
-    cw_transform transform;                /* grows until it resolves the closed forms */
-    double *points, *values, *closed[2];   /* on its grid; the coefficients of E and H */
+    int degree;                            /* grows until it resolves the closed forms */
+    cw_axial axial;                        /* serves where one plane wave is all there is, */
+    cw_transform transform;                /* and this elsewhere */
+    double *points, *values, *closed[2];   /* on their grid; the coefficients of E and H */
 } cw_spheres;
 
 /* Fails, with its `name`, unless the radius lies in the ball. Absorbs rounding at its surface. */

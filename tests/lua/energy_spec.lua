@@ -77,6 +77,20 @@ describe("sim:energy", function()
     assert.is_true(imbalance(sim, 0.7, { 4.6, 6 }) < 1e-6)
   end)
 
+  it("and the flux of one plane wave are those of its two halves, which take a grid", function()
+    local function wave(amplitude)
+      return cw.waves.plane {
+        direction = { 1, 2, -2 }, polarization = { 2, 1, 2 }, ellipticity = 0.6, amplitude = amplitude,
+        signal = pulses.signal(4, 5, 0.6),
+      }
+    end
+    local one, two = bead { incident = wave(2), duration = 6 }, bead { incident = { wave(1), wave(1) }, duration = 6 }
+    one:advance(5.4)
+    two:advance(5.4)
+    assert.near(1, one:flux { radius = 0.7 } / two:flux { radius = 0.7 }, 1e-6)
+    assert.near(1, one:energy { inner = 0.6, kind = "magnetic" } / two:energy { inner = 0.6, kind = "magnetic" }, 1e-6)
+  end)
+
   it("counts what a Debye pole stores", function()
     -- A pole that is much faster than the wave acts as a constant eps of 2 + 1, a third of whose energy it holds.
     local pole = cw.poles.debye { tau = 1e-5, strength = 1 }

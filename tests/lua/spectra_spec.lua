@@ -141,6 +141,13 @@ describe("cw.monitors.cross_sections", function()
     assert_warned "the fit of gold holds"
   end)
 
+  it("warns that it sees only the real part of complex fields", function()
+    local medium = cw.media.pendry { omega = 4, gamma = 1, plasma = "complex" }
+    local geometry = { cw.shell { inner = 0.25, outer = 0.5, medium = medium } }
+    run(bead { geometry = geometry, tolerance = 1e-3 }, "cross_sections", { omega = 4 }):result()
+    assert_warned "real part"
+  end)
+
   it("finds nothing in an empty ball", function()
     assert.near(0, run(bead { geometry = {} }, "cross_sections", { omega = 4 }):result().extinction[1], 1e-12)
   end)

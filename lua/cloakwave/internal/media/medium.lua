@@ -29,7 +29,8 @@ Medium.__index = Medium
 
 local medium = {}
 
-medium.rule = options.object("cw.Medium", "a medium, such as cw.medium { eps = 2.25 } or cw.media.pec")
+medium.rule =
+  options.object("cw.Medium", "a medium, such as cw.medium { eps = 2 }, cw.media.gold { unit = 1e-9 } or cw.media.pec")
 
 ---The shell that holds each medium, or false if shells of different radii do.
 ---@type table<cw.Medium, { inner: number, outer: number }|false>
