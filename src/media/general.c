@@ -25,6 +25,9 @@ typedef struct {
     formula formulas[4];
 } general_tables;
 
+/* Beyond this, a skin depth is lost in the rounding of the radius. */
+static const double MAX_POLE_PHASE = 1e14;
+
 /* The names of the numbers that each kind of pole uses. */
 static const char *const NAMES[][POLE_NUMBERS] = {[CW_POLE_DRUDE] = {"plasma", "gamma", NULL, NULL},
                                                   [CW_POLE_LORENTZ] = {"omega", "gamma", "strength", NULL},
@@ -90,6 +93,11 @@ static cw_status read_pole_number(cw_stack *stack, const cw_function *given, con
         return CW_FAIL(shell->error, CW_INVALID, "a pole's '%s' is %g at r = %g; it must be 0 or more%s",
                        name, range.least, range.least_at,
                        number == FREQUENCY ? "" : ", as a negative loss makes the fields grow without bound");
+    if (number == FREQUENCY && range.greatest * shell->outer > MAX_POLE_PHASE)
+        return CW_FAIL(shell->error, CW_LIMIT,
+                       "a pole's '%s' times its shell's radius is %g, past the limit of %g; check a metal's "
+                       "'unit', or use cw.media.pec. " CW_UNITS_HINT,
+                       name, range.greatest * shell->outer, MAX_POLE_PHASE);
     return cw_stack_cut_profile(stack, *profile);
 }
 

@@ -33,7 +33,10 @@ static cw_status check_colors(const cw_picture *picture, cw_error *error) {
         return CW_FAIL(error, CW_INVALID, "unknown colour map");
     if (picture->levels < CW_LEVELS_CONTINUOUS || picture->levels > MAX_LEVELS)
         return CW_FAIL(error, CW_INVALID, "'levels' must be at most %d, not %d", MAX_LEVELS, picture->levels);
-    if (!picture->colors) return CW_OK;
+    if (!picture->colors)
+        return picture->color_count
+                   ? CW_FAIL(error, CW_INVALID, "the picture has a count of colours, but no colours")
+                   : CW_OK;
     if (picture->color_count < 2 || picture->color_count > CW_MAX_COLORS)
         return CW_FAIL(error, CW_INVALID, "a colour map needs 2 to %d colours", CW_MAX_COLORS);
     for (size_t i = 0; i < 3 * picture->color_count; i++)

@@ -13,7 +13,8 @@ enum {
     KINDS = 4, /* TM or TE, on a surface or in a volume */
     MAX_PILOTS = PILOT_DEGREES * KINDS,
     MAX_ROUNDS = 12,
-    FREE_ROUNDS = 3 /* after which elements are only split */
+    MAX_BLIND_GROWTH = 16, /* of the elements without a gain, past which rounding is the cause */
+    FREE_ROUNDS = 3        /* after which elements are only split */
 };
 
 /* Where the field does not grow finer with time, the pilot stops after this omega_max t. */
@@ -196,7 +197,8 @@ cw_status cw_pilot_run(const cw_pilot *pilot, cw_pool *pool, cw_mesh *mesh, doub
         double worst = largest(errors, trial.element_count);
         /* Where finer elements do not help, rounding or a rough signal sets the error. */
         bool helped = round == 0 || worst < 0.7 * *expected_error;
-        stalled = helped || worst > UNRESOLVED ? 0 : stalled + 1;
+        bool coarse = worst > UNRESOLVED && trial.element_count < MAX_BLIND_GROWTH * mesh->element_count;
+        stalled = helped || coarse ? 0 : stalled + 1;
         if (helped || worst <= pilot->tolerance) {
             *mesh = trial;
             *expected_error = worst;

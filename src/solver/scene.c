@@ -73,6 +73,9 @@ cw_status cw_setting_new(const cw_scene *scene, cw_pool *pool, cw_setting *setti
                             scene->tolerance != 0 ? scene->tolerance : 1e-6,
                             .threads = threads < CW_MAX_THREADS ? threads : CW_MAX_THREADS,
                             .observer = &scene->observer};
+    if (body->layers[0].outer < LEAST_LENGTH)
+        return CW_FAIL(error, CW_LIMIT, "'geometry' has the radius %g, below the limit of %g",
+                       body->layers[0].outer, LEAST_LENGTH);
     CW_TRY(place_interface(scene, setting, error));
     if (body->layers[body->layer_count - 1].conductor)
         return CW_FAIL(error, CW_INVALID,

@@ -7,7 +7,13 @@
 
 #include <cblas.h>
 
-enum { FIRST_COUNT = 512, MAX_COUNT = 1 << 18, MAX_GUESSED_COUNT = 1 << 21, STRETCHES = 8 };
+enum {
+    FIRST_COUNT = 512,
+    DOUBTFUL_COUNT = 8192,
+    MAX_COUNT = 1 << 18,
+    MAX_GUESSED_COUNT = 1 << 21,
+    STRETCHES = 8
+};
 
 typedef struct {
     const cw_band_request *request;
@@ -96,6 +102,26 @@ static cw_status is_aliased(const record *r, const cw_spectrum *spectrum, bool *
     return CW_OK;
 }
 
+/* What the finest spacing resolves changes by at most pi / 16 of its peak within a sixteenth of it. Seeing
+ * much more spares the samples that would lead up to a refusal. */
+static cw_status is_hopeless(const record *r, double finest, bool *hopeless, cw_error *error) {
+    const cw_band_request *request = r->request;
+    CW_SCRATCH(scratch);
+    double *row, peak = cw_largest(r->series_count * r->count, r->values);
+    CW_ALLOCATE(&scratch, row, r->series_count, error);
+    size_t loud = middle_of(r, 0, (size_t)((request->end - request->begin) / r->spacing));
+    int changes = 0;
+    for (int k = -STRETCHES; k <= STRETCHES; k++) {
+        double time = request->begin + (double)loud * r->spacing + k * finest / (16 * STRETCHES);
+        CW_TRY(cw_sample(&request->sampler, request->probe_count, request->probes, fmax(time, request->begin),
+                         row, error));
+        cblas_daxpy((int)r->series_count, -1, r->values + loud, (int)r->count, row, 1);
+        if (cw_largest(r->series_count, row) > peak / 2) changes |= k < 0 ? 1 : 2;
+    }
+    *hopeless = changes == 3; /* a jump shows on one side only */
+    return CW_OK;
+}
+
 cw_status cw_band_find(const cw_band_request *request, cw_spectrum *spectrum, cw_error *error) {
     __attribute__((cleanup(release_record)))
     record r = {.request = request, .series_count = request->probe_count * request->sampler.width};
@@ -103,7 +129,8 @@ cw_status cw_band_find(const cw_band_request *request, cw_spectrum *spectrum, cw
     double needed = 1.3 * request->guess * span / CW_PI;
     size_t count = FIRST_COUNT;
     while ((double)count < needed && count <= MAX_GUESSED_COUNT) count *= 2;
-    for (size_t most = count < MAX_COUNT ? MAX_COUNT : MAX_GUESSED_COUNT; count <= most; count *= 2) {
+    const size_t most = count < MAX_COUNT ? MAX_COUNT : MAX_GUESSED_COUNT;
+    for (bool hopeless = false; count <= most && !hopeless; count *= 2) {
         bool resolved, aliased;
         CW_TRY(cw_progress(request->observer, 0, error));
         CW_TRY(densify(&r, count, error));
@@ -119,12 +146,13 @@ cw_status cw_band_find(const cw_band_request *request, cw_spectrum *spectrum, cw
         /* A rough function is never resolved, but the place where its tail is cut settles. */
         bool settled = spectrum->omega_max * r.spacing < CW_PI / 4 && spectrum->omega_max < 1.3 * previous;
         previous = spectrum->omega_max;
+        if (count >= DOUBTFUL_COUNT) CW_TRY(is_hopeless(&r, span / (double)most, &hopeless, error));
         if (!resolved && !settled) continue;
         CW_TRY(is_aliased(&r, spectrum, &aliased, error));
         if (!aliased) return CW_OK;
     }
     return CW_FAIL(error, CW_LIMIT, "'%s' varies too fast: the limit of %zu samples does not resolve it. %s",
-                   request->name, count / 2, CW_UNITS_HINT);
+                   request->name, most, CW_UNITS_HINT);
 }
 
 double cw_band_quantile(const cw_spectrum *spectrum, double fraction) {

@@ -86,6 +86,9 @@ describe("the refusal", function()
       .. "return cw.shell { inner = i / 4000, outer = (i + 1) / 4000, medium = cw.media.vacuum } end) }", "2000" },
     ["layers"] = { "cw.layers { shell = ball(), count = 1e9 }", "'count'", "2000" },
     ["poles"] = { "cw.medium { eps_poles = list(33, function(i) return cw.poles.drude { plasma = i } end) }", "32" },
+    ["a pole's frequency"] = { "simulate { geometry = ball(cw.media.gold { unit = 1e9 }) }", "1e+14", "'unit'" },
+    ["small radii"] = { "simulate { geometry = cw.sphere { radius = 5e-324, medium = cw.media.pec } }", "1e-30" },
+    ["a beam's plane waves"] = { "send('beam', aimed { waist = 3, focus = { 1e12, 0, 0 } })", "200000" },
     ["a grid file"] = { "simulate():run { cw.at(1, "
       .. "cw.output.grid { field = 'E', volume = true, size = 4000, path = 'a.npy' }) }", "64 GB" },
     ["a file of all times"] = { "simulate():run { cw.every(0.001, "

@@ -23,7 +23,7 @@ local Signal = { __name = "cw.Signal" }
 ---@param t number
 ---@return number
 function Signal:__call(t)
-  return self.value(math.type(t) and t or options.value("a signal", "t", t, options.number))
+  return self.value(math.type(t) and t - t == 0 and t or options.value("a signal", "t", t, options.number))
 end
 
 ---@param fields table those of cw.Signal, where `value` makes it a function

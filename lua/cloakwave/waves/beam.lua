@@ -32,7 +32,7 @@ local function gaussian_cones(waist, n, needs)
   local distance = needs.across + needs.along * math.sin(last)
   local cycles = (needs.wavenumber * distance + 1.2 * depth * grazing) * last / 2
   local count = cones.order(cycles, needs.accuracy) // 2 + 3
-  cones.check_count(NAME, count * count / 4)
+  cones.check_count(NAME, count ^ 2 / 4)
   local nodes, weights = core.gauss(count)
   local list, sum = {}, 0
   for i, node in ipairs(nodes) do
