@@ -152,3 +152,14 @@ double complex cw_layer_value(const cw_layer *layer, cw_coefficient coefficient,
     cw_layer_dispersion(layer, coefficient, r, &dispersion);
     return conj(cw_dispersion_at(&dispersion, I * omega));
 }
+
+/* The field of degree 1 goes as r^(nu - 1), with nu (nu + 1) = 2 tangential / radial. */
+bool cw_body_is_singular(const cw_body *body, double omega) {
+    const cw_layer *core = body->layers;
+    for (cw_coefficient radial = CW_EPS_RADIAL; core->anisotropic && radial <= CW_MU_RADIAL; radial += 2) {
+        double complex ratio =
+            cw_layer_value(core, radial + 1, 0, omega) / cw_layer_value(core, radial, 0, omega);
+        if (creal(csqrt(0.25 + 2 * ratio)) - 0.5 < 1 - 1e-6) return true;
+    }
+    return false;
+}

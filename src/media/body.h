@@ -49,6 +49,11 @@ typedef struct {
 cw_status cw_body_new(const cw_geometry *geometry, double ball_radius, const cw_observer *observer,
                       cw_pool *pool, cw_body *body, cw_error *error);
 
+/* Whether the field at this frequency is infinite at the centre, as in some anisotropic cores. The tolerance
+ * then holds beyond CW_CORE_FRACTION of the core's radius. */
+bool cw_body_is_singular(const cw_body *body, double omega);
+#define CW_CORE_FRACTION 0.02
+
 /* The layer with inner < r <= outer: the first for r = 0, the last beyond the ball. */
 const cw_layer *cw_body_layer_at(const cw_body *body, double r);
 

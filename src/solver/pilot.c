@@ -139,8 +139,14 @@ static double horizon(const cw_pilot *pilot) {
                 fmax(plan->begin, pilot->watch_from) + SHORT_PHASE / plan->omega_max);
 }
 
-/* Each element's expected error. The field at the centre of an anisotropic core is singular, so the
- * innermost element of one is let off. */
+/* The field in an anisotropic core may grow as r^(-3/2), and no mesh follows it to the centre. */
+static double leniency(const cw_mesh *mesh, size_t element) {
+    const cw_layer *core = mesh->layers[0];
+    if (!core->anisotropic || mesh->layers[element] != core) return 1;
+    return element == 0 ? 0 : fmin(1, pow(mesh->edges[element + 1] / (CW_CORE_FRACTION * core->outer), 3));
+}
+
+/* Each element's expected error. */
 static cw_status judge(survey *job, const cw_mesh *mesh, cw_pool *pool, double *errors, cw_error *error) {
     size_t count = mesh->element_count;
     cw_system_plan plan = job->pilot->plan;
@@ -153,8 +159,9 @@ static cw_status judge(survey *job, const cw_mesh *mesh, cw_pool *pool, double *
     CW_TRY(cw_system_new(&plan, &system, error));
     cw_status status = cw_system_advance(system, horizon(job->pilot), plan.setting->observer, error);
     cw_system_free(system);
-    for (size_t e = mesh->layers[0]->anisotropic ? 1 : 0; e < count; e++)
-        for (size_t i = 0; i < job->set.count; i++) errors[e] += job->weights[i] * job->tails[i * count + e];
+    for (size_t e = 0; e < count; e++)
+        for (size_t i = 0; i < job->set.count; i++)
+            errors[e] += leniency(mesh, e) * job->weights[i] * job->tails[i * count + e];
     return status;
 }
 

@@ -146,6 +146,18 @@ static void judge_timing(const cw_setting *setting, const cw_excitations *excita
                 fmin(timing->rounding, 1), setting->tolerance);
 }
 
+static void judge_centre(const cw_setting *setting, const cw_spectrum *spectrum) {
+    bool singular = false;
+    for (int k = 0; k < CW_SPECTRUM_BINS && !singular; k++)
+        singular = spectrum->share[k] > 1e-3 &&
+                   cw_body_is_singular(setting->body, (k + 0.5) * spectrum->omega_max / CW_SPECTRUM_BINS);
+    if (singular)
+        cw_warn(setting->observer,
+                "the field is infinite at the centre of this anisotropic sphere, so the tolerance holds only "
+                "beyond r = %.2g; to keep it finite, make the sphere a shell",
+                CW_CORE_FRACTION * setting->body->layers[0].outer);
+}
+
 cw_status cw_resolution_new(const cw_scene *scene, const cw_setting *setting,
                             const cw_excitations *excitations, cw_pool *pool, cw_resolution *resolution,
                             cw_error *error) {
@@ -160,6 +172,7 @@ cw_status cw_resolution_new(const cw_scene *scene, const cw_setting *setting,
         CW_TRY(cw_mesh_prescribed(&skeleton, &scene->mesh, pool, mesh, error));
     CW_TRY(choose_timing(setting, excitations, mesh, &scene->stepper, &resolution->timing, error));
     CW_TRY(choose_problems(scene, setting, excitations, pool, resolution, error));
+    judge_centre(setting, &excitations->spectrum);
     CW_TRY(pilot_mesh(scene, setting, excitations, &skeleton, pool, resolution, error));
     CW_TRY(choose_timing(setting, excitations, mesh, &scene->stepper, &resolution->timing, error));
     if (resolution->problems.count > 0) judge_timing(setting, excitations, &resolution->timing);

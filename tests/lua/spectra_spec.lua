@@ -372,6 +372,16 @@ describe("cw.monitors.fields", function()
     end)
   end
 
+  it("follows the Mie series round an infinite field at the centre, which gets a warning", function()
+    for _, along in ipairs { "radial", "tangential" } do
+      local geometry = sphere(0.5, { eps = 2, eps_poles = cw.poles.drude { plasma = 8, gamma = 1, along = along } })
+      local sim = bead { geometry = geometry, duration = 36 }
+      assert_warned "infinite at the centre"
+      local found = run(sim, "fields", { omega = 4, points = { { 0.01, 0, 0.01 } } }):result().values[1][1]
+      assert_vector({ cw.mie({ geometry = geometry, omega = 4 }):sample("E", 0.01, 0, 0.01) }, found, 1e-5)
+    end
+  end)
+
   it("gives the plain Fourier transform of a wave that has no signal", function()
     local wave = cw.waves.custom {
       E = function(x, _, _, t) return 0, 0, math.exp(-(t - 5 - x) ^ 2 / (2 * 0.5 ^ 2)) end,
