@@ -89,7 +89,7 @@ static cw_status choose_problems(const cw_scene *scene, const cw_setting *settin
         dropped = fmax(dropped, set->problems[--set->count].size);
     if (dropped > setting->tolerance)
         cw_warn(setting->observer,
-                "lmax = %d leaves out degrees that carry about %.1g of the field, above the tolerance of %g; "
+                "lmax = %d leaves out degrees that carry up to %.1g of the field, above the tolerance of %g; "
                 "raise 'lmax' or leave it out",
                 scene->lmax, dropped, setting->tolerance);
     resolution->lmax = scene->lmax ? scene->lmax : set->count ? set->problems[set->count - 1].degree : 0;
