@@ -1,6 +1,8 @@
 /* The convolution of a kernel with a function: polynomial pieces, each integrated exactly. */
 #include "kernels/convolution.h"
 
+#include "numerics/sort.h"
+
 enum { FIRST_PIECES = 2048, MAX_STATES = 20000000 };
 
 _Static_assert((int)CW_TABLE_TERMS <= (int)CW_MOMENTS, "the pieces of a table must be integrated exactly");
@@ -59,11 +61,7 @@ cw_status cw_convolution_new(const cw_kernel *kernel, const cw_function *g, doub
 }
 
 double cw_convolution_at(const cw_convolution *convolution, double time) {
-    size_t piece = 0;
-    for (size_t beyond = convolution->input.piece_count; beyond - piece > 1;) {
-        const size_t middle = (piece + beyond) / 2;
-        *(convolution->input.edges[middle] <= time ? &piece : &beyond) = middle;
-    }
+    const size_t piece = cw_interval_of(convolution->input.edges, convolution->input.piece_count, time);
     const cw_kernel *half = &convolution->half;
     const stretch part = stretch_to(convolution, piece, time);
     double sum = half->delta * cw_table_at(&convolution->input, time);

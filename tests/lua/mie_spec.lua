@@ -60,6 +60,20 @@ describe("cw.mie's cross sections", function()
     assert.equal(151, rows)
   end)
 
+  -- A lossless body's absorption is set to 0, so its energy balance shows in the coefficients alone.
+  it("of a lossless body rest on coefficients that conserve energy", function()
+    local graded = cw.medium { eps = { radial = 2, tangential = function(r) return 3 + r end }, mu = 1.3 }
+    local geometry = {
+      cw.sphere { radius = 0.4, medium = cw.medium { eps = -3 } },
+      cw.shell { inner = 0.5, outer = 1, medium = graded },
+    }
+    for _, list in ipairs { cw.mie({ geometry = geometry, omega = 7 }):coefficients() } do
+      for _, c in ipairs(list) do
+        assert.near(c.re, c.re ^ 2 + c.im ^ 2, 1e-11)
+      end
+    end
+  end)
+
   it("follow Rayleigh's law for a tiny sphere", function()
     local found = cw.mie { geometry = ball { eps = 4 }, omega = 1e-6 }:cross_sections()
     agree(8 * math.pi / 3 * 1e-24 / 4, found.extinction, 1e-10)
