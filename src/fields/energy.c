@@ -173,16 +173,24 @@ static cw_status integrate_all(integrator *self, cw_simulation *simulation, cw_p
     for (int k = 0; k < 2; k++)
         CW_ALLOCATE(&scratch, self->amplitudes[k], 2 * expansion->mode_count * (size_t)self->count, error);
     *sum = (cw_energy){0};
+    bool incomplete = false;
     for (size_t element = 0; element < mesh->element_count; element++) {
         double low = fmax(inner, mesh->edges[element]), high = fmin(outer, mesh->edges[element + 1]);
         if (low >= high || mesh->layers[element]->conductor) continue;
+        bool near_dipole = is_closed(self, element) && holds_dipole(expansion, element);
         cw_energy energy;
         CW_TRY(integrate(self, element, low, high, &energy, error));
-        if (is_closed(self, element) && holds_dipole(expansion, element))
+        incomplete = incomplete || (near_dipole && mesh->layers[element]->dispersive);
+        if (near_dipole)
             CW_TRY(refine(self, element, low, high, whole(energy), 0, sum, error));
         else
             add(sum, energy);
     }
+    if (incomplete)
+        cw_warn(expansion->setting->observer,
+                "the energy leaves out what a dipole's direct field stores in the poles of its own layer; "
+                "for the "
+                "whole, put the dipole in a small non-dispersive layer, or use a current");
     return CW_OK;
 }
 
@@ -204,13 +212,6 @@ cw_status cw_energy_stepped(cw_simulation *simulation, double *energy, cw_error 
     return CW_OK;
 }
 
-/* A current's drive never ends, because the charge that it has moved stays. Its signal may. */
-static double end_of(const cw_excitation *source, double tolerance) {
-    const cw_signal *signal = &source->wave->signal;
-    if (source->wave->kind != CW_WAVE_CURRENT || signal->kind != CW_SIGNAL_GAUSSIAN) return source->end;
-    return signal->delay + signal->width * sqrt(-2 * log(tolerance / 100));
-}
-
 /* An excitation's `end` holds on the body. A closed form then still has to cross the rest of the sphere. */
 double cw_quiet_time(const cw_simulation *simulation, double radius) {
     const cw_expansion *expansion = cw_simulation_expansion(simulation);
@@ -219,7 +220,7 @@ double cw_quiet_time(const cw_simulation *simulation, double radius) {
     for (size_t i = 0; i < expansion->excitation_count; i++) {
         const cw_excitation *source = expansion->excitations[i];
         if (!source->wave || source->peak == 0) continue; /* initial fields act at t = 0 only */
-        double end = end_of(source, setting->tolerance);
+        double end = source->end - source->idle;
         if (end >= setting->duration) return INFINITY;
         double path = source->wave->kind == CW_WAVE_DIPOLE ? 2 * radius : radius - setting->body->radius;
         quiet = fmax(quiet, end + index * path);

@@ -133,7 +133,8 @@ typedef struct {
     double accuracy; /* the function's noise relative to its peak, as in a measured trace */
 } cw_signal;
 
-/* E = amplitude signal(u) + quadrature quadrature_signal(u), u = t - delay - n direction . x. */
+/* E = amplitude signal(u) + quadrature quadrature_signal(u), u = t - delay - n direction . x.
+ * By default the quadrature signal is the signal with sines for its cosines. */
 typedef struct {
     double direction[3], amplitude[3], quadrature[3], delay;
 } cw_plane_wave;

@@ -7,13 +7,10 @@
 
 #include <cblas.h>
 
-enum {
-    FIRST_COUNT = 512,
-    DOUBTFUL_COUNT = 8192,
-    MAX_COUNT = 1 << 18,
-    MAX_GUESSED_COUNT = 1 << 21,
-    STRETCHES = 8
-};
+enum { DOUBTFUL_COUNT = 8192, MAX_COUNT = 1 << 18, MAX_GUESSED_COUNT = 1 << 21, STRETCHES = 8 };
+
+/* Until the sampling is this much denser than at first, a slow tail may be that of a short, smooth pulse. */
+enum { ROUGH_REFINEMENT = 16 };
 
 typedef struct {
     const cw_band_request *request;
@@ -127,7 +124,7 @@ cw_status cw_band_find(const cw_band_request *request, cw_spectrum *spectrum, cw
     record r = {.request = request, .series_count = request->probe_count * request->sampler.width};
     double span = request->end + request->fade - request->begin, previous = 0;
     double needed = 1.3 * request->guess * span / CW_PI;
-    size_t count = FIRST_COUNT;
+    size_t count = request->first_count;
     while ((double)count < needed && count <= MAX_GUESSED_COUNT) count *= 2;
     const size_t most = count < MAX_COUNT ? MAX_COUNT : MAX_GUESSED_COUNT;
     for (bool hopeless = false; count <= most && !hopeless; count *= 2) {
@@ -144,7 +141,8 @@ cw_status cw_band_find(const cw_band_request *request, cw_spectrum *spectrum, cw
         CW_TRY(cw_spectrum_of_samples(&samples, request->tolerance, spectrum, &resolved, error));
         if (spectrum->omega_max == 0) return CW_OK;
         /* A rough function is never resolved, but the place where its tail is cut settles. */
-        bool settled = spectrum->omega_max * r.spacing < CW_PI / 4 && spectrum->omega_max < 1.3 * previous;
+        bool settled = count >= ROUGH_REFINEMENT * request->first_count &&
+                       spectrum->omega_max * r.spacing < CW_PI / 4 && spectrum->omega_max < 1.3 * previous;
         previous = spectrum->omega_max;
         if (count >= DOUBTFUL_COUNT) CW_TRY(is_hopeless(&r, span / (double)most, &hopeless, error));
         if (!resolved && !settled) continue;
@@ -153,12 +151,4 @@ cw_status cw_band_find(const cw_band_request *request, cw_spectrum *spectrum, cw
     }
     return CW_FAIL(error, CW_LIMIT, "'%s' varies too fast: the limit of %zu samples does not resolve it. %s",
                    request->name, most, CW_UNITS_HINT);
-}
-
-double cw_band_quantile(const cw_spectrum *spectrum, double fraction) {
-    double total = 0, below = 0;
-    int bin = 0;
-    for (int k = 0; k < CW_SPECTRUM_BINS; k++) total += spectrum->share[k];
-    while (bin + 1 < CW_SPECTRUM_BINS && (below += spectrum->share[bin]) < fraction * total) bin++;
-    return (bin + 0.5) * spectrum->omega_max / CW_SPECTRUM_BINS;
 }

@@ -9,9 +9,10 @@ typedef struct {
     cw_sampler sampler;
     size_t probe_count;
     const double *probes;
-    double begin, end; /* the function counts as zero before `begin` */
-    double fade;       /* for so long after `end` it is faded out, so that the end is no jump */
-    double guess;      /* of omega_max, or 0; sampling starts at least this dense */
+    double begin, end;  /* the function counts as zero before `begin` */
+    double fade;        /* for so long after `end` it is faded out, so that the end is no jump */
+    size_t first_count; /* of samples; a feature that fits between them is missed */
+    double guess;       /* of omega_max, or 0; sampling starts at least this dense */
     double tolerance;
     double noise; /* relative to the peak */
     int emphasis; /* see cw_samples */
@@ -21,8 +22,5 @@ typedef struct {
 
 /* A silent function gives omega_max = 0. */
 cw_status cw_band_find(const cw_band_request *request, cw_spectrum *spectrum, cw_error *error);
-
-/* The frequency below which the shares add up to `fraction` of their sum. */
-double cw_band_quantile(const cw_spectrum *spectrum, double fraction);
 
 #endif

@@ -1,5 +1,4 @@
 /* Examines waves on their own, in an empty ball. */
-#include "waves/band.h"
 #include "waves/problems.h"
 #include "waves/residual.h"
 
@@ -30,7 +29,7 @@ cw_status cw_wave_check(const cw_scene *scene, cw_wave_report *report, cw_error 
     cw_residual_request request = {&setting, all.count, all.list, 0, scene->duration, 1e-10};
     CW_TRY(cw_residual_measure(&request, &report->residual, error));
     report->omega_max = all.spectrum.omega_max;
-    report->omega_min = fmax(0, cw_band_quantile(&all.spectrum, scene->tolerance / 30) -
+    report->omega_min = fmax(0, cw_spectrum_quantile(&all.spectrum, scene->tolerance / 30) -
                                     0.5 * report->omega_max / CW_SPECTRUM_BINS);
     return CW_OK;
 }

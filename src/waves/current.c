@@ -60,7 +60,7 @@ static cw_status separate_product(cw_region *region, const cw_signal *signal, cw
     if (waveform.abrupt) cw_spectrum_cut(&scan.spectrum, 1 / setting->radius);
     c->excitation.spectrum = scan.spectrum;
     *terms = (cw_separation){
-        .rank = 1, .times = &ANY_TIME, .begin = fmax(waveform.begin, scan.begin), .end = setting->duration};
+        .rank = 1, .times = &ANY_TIME, .begin = fmax(waveform.begin, scan.begin), .end = waveform.end};
     CW_TRY(cw_scan_timeline(&scan, pool, &terms->timeline, error));
     CW_ALLOCATE(pool, terms->histories, terms->timeline.sample_count, error);
     for (size_t j = 0; j < terms->timeline.sample_count; j++)
@@ -87,11 +87,12 @@ static cw_status measure_polarization(const current *c, const cw_region *region,
     return CW_OK;
 }
 
-/* E is about Q / eps, but a solenoidal current that is small against the wavelength causes less. */
-static double efficiency(const cw_body *body, const cw_spectrum *frequencies,
-                         const cw_spectrum *wavenumbers) {
-    double ratio = cw_spectrum_mean(frequencies) / (2 * cw_spectrum_mean(wavenumbers));
-    return fmin(1, fmax(1e-2, body->background_eps * body->background_mu * ratio * ratio));
+/* A low estimate of E over Q / eps. A current that is small against the wavelength causes little but the
+ * field of its charge. */
+static double efficiency(const cw_body *body, const cw_spectrum *frequencies, const cw_outline *outline) {
+    double ratio = cw_spectrum_mean(frequencies) / (2 * cw_spectrum_mean(&outline->spectrum));
+    double induced = body->background_eps * body->background_mu * ratio * ratio;
+    return fmin(1, fmax(1e-2, fmax(induced, 0.05 * outline->divergence)));
 }
 
 static cw_status expand(current *c, cw_region *region, cw_pool *pool, cw_error *error) {
@@ -104,13 +105,15 @@ static cw_status expand(current *c, cw_region *region, cw_pool *pool, cw_error *
     if (outline.peak == 0) return CW_OK;
     CW_TRY(measure_polarization(c, region, &polarization, error));
     if (polarization == 0) return CW_OK;
-    double share = efficiency(setting->body, &self->spectrum, &outline.spectrum);
+    polarization /= outline.peak; /* the cloud may have met only the flank of a small current */
+    double share = efficiency(setting->body, &self->spectrum, &outline);
     CW_TRY(cw_volume_expand(region, &snapshots, &outline,
                             fmax(share * setting->tolerance / 30, 30 * c->noise), pool, &c->drive, self,
                             error));
-    self->peak = share * polarization / setting->body->background_eps;
+    self->peak = share * polarization * outline.peak / setting->body->background_eps;
     self->begin = fmin(c->terms.begin, setting->duration);
-    self->end = setting->duration;
+    self->end = setting->duration; /* the charge that it has moved stays */
+    self->idle = fmax(0, self->end - c->terms.end);
     return CW_OK;
 }
 

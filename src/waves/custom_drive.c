@@ -177,7 +177,9 @@ cw_status cw_custom_project(cw_custom *custom, cw_pool *pool, cw_error *error) {
     self->lmax = lmax;
     self->peak = custom->separation.peak;
     self->begin = fmin(custom->separation.begin, self->end);
-    self->end = fmin(custom->separation.end, self->end);
+    double over = fmin(custom->separation.end, self->end);
+    if (!custom->separation.lingers) self->end = over;
+    self->idle = self->end - over;
     return CW_OK;
 }
 

@@ -76,17 +76,12 @@ static cw_status find_home(cw_dipole *dipole, cw_pool *pool, const cw_layer **ho
                    layer->inner, layer->outer, layer->conductor ? "" : ", or use a small cw.sources.current");
 }
 
-/* -log of the decay of a Bessel function of order nu at x, in Debye's form. */
-static double evanescence(double nu, double x) {
-    return nu > x ? nu * (acosh(nu / x) - sqrt(1 - (x / nu) * (x / nu))) : 0;
-}
-
 /* Degree l goes as j_l(k inner) h_l(k outer), which tends to (inner / outer)^l, times the l^2 of a dipole. */
 static int degrees_for(double inner, double outer, double wavenumber, double level) {
     double k = fmax(wavenumber, 1e-3 / outer), closeness = 1 - inner / outer;
     int l = 1;
     for (; l <= CW_MAX_DEGREE && inner > 1e-14 * outer; l++) {
-        double decay = evanescence(l - 0.5, k * inner) - evanescence(l - 0.5, k * outer);
+        double decay = cw_evanescence(l - 0.5, k * inner) - cw_evanescence(l - 0.5, k * outer);
         if (decay - 2 * log1p(l * closeness) > -log(level)) break;
     }
     return l;

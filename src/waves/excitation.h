@@ -45,8 +45,9 @@ struct cw_excitation {
     /* The home is home_inner < r <= home_outer. 0 and INFINITY are no edges, and 0 includes the centre. */
     double home_inner, home_outer;
     double begin, end; /* the drives are negligible outside these times; end <= duration */
-    double peak;       /* of |E| on the home's edges, or that a volume source causes; 0 if it is silent */
-    int lmax;          /* a safe bound: higher degrees stay below tolerance / 1000 of the peak */
+    double idle; /* for so long before `end` the wave is over, and its drives only keep their last value */
+    double peak; /* of |E| on the home's edges, or that a volume source causes; 0 if it is silent */
+    int lmax;    /* a safe bound: higher degrees stay below tolerance / 1000 of the peak */
     cw_spectrum spectrum;
 
     /* A volume source varies no faster than this wavenumber, between these radii. */

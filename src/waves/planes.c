@@ -2,7 +2,9 @@
 #include "waves/planes.h"
 
 #include "numerics/vector.h"
+#include "waves/hilbert.h"
 #include "waves/histories.h"
+#include "waves/sampling.h"
 #include "waves/survey.h"
 
 enum { GATE_PROBES = 3, SIZE_PROBES = 48 };
@@ -64,8 +66,11 @@ static cw_status prepare_signals(const cw_wave *wave, cw_pool *pool, cw_bundle *
     for (int i = 0; i < bundle->signal_count; i++) {
         cw_waveform *signal = &bundle->signals[i];
         request.observer = i == 0 ? setting->observer : &deaf;
-        CW_TRY(cw_waveform_new(i == 0 ? &wave->signal : &wave->quadrature_signal, &request, pool, signal,
-                               error));
+        const cw_signal *given = i == 0 ? &wave->signal : &wave->quadrature_signal;
+        if (i == 1 && given->kind == CW_SIGNAL_FUNCTION && !given->function.call)
+            CW_TRY(cw_waveform_quadrature(&bundle->signals[0], &request, pool, signal, error));
+        else
+            CW_TRY(cw_waveform_new(given, &request, pool, signal, error));
         cw_spectrum_add(&bundle->ungated, &signal->spectrum, 1.0 / bundle->signal_count);
         bundle->gated = bundle->gated || signal->abrupt;
     }
@@ -104,9 +109,8 @@ static double combined_size(cw_bundle *bundle) {
     }
     const double omega = cw_spectrum_mean(&bundle->ungated);
     for (int i = 0; i < SIZE_PROBES && bundle->count > 1; i++) {
-        const double r = bundle->setting->radius * i / SIZE_PROBES, azimuth = 2.39996 * i;
-        const double z = 2 * fmod(0.7549 * i, 1) - 1, across = r * sqrt(1 - z * z);
-        const double point[3] = {across * cos(azimuth), across * sin(azimuth), r * z};
+        double point[3];
+        cw_spread_on_sphere((size_t)i, (double[3]){0}, bundle->setting->radius * i / SIZE_PROBES, point);
         size = fmax(size, harmonic_size(bundle, omega, point));
     }
     bundle->weight = size > 0 ? sum / size : 1;
@@ -166,6 +170,7 @@ static cw_status prepare_gate(const cw_wave *wave, cw_pool *pool, cw_bundle *bun
     if (excitation->spectrum.rough && !bundle->signals[0].abrupt) warn_of_rough_gate(bundle);
     excitation->peak = fmin(peak, excitation->peak * bundle->gate.peak);
     excitation->begin = fmax(excitation->begin, 0);
+    excitation->idle = setting->duration - excitation->end;
     excitation->end = setting->duration; /* a gate can leave a static field behind */
     return CW_OK;
 }

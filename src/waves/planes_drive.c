@@ -2,8 +2,8 @@
  *
  * For E = p f(t - n d . x), the coefficient of Y_lm in E_radial on the sphere r is
  *
- *     (p . Psi_lm(d)) (2 pi / beta) integral of w(mu) f(t - n r mu) dmu,   w = (1 - mu^2) P_l', beta = l (l +
- * 1),
+ *     (p . Psi_lm(d)) (2 pi / beta) integral of w(mu) f(t - n r mu) dmu,
+ *     w = (1 - mu^2) P_l',   beta = l (l + 1),
  *
  * and U is eps r^2 / beta times that. In the flux, r d/dr acts on f as mu d/dmu does; by parts, with
  * w' = -beta P_l, it replaces w by w + beta mu P_l. The TE part is the same with H = d x E / impedance.

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { CLOUD = 32768, SURFACE_POINTS = 2048, LINES = 12, POINTS_AT_ONCE = 256 };
+enum { CLOUD = 32768, SURFACE_POINTS = 2048, LINES = 12, LINE_POINTS = 512, POINTS_AT_ONCE = 256 };
 
 /* A wave vector is up to 35 degrees from the nearest line, which then sees less of it. */
 static const double OBLIQUITY = 1.2;
@@ -101,9 +101,10 @@ static cw_status measure_wavenumbers(cw_region *region, const cw_snapshots *snap
                                    .probes = through,
                                    .begin = middle - region->extent,
                                    .end = middle + region->extent,
+                                   .first_count = LINE_POINTS,
                                    .tolerance = region->setting->tolerance,
-                                   .noise = region->setting->tolerance /
-                                            30, /* a cut below the tolerance is no jump */
+                                   /* A cut below the tolerance is no jump. */
+                                   .noise = region->setting->tolerance / 30,
                                    .emphasis = 2,
                                    .name = region->name,
                                    .observer = region->setting->observer};
@@ -112,6 +113,26 @@ static cw_status measure_wavenumbers(cw_region *region, const cw_snapshots *snap
         found.omega_max *= OBLIQUITY;
         cw_spectrum_add(&outline->spectrum, &found, 1.0 / LINES);
     }
+    return CW_OK;
+}
+
+static cw_status measure_divergence(cw_region *region, cw_outline *outline, cw_error *error) {
+    double size = fmin(region->extent, 1 / cw_spectrum_mean(&outline->spectrum)), divergence = 0, slope = 0;
+    for (size_t n = 0; n < LINES; n++) {
+        double points[6][3], values[6][3], sum = 0;
+        for (size_t i = 0; i < 6; i++) {
+            cw_spread_in_ball(n, outline->strongest, size, points[i]);
+            points[i][i / 2] += (i % 2 ? 1e-3 : -1e-3) * size;
+        }
+        CW_TRY(sample_within(region, 6, &points[0][0], outline->strongest_time, &values[0][0], error));
+        for (size_t axis = 0; axis < 3; axis++) {
+            const double *low = values[2 * axis], *high = values[2 * axis + 1];
+            sum += high[axis] - low[axis];
+            for (size_t c = 0; c < 3; c++) slope = fmax(slope, fabs(high[c] - low[c]));
+        }
+        divergence = fmax(divergence, fabs(sum));
+    }
+    outline->divergence = slope > 0 ? fmin(1, divergence / slope) : 0;
     return CW_OK;
 }
 
@@ -175,5 +196,6 @@ cw_status cw_region_outline(cw_region *region, const cw_snapshots *snapshots, cw
         outline->strongest_time = snapshots->times[i / region->point_count];
     }
     CW_TRY(check_surfaces(region, snapshots, outline->peak, error));
-    return measure_wavenumbers(region, snapshots, outline, error);
+    CW_TRY(measure_wavenumbers(region, snapshots, outline, error));
+    return measure_divergence(region, outline, error);
 }

@@ -37,6 +37,7 @@ typedef struct {
     double strongest[3];   /* where it peaks, */
     double strongest_time; /* and when */
     cw_spectrum spectrum;  /* of wavenumbers */
+    double divergence;     /* near the peak, over the largest first derivative: 0 if it is solenoidal */
 } cw_outline;
 
 /* Warns where the field does not vanish on the region's surface, or everywhere does. */

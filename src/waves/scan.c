@@ -4,18 +4,25 @@
 #include "base/limits.h"
 #include "numerics/sort.h"
 #include "waves/band.h"
+#include "waves/signal.h"
 
 #include <cblas.h>
 #include <math.h>
 #include <string.h>
 
-enum { PROBES = 6, SCAN_TIMES = 1024, PAST_POINTS = 512, QUIET_STEPS = 3, NOISE_POINTS = 24 };
+enum {
+    PROBES = 6,
+    SCAN_TIMES = 1024,
+    BAND_TIMES = 2048,
+    PAST_POINTS = 512,
+    QUIET_STEPS = 3,
+    NOISE_POINTS = 24
+};
 
 static const double QUIET = 1e-3; /* of the tolerance */
 static const double MOST_NOISE = 1e-2;
 
-/* Takes each point's larger value of two times, and that time; all the points together meet SCAN_TIMES times.
- */
+/* Takes each point's larger value of two times, and that time. The points share SCAN_TIMES times. */
 static cw_status sweep(cw_scan *scan, size_t count, const double *points, double *sizes, double *times,
                        cw_error *error) {
     CW_SCRATCH(scratch);
@@ -106,8 +113,7 @@ static cw_status search_past(cw_scan *scan, size_t count, const double *points, 
     }
     scan->begin = quiet_from;
     scan->peak = peak;
-    double digit = pow(10, floor(log10(-quiet_from)) - 1);
-    *delay = digit * ceil(-quiet_from / digit);
+    *delay = cw_suggested_delay(-quiet_from);
     return CW_OK;
 }
 
@@ -144,6 +150,7 @@ static cw_status find_band(const cw_scan *scan, size_t count, const double *prob
                                .begin = scan->begin,
                                .end = setting->duration,
                                .fade = (setting->duration - scan->begin) / 2,
+                               .first_count = BAND_TIMES,
                                .guess = fmax(scan->guess, scan->spectrum.omega_max),
                                .tolerance = setting->tolerance,
                                .noise = scan->noise,

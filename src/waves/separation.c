@@ -16,8 +16,7 @@ enum {
 
 static const double MAX_WORK = 1e11; /* probe values times rank */
 
-/* The worst of all points errs more than the worst probe. Without slack, most snapshots would be taken twice.
- */
+/* The worst point errs more than the worst probe. Without slack, most snapshots would be taken twice. */
 static const double SLACK = 10;
 
 typedef struct {
@@ -255,7 +254,7 @@ static void find_span(const search *s) {
         double integral = 0; /* in half panels */
         for (size_t j = 0; j < s->samples; j++)
             integral += timeline->weights[j % CW_PANEL_NODES] * s->probed[j * row + i];
-        if (fabs(integral) > level / 10) last = s->samples - 1;
+        if (fabs(integral) > level / 10) s->result->lingers = true;
     }
     s->result->begin = first ? timeline->times[first - 1] : timeline->begin;
     s->result->end = fmax(s->result->begin, timeline->times[last + 1 < s->samples ? last + 1 : last]);

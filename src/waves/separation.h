@@ -26,7 +26,8 @@ typedef struct {
     double *histories;       /* [rank][sample] */
     const double *snapshots; /* [rank][point][width]: f(x, t_k) at the request's points */
     double peak;             /* the largest component met */
-    double begin, end;       /* outside these times the field is negligible, and its integral over time too */
+    double begin, end;       /* outside these times the field is negligible */
+    bool lingers;            /* its integral over time is not, after `end` */
 } cw_separation;
 
 /* The snapshots go to `snapshot_pool`, since they are large and often not needed for long. */

@@ -51,6 +51,16 @@ double cw_waveform_at(const cw_waveform *waveform, int derivative, double u) {
     return u < table->edges[0] ? 0 : cw_table_at(table, u);
 }
 
+static cw_status read_waveform(void *waveform, double u, double *value, cw_error *error) {
+    (void)error;
+    *value = cw_waveform_at(waveform, 0, u);
+    return CW_OK;
+}
+
+cw_function cw_waveform_function(cw_waveform *waveform) {
+    return (cw_function){.call = read_waveform, .user = waveform};
+}
+
 /* The envelope's spectrum within step / 2 of `offset`. A step divides a Gaussian's by the frequency, and adds
  * the carrier's own line. */
 static double envelope_line(const cw_signal *signal, double offset, double step) {
@@ -101,6 +111,11 @@ static void prepare_built_in(const cw_waveform_request *request, cw_waveform *wa
                                &waveform->spectrum);
 }
 
+double cw_suggested_delay(double delay) {
+    const double digit = pow(10, floor(log10(delay)) - 1);
+    return digit * ceil(delay / digit);
+}
+
 static cw_status check_signal(const cw_signal *signal, cw_error *error) {
     if (signal->kind == CW_SIGNAL_FUNCTION) {
         if (isfinite(signal->beginning) && signal->accuracy >= 0 && signal->accuracy < 1) return CW_OK;
@@ -136,7 +151,6 @@ cw_status cw_waveform_new(const cw_signal *signal, const cw_waveform_request *re
             request->observer,
             "the signal has no beginning, so no delay would keep the wave out of the ball until t = 0: it is "
             "switched on abruptly, and the fields will miss the tolerance. Use cw.signals.continuous, or "
-            "give "
-            "a plane wave a gate");
+            "give a plane wave a gate");
     return CW_OK;
 }

@@ -37,7 +37,13 @@ cw_status cw_waveform_new(const cw_signal *signal, const cw_waveform_request *re
 /* The value (derivative 0) or a derivative at any u. It stays smooth until a timeline of the run ends. */
 double cw_waveform_at(const cw_waveform *waveform, int derivative, double u);
 
-/* The same for a signal of a built-in kind, which needs no preparation. */
+/* The value as a function, for as long as the waveform stays where it is. */
+cw_function cw_waveform_function(cw_waveform *waveform);
+
+/* The value or a derivative of a signal of a built-in kind, which needs no preparation. */
 double cw_signal_formula(const cw_signal *signal, int derivative, double u);
+
+/* A delay above 0 for a warning to suggest: rounded up to two digits. */
+double cw_suggested_delay(double delay);
 
 #endif

@@ -54,6 +54,16 @@ static void filter(grid *g, double cutoff, bool for_gaussians) {
     (void)gsl_fft_halfcomplex_radix2_inverse(g->filtered, 1, g->size);
 }
 
+/* Multiplies the spectrum by -i erf(omega / turn), with both in radians a step. */
+static void turn_cosines(grid *g, double turn) {
+    g->spectrum[0] = 0;
+    for (size_t k = 1; k < g->size / 2; k++) {
+        const double gain = erf(2 * CW_PI * (double)k / (double)g->size / turn), real = g->spectrum[k];
+        g->spectrum[k] = gain * g->spectrum[g->size - k];
+        g->spectrum[g->size - k] = -gain * real;
+    }
+}
+
 static bool stays_within(grid *g, double cutoff, double deviation) {
     filter(g, cutoff, false);
     double peak = 0, worst = 0;
@@ -110,6 +120,7 @@ cw_status cw_smooth(const cw_smoothing *request, cw_pool *pool, cw_function *fun
     const double cutoff = request->cutoff > 0 ? request->cutoff * g->spacing
                                               : 1.15 * least_cutoff(g, highest, request->deviation);
     if (cutoff == 0) return CW_OK;
+    if (request->turn > 0) turn_cosines(g, request->turn * g->spacing);
     filter(g, fmin(highest, cutoff), true);
     *function = (cw_function){.call = sum_gaussians, .user = g};
     *smoothed = true;

@@ -13,6 +13,7 @@ typedef struct {
     double spacing;   /* of samples that resolve it, but for its noise */
     double cutoff;    /* the frequency that is halved; 0 for the least that keeps within `deviation` */
     double deviation; /* relative to the peak */
+    double turn;      /* if above 0, cosines become sines, times erf(omega / turn) */
 } cw_smoothing;
 
 /* Replaces the function. Where no cut-off keeps within the deviation, it stays and `smoothed` is false. */

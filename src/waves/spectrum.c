@@ -164,6 +164,14 @@ double cw_spectrum_mean(const cw_spectrum *spectrum) {
     return (mean_index(spectrum->share, BINS) + 0.5) * spectrum->omega_max / BINS;
 }
 
+double cw_spectrum_quantile(const cw_spectrum *spectrum, double fraction) {
+    double total = 0, below = 0;
+    int bin = 0;
+    for (int k = 0; k < CW_SPECTRUM_BINS; k++) total += spectrum->share[k];
+    while (bin + 1 < CW_SPECTRUM_BINS && (below += spectrum->share[bin]) < fraction * total) bin++;
+    return (bin + 0.5) * spectrum->omega_max / CW_SPECTRUM_BINS;
+}
+
 static void deposit_all(cw_spectrum *sum, const cw_spectrum *other, double weight) {
     const double width = other->omega_max / BINS;
     for (int k = 0; k < BINS && width > 0; k++)
@@ -187,12 +195,15 @@ void cw_spectrum_cut(cw_spectrum *spectrum, double least_omega) {
     cw_spectrum_add(spectrum, &jump, 1);
 }
 
-/* Bounds degree l of a unit plane wave at x = k r, which is about (2 l + 1) j_(l-1)(x), by Debye's form. */
+double cw_evanescence(double order, double x) {
+    return order > x ? order * (acosh(order / x) - sqrt(1 - (x / order) * (x / order))) : 0;
+}
+
+/* Bounds degree l of a unit plane wave at x = k r, which is about (2 l + 1) j_(l-1)(x). */
 static double degree_size(int degree, double x) {
     const double order = degree - 0.5;
     if (order <= x + 1) return 1;
-    const double root = sqrt(order * order - x * x);
-    return 2 * order / sqrt(x * root) * exp(root - order * acosh(order / x));
+    return 2 * order / sqrt(x * sqrt(order * order - x * x)) * exp(-cw_evanescence(order, x));
 }
 
 int cw_spectrum_degree(const cw_spectrum *spectrum, double reach, double level) {

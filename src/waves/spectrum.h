@@ -45,12 +45,18 @@ void cw_fade(double *values, size_t count, size_t fade_in, size_t fade_out);
 /* The mean frequency, weighted by energy: the carrier of a narrow band. */
 double cw_spectrum_mean(const cw_spectrum *spectrum);
 
+/* The frequency below which the shares add up to `fraction` of their sum. */
+double cw_spectrum_quantile(const cw_spectrum *spectrum, double fraction);
+
 /* Adds `weight` times another spectrum, widening the band as needed. `sum` may start as {0}. */
 void cw_spectrum_add(cw_spectrum *sum, const cw_spectrum *other, double weight);
 
 /* Makes it the rough spectrum of the same wave switched on abruptly. `least_omega` is the band to resolve
  * even if the wave itself is slower. */
 void cw_spectrum_cut(cw_spectrum *spectrum, double least_omega);
+
+/* Where its order exceeds x, a Bessel function has decayed by exp(-this), in Debye's form. */
+double cw_evanescence(double order, double x);
 
 /* The degree above which plane waves of this spectrum stay below `level` times their peak, on a sphere that
  * light crosses in the time 2 reach. Past CW_MAX_DEGREE it is only an estimate. */

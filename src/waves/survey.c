@@ -222,12 +222,6 @@ static cw_status remove_noise(survey *s, cw_pool *pool, cw_error *error) {
     return CW_OK;
 }
 
-static cw_status read_waveform(void *waveform, double time, double *value, cw_error *error) {
-    (void)error;
-    *value = cw_waveform_at(waveform, 0, time);
-    return CW_OK;
-}
-
 /* Detail that the budget does not cover counts as noise. */
 static cw_status final_table(survey *s, cw_pool *pool, cw_table *table, cw_error *error) {
     const double rounding = 4 * DBL_EPSILON * (10 + s->rate * (fmax(-s->low, s->high) + s->fade));
@@ -274,12 +268,11 @@ static void warn_of_late_start(const survey *s, const cw_waveform *waveform) {
     const double level = fmax(request->tolerance, 4 * s->signal->accuracy) * waveform->peak;
     const double delay = -request->least_lag - scan(&waveform->tables[0], level, -request->least_lag).first;
     if (!(delay > 0)) return;
-    const double digit = pow(10, floor(log10(delay)) - 1);
     cw_warn(
         request->observer,
         "the wave is in the ball before t = 0, and its signal states no beginning; the run starts where it "
         "seems to begin. A further delay of %g would do, or 'beginning' in cw.signals.custom",
-        ceil(1.02 * delay / digit) * digit);
+        cw_suggested_delay(1.02 * delay));
 }
 
 /* Tabulates the survey's function, and finds its peak, times and spectrum. */
@@ -315,7 +308,7 @@ static cw_status round_corners(survey *s, cw_pool *pool, cw_waveform *waveform, 
     /* However slow the signal, a front that is a tenth of the ball thick costs little. */
     const double crossing = fmax(request->most_lag - request->least_lag, request->duration / 50);
     const double cutoff = fmax((rough.spectrum.rough ? 1 : 1.5) * rough.spectrum.omega_max, 60 / crossing);
-    s->function = (cw_function){.call = read_waveform, .user = &rough};
+    s->function = cw_waveform_function(&rough);
     s->fade = s->after = fmax(s->fade, CW_RINGING_PHASE / cutoff);
     s->before = s->open ? s->fade : 0;
     s->budget += 100 * cutoff * (s->high - s->low + 2 * s->fade);

@@ -3,6 +3,7 @@
 
 #include "base/limits.h"
 #include "numerics/quadrature.h"
+#include "waves/spectrum.h"
 
 #include <math.h>
 #include <string.h>
@@ -15,8 +16,7 @@ static double phase_of_half_panel(double tolerance) {
     double low = 0, high = 1;
     for (int i = 0; i < 20; i++) {
         double ratio = 0.5 * (low + high);
-        double decay = NODES * (acosh(1 / ratio) - sqrt(1 - ratio * ratio));
-        *(decay > log(10 / tolerance) ? &low : &high) = ratio;
+        *(cw_evanescence(NODES, NODES * ratio) > log(10 / tolerance) ? &low : &high) = ratio;
     }
     return NODES * low;
 }

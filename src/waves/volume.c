@@ -81,6 +81,11 @@ static cw_status guess_degree(expansion *e, cw_error *error) {
     return CW_OK;
 }
 
+/* The solver divides by r, which magnifies what the nodes miss at the centre. */
+static int spare_nodes(const expansion *e) {
+    return e->inner > 0 ? SPARE_NODES : SPARE_NODES + SPARE_NODES / 2;
+}
+
 /* Cuts each layer's share of the support into equal pieces; with `edges` NULL it only counts them. */
 static size_t cut_pieces(const expansion *e, double *edges, double *widest) {
     const cw_body *body = e->region->setting->body;
@@ -89,7 +94,7 @@ static size_t cut_pieces(const expansion *e, double *edges, double *widest) {
     for (const cw_layer *layer = body->layers; layer < body->layers + body->layer_count; layer++) {
         double low = fmax(layer->inner, e->inner), high = fmin(layer->outer, e->outer);
         if (high <= low) continue;
-        size_t pieces = (size_t)ceil(e->wavenumber * (high - low) / (2 * (MOST_NODES - SPARE_NODES)));
+        size_t pieces = (size_t)ceil(e->wavenumber * (high - low) / (2 * (MOST_NODES - spare_nodes(e))));
         for (size_t i = 0; edges && i < pieces; i++)
             edges[count + i] = low + (high - low) * (double)i / (double)pieces;
         *widest = fmax(*widest, (high - low) / (double)pieces);
@@ -103,7 +108,7 @@ static cw_status lay_out(const expansion *e, cw_pool *pool, cw_volume_drive *dri
                          cw_error *error) {
     double widest, *edges;
     size_t pieces = cut_pieces(e, NULL, &widest), terms = e->snapshots->count;
-    int nodes = (int)fmin(ceil(e->wavenumber * widest / 2) + SPARE_NODES, MOST_NODES);
+    int nodes = (int)fmin(ceil(e->wavenumber * widest / 2) + spare_nodes(e), MOST_NODES);
     double count = 3.0 * (double)(terms * pieces) * nodes * (double)cw_harmonic_count(e->lmax);
     if (count * sizeof(double) > CW_MAX_BYTES / 8)
         return CW_FAIL(

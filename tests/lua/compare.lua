@@ -1,5 +1,6 @@
--- Comparing a simulation with fields that are known in closed form, and catching its warnings.
+-- Comparing a simulation with fields that are known in closed form.
 local cw = require "cloakwave"
+local support = require "support"
 
 local compare = {}
 
@@ -43,23 +44,11 @@ function compare.sampler(sim, part)
   end
 end
 
----@param action function
----@return string warnings one to a line
----@return any result
-function compare.warnings(action)
-  local messages = {}
-  cw.configure { on_warning = function(message) messages[#messages + 1] = message end }
-  local succeeded, result = pcall(action)
-  cw.configure { on_warning = false }
-  assert(succeeded, result)
-  return table.concat(messages, "\n"), result
-end
-
 ---A simulation that must give no warning.
 ---@param keys cw.SimulationOptions
 ---@return cw.Simulation
 function compare.quiet(keys)
-  local warnings, sim = compare.warnings(function() return cw.simulation(keys) end)
+  local warnings, sim = support.warnings(function() return cw.simulation(keys) end)
   assert(warnings == "", warnings)
   return sim
 end

@@ -1,6 +1,7 @@
 -- Custom waves, against the built-in ones, and cw.waves.check.
 local compare = require "compare"
 local cw = require "cloakwave"
+local support = require "support"
 
 local GLASS = { cw.sphere { radius = 0.3, medium = cw.medium { index = 2 } } }
 local WHERE = {
@@ -35,7 +36,7 @@ end
 ---@param tolerance? number
 ---@return string
 local function warnings_of(given, tolerance)
-  return (compare.warnings(function() cw.simulation(scene(cw.waves.custom(given), { tolerance = tolerance })) end))
+  return (support.warnings(function() cw.simulation(scene(cw.waves.custom(given), { tolerance = tolerance })) end))
 end
 
 ---The error of a custom wave against a built-in one that is solved more finely.
@@ -77,7 +78,7 @@ describe("a custom wave", function()
 
   it("in single precision is warned about, and is as good as the warning says", function()
     local function E(x, _, _, t) return 0, 0, (string.unpack("f", string.pack("f", pulse(t - x)))) end
-    local warnings, sim = compare.warnings(function() return cw.simulation(scene(cw.waves.custom { E = E })) end)
+    local warnings, sim = support.warnings(function() return cw.simulation(scene(cw.waves.custom { E = E })) end)
     local bound = tonumber(warnings:match "^[^\n]*noisy[^\n]* off by about (%S+)$")
     compare.below(bound, 1e-5)
     compare.below(compare.error(sim, compare.sampler(compare.quiet(scene(plane))), WHERE), 2 * bound)
@@ -153,12 +154,20 @@ describe("a custom wave", function()
 
   it("that is in the ball at t = 0 starts earlier, and names a delay that would do", function()
     local early = cw.waves.custom { E = along_x }:delay(-2)
-    local warnings, sim = compare.warnings(function() return cw.simulation(scene(early)) end)
+    local warnings, sim = support.warnings(function() return cw.simulation(scene(early)) end)
     local truth = compare.sampler(compare.quiet(scene(plane:delay(-2))))
     compare.below(compare.error(sim, truth, { times = { 0, 0.7, 1.5 }, points = WHERE.points }), 1e-6)
     local delay = tonumber(warnings:match "delay of ([%d.]+) would do")
     assert.near(1.7, delay, 0.3)
     compare.quiet(scene(early:delay(delay)))
+  end)
+
+  it("resolves a short pulse beside a long one", function()
+    local function f(u) return math.cos(2 * u) * math.exp(-(u - 8) ^ 2 / 4) + math.exp(-((u - 12) / 0.03) ^ 2) / 3 end
+    local wave = cw.waves.custom { E = function(x, _, _, t) return 0, 0, f(t - x) end }
+    local sim = compare.quiet { radius = 0.02, interface = 0.01, duration = 16, tolerance = 1e-4, incident = wave }
+    sim:advance(12.01)
+    assert.near(f(12.01), select(3, sim:sample("E", 0, 0, 0)), 1e-4)
   end)
 
   it("is warned about where it cannot be right", function()

@@ -1,6 +1,7 @@
 -- Dipoles, against their textbook field and by reciprocity.
 local compare = require "compare"
 local cw = require "cloakwave"
+local support = require "support"
 
 local pulse = cw.signals.gaussian { omega = 12, delay = 1.6, width = 0.25 }
 local POINTS = { { 0, 0, 0 }, { 0.1, -0.1, 0.05 }, { 0, 0, -0.45 }, { -0.5, 0.2, 0.1 }, { 0.3, 0.6, -0.7 } }
@@ -153,6 +154,23 @@ describe("a dipole", function()
     local sim = compare.quiet { radius = 1, duration = 2, sources = dipole }
     sim:advance(1.6)
     assert.same({ 0, 0, 0 }, { sim:sample("E", 0.5, 0, 0) })
+  end)
+end)
+
+describe("the energy beside a dipole", function()
+  it("is warned about in a dispersive layer, whose poles hold a part of it", function()
+    local medium = cw.medium { eps_poles = { cw.poles.drude { plasma = 4, gamma = 1 } } }
+    local signal = cw.signals.gaussian { omega = 4, delay = 1, width = 0.4 }
+    local sim = compare.quiet {
+      radius = 1,
+      duration = 1,
+      tolerance = 1e-3,
+      geometry = { cw.sphere { radius = 0.5, medium = medium } },
+      sources = cw.waves.dipole { position = { 0, 0, 0 }, moment = { 0, 0, 1 }, signal = signal },
+    }
+    sim:advance(1)
+    assert.matches("the energy leaves out", (support.warnings(function() sim:energy { inner = 0.3 } end)))
+    assert.equal("", (support.warnings(function() sim:energy { inner = 0.5 } end)))
   end)
 end)
 

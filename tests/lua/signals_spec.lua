@@ -1,5 +1,6 @@
 -- Signals: their formulas, and what a simulation makes of plain functions.
 local cw = require "cloakwave"
+local support = require "support"
 
 local pulse = cw.signals.gaussian { omega = 20, delay = 2.5, width = 0.3 }
 local steady = cw.signals.continuous { omega = 20, delay = 2.5, width = 0.3 }
@@ -22,10 +23,7 @@ local function miss(sim, expected, from, to)
 end
 
 local warnings
-before_each(function()
-  warnings = {}
-  cw.configure { on_warning = function(message) warnings[#warnings + 1] = message end }
-end)
+before_each(function() warnings = support.listen() end)
 after_each(function() cw.configure { on_warning = false } end)
 
 describe("the built-in signals", function()

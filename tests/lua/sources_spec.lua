@@ -1,6 +1,7 @@
 -- Currents and initial fields, against the field of a Gaussian polarization.
 local compare = require "compare"
 local cw = require "cloakwave"
+local support = require "support"
 
 local WIDTH, CENTRE, MOMENT = 0.09, { 0.2, -0.1, 0.15 }, { 0.3, -0.5, 0.8 }
 local WHERE = {
@@ -94,7 +95,7 @@ end
 ---@return string
 local function warnings_of(keys)
   keys.tolerance = 1e-3
-  return (compare.warnings(function() cw.simulation(ball(keys)) end))
+  return (support.warnings(function() cw.simulation(ball(keys)) end))
 end
 
 describe("a current", function()
@@ -165,6 +166,31 @@ describe("a current", function()
     local truth = compare.sampler(compare.quiet(ball { sources = dipole, geometry = glass, tolerance = 1e-8 }))
     local where = { times = { 1.4, 1.8, 2.2 }, points = { { -0.2, 0.1, 0.1 }, { 0.3, 0.4, 0 } } }
     compare.below(compare.error(compare.quiet(ball { sources = current, geometry = glass }), truth, where), 1e-6)
+  end)
+
+  it("that is far smaller than the ball leaves the field of a polarized cloud at its centre", function()
+    local current = cw.sources.current {
+      J = function(x, y, z) return 0, 0, math.exp(-(x * x + y * y + z * z) / 0.005 ^ 2) end,
+      signal = cw.signals.gaussian { omega = 0, delay = 1.2, width = 0.2 },
+    }
+    local sim = compare.quiet(ball { sources = current, duration = 3 })
+    sim:advance(3)
+    assert.near(-0.2 * math.sqrt(2 * math.pi) / 3, select(3, sim:sample("E", 0, 0, 0)), 1e-7)
+  end)
+
+  it("lets the run stop once its signal or formula has ended", function()
+    local function loop(x, y, z, factor)
+      factor = factor * gaussian(math.sqrt(x * x + y * y + z * z))
+      return -y * factor, x * factor, 0
+    end
+    for _, given in ipairs {
+      { J = function(x, y, z) return loop(x, y, z, 1) end, signal = cw.signals.ricker { omega = 8, delay = 1.3 } },
+      { J = function(x, y, z, t) return loop(x, y, z, pulse(t)) end },
+    } do
+      local sim = compare.quiet(ball { sources = cw.sources.current(given), duration = 7, tolerance = 1e-3 })
+      sim:run { cw.stop_when_decayed { level = 1e-2 } }
+      assert.is_true(sim.time > 2.5 and sim.time < 6)
+    end
   end)
 
   it("is warned about when it is rough, cut off, abrupt or not found", function()

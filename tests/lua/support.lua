@@ -134,6 +134,26 @@ function support.run_scene(text, ...)
   return support.cloakwave({ "run", "scene.lua", ... }, { folder = folder }), folder
 end
 
+---Sends warnings to a new list, until `cw.configure { on_warning = false }`.
+---@return string[] warnings
+function support.listen()
+  local warnings = {}
+  require("cloakwave").configure { on_warning = function(message) warnings[#warnings + 1] = message end }
+  return warnings
+end
+
+---Collects the warnings of a function.
+---@param action function
+---@return string warnings one to a line
+---@return any result
+function support.warnings(action)
+  local warnings = support.listen()
+  local succeeded, result = pcall(action)
+  require("cloakwave").configure { on_warning = false }
+  assert(succeeded, result)
+  return table.concat(warnings, "\n"), result
+end
+
 ---The start of a scene, on one line: `cw`, and as `sim` a pulse that crosses an empty ball from t = 3 to 7.
 support.SMALL_SCENE = 'local cw = require "cloakwave"; local sim = cw.simulation { radius = 1, duration = 8, '
   .. "tolerance = 1e-4, incident = cw.waves.plane { direction = { 1, 0, 0 }, polarization = { 0, 0, 1 }, "

@@ -122,10 +122,7 @@ end)
 
 describe("between its samples, a trace", function()
   local warnings
-  before_each(function()
-    warnings = {}
-    cw.configure { on_warning = function(message) warnings[#warnings + 1] = message end }
-  end)
+  before_each(function() warnings = support.listen() end)
   after_each(function() cw.configure { on_warning = false } end)
 
   local function simulate(trace)

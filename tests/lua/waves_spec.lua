@@ -1,5 +1,6 @@
 -- Plane waves, beams and multipoles against closed forms, and the arithmetic of waves.
 local cw = require "cloakwave"
+local support = require "support"
 
 local OMEGA = 14
 local pulse = cw.signals.gaussian { omega = OMEGA, delay = 3, width = 0.4 }
@@ -60,10 +61,7 @@ local function fails(text, action, ...)
 end
 
 local warnings
-before_each(function()
-  warnings = {}
-  cw.configure { on_warning = function(message) warnings[#warnings + 1] = message end }
-end)
+before_each(function() warnings = support.listen() end)
 after_each(function() cw.configure { on_warning = false } end)
 
 describe("every built-in wave", function()
@@ -123,6 +121,20 @@ describe("a plane wave", function()
     agree(expected, snapshot(along_z("plane", { signal = stated, ellipticity = 0.5 }), 1)(0, 0, 0.2), 1e-8)
   end)
 
+  it("is circular at all the frequencies of a plain function or a wavelet", function()
+    local function circular(signal) return along_z("plane", { signal = signal, ellipticity = 1 }) end
+    local wide = cw.signals.gaussian { omega = 24, delay = 3, width = 0.3 }
+    same_field(circular(wide), circular(function(t) return wide(t) end), 3.2)
+
+    -- The wavelet is the integral of 4 s^2 exp(-s^2) cos(s omega u) / sqrt(pi) ds. Its lowest frequencies fade out.
+    local expected = 0
+    for s = 0.005, 6, 0.01 do
+      expected = expected + 0.04 * s * s * math.exp(-s * s) * math.sin(s * OMEGA * 0.1) / math.sqrt(math.pi)
+    end
+    local ricker = cw.signals.ricker { omega = OMEGA, delay = 1 }
+    agree({ ricker(1.1), expected, 0 }, snapshot(circular(ricker), 1.1)(0, 0, 0), 1e-5)
+  end)
+
   it("is multiplied by its gate, which a delay moves too", function()
     local function gate(t) return 1 - math.exp(-10 * t) end
     local wave = along_z("plane", { signal = cw.signals.harmonic { omega = OMEGA }, gate = gate })
@@ -135,6 +147,7 @@ describe("a plane wave", function()
 
   it("refuses a polarization that is not perpendicular, and offers one", function()
     fails("45 degrees to it; { 1, 0, 0 } would do", along_z, "plane", { polarization = { 1, 0, 1 } })
+    fails("'ellipticity' = 1 or -1", along_z, "plane", { polarization = "circular" })
   end)
 end)
 

@@ -20,7 +20,7 @@ local MAX_PARTS = 100000
 ---@field kind "planes"|"dipole"|"custom"|"current"
 ---@field signal? cw.Signal
 ---@field planes? { direction: number[], amplitude: number[], quadrature: number[]?, delay: number? }[]
----@field quadrature_signal? cw.Signal of planes; added by wave.describe
+---@field quadrature_signal? cw.Signal of planes; added by wave.describe, or else derived by the engine
 ---@field gate? fun(t: number): number of planes
 ---@field position? number[] of a dipole or a current
 ---@field moment? number[] of a dipole
@@ -167,21 +167,6 @@ function meta.__sub(a, b)
   return options.value("wave - wave", "left", a, one_wave) + -options.value("wave - wave", "right", b, one_wave)
 end
 
----Gives plane waves their quadrature signal, if they use one. Without a formula it is the signal, delayed.
----@param bundle cw.WaveDescription
----@param context cw.WaveContext
-local function add_quadrature(bundle, context)
-  local needed, reach = false, 0
-  for _, plane in ipairs(bundle.planes) do
-    needed, reach = needed or plane.quadrature ~= nil, math.max(reach, math.abs(plane.delay or 0))
-  end
-  bundle.quadrature_signal = needed and signal.quadrature(bundle.signal) or nil
-  if needed and not bundle.quadrature_signal then
-    local _, carrier = signal.band(bundle.signal, context, reach + context.index * context.radius)
-    bundle.quadrature_signal = signal.delayed(bundle.signal, carrier > 0 and math.pi / (2 * carrier) or 0)
-  end
-end
-
 ---The list that cw_lua_read_waves reads. Plane waves that share a signal become one item, as they cost little more
 ---than one of them.
 ---@param waves cw.Wave|cw.Wave[]|nil
@@ -207,9 +192,7 @@ function wave.describe(waves, context)
     end
   end
   for _, item in ipairs(list) do
-    if item.planes then
-      add_quadrature(item, context)
-    end
+    item.quadrature_signal = item.planes and signal.quadrature(item.signal)
   end
   return list
 end

@@ -17,7 +17,7 @@ local MAX_PLANES = 200000
 ---@field focus? number[] where the field follows the signal; default the centre
 ---@field charge? integer of a vortex: the phase turns this many times round the axis
 cones.rules = options.merge(polarization.rules, {
-  polarization = options.any(options.direction, options.choice("radial", "azimuthal")),
+  polarization = options.any(polarization.rules.polarization, options.choice("radial", "azimuthal")),
   focus = options.vector:optional(),
   charge = options.integer(-50, 50):default(0),
 })

@@ -17,7 +17,10 @@ local MAX_LEAN = 1e-4
 ---@field ellipticity? number the minor axis over the major, from -1 to 1; positive turns E towards direction x E
 polarization.rules = {
   direction = options.direction,
-  polarization = options.direction,
+  polarization = options.rule(
+    options.direction.expected .. " (with 'ellipticity' = 1 or -1 for a circular one)",
+    options.direction.accept
+  ),
   signal = signal.rule,
   amplitude = options.number:default(1),
   ellipticity = options.between(-1, 1):default(0),
