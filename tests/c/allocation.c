@@ -33,10 +33,11 @@ static struct {
 
 __attribute__((noinline)) static bool fails_now(void) {
     if (!heap.armed || heap.failed) return false;
-    void *stack[CALLERS + 1] = {0};
+    void *stack[CALLERS + 2] = {0};
     uintptr_t callers = 0;
     (void)backtrace(stack, COUNT(stack));
-    for (size_t i = 0; i < COUNT(stack); i++) callers = 1000003 * callers + (uintptr_t)stack[i];
+    size_t first = stack[1] == __builtin_return_address(0) ? 1 : 2; /* a sanitizer adds a frame */
+    for (size_t i = first; i < first + CALLERS; i++) callers = 1000003 * callers + (uintptr_t)stack[i];
     size_t slot = callers % PLACES;
     while (heap.places[slot].callers && heap.places[slot].callers != callers) slot = (slot + 1) % PLACES;
     place *here = &heap.places[slot];

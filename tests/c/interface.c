@@ -14,11 +14,11 @@ static void null_arguments_get_a_status(void **state) {
     const cw_picture fixed = {.field = "Ez", .size = 16};
     const double time = 1;
     double values[6];
-    cw_error given, *errors[] = {&given, NULL};
+    cw_error given;
     cw_simulation *simulation;
     assert_int_equal(cw_simulation_new(SCENES, &simulation, NULL), CW_OK);
-    for (size_t i = 0; i < COUNT(errors); i++) {
-        cw_error *error = errors[i];
+    for (int heard = 0; heard < 2; heard++) {
+        cw_error *error = heard ? &given : NULL;
         cw_picture picture = fixed, empty = {0};
         cw_simulation *unmade = simulation;
         const cw_status statuses[] = {

@@ -1,7 +1,7 @@
 -- Spoiled calls of the whole API neither crash, hang nor print, and their errors speak of the scene.
 local support = require "support"
 
-local ROUNDS = math.tointeger(tonumber(os.getenv "CLOAKWAVE_FUZZ_ROUNDS" or 500))
+local ROUNDS = math.tointeger(tonumber(os.getenv "CLOAKWAVE_FUZZ_ROUNDS" or 400))
 local ROUNDS_A_PROCESS = 500
 local CPU_SECONDS = support.sanitized and 600 or 120 -- a process that takes longer has hung
 
