@@ -17,6 +17,9 @@ enum { MOST_NODES = 48, SPARE_NODES = 10, LEAST_DEGREE = 20, ROUGH_DEGREE = 32, 
  * a Gaussian needs: it may be smooth but for a cut on a layer's edge. */
 static const double ROUGH_PHASE = 120;
 
+/* Nor is it tried past this degree, before it gets ROUGH_DEGREE. */
+enum { ROUGH_SEARCH_DEGREE = 256 };
+
 typedef struct {
     cw_region *region;
     const cw_snapshots *snapshots;
@@ -63,6 +66,7 @@ static int highest_degree(const expansion *e) {
 /* One sphere through the strongest point shows the degree at little cost. */
 static cw_status guess_degree(expansion *e, cw_error *error) {
     int highest = highest_degree(e);
+    if (e->outline->spectrum.rough && highest > ROUGH_SEARCH_DEGREE) highest = ROUGH_SEARCH_DEGREE;
     for (e->lmax = highest / 4 > LEAST_DEGREE ? highest / 4 : LEAST_DEGREE; e->lmax < highest;) {
         CW_SCRATCH(scratch);
         sphere s;
