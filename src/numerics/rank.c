@@ -1,8 +1,9 @@
 /* Low rank by pivoted Cholesky factorization of the Gram matrix, which costs a fraction of an SVD. The
- * Gram matrix squares the condition, so one pass gains six digits, and the next works on what is left. */
+ * Gram matrix squares the condition, so a pass gains up to six digits, and the next works on the rest. */
 #include "numerics/rank.h"
 
 #include <cblas.h>
+#include <float.h>
 #include <lapacke.h>
 #include <math.h>
 #include <string.h>
@@ -47,7 +48,10 @@ static cw_status main_directions(int rows, int columns, const double *matrix, do
     CW_ALLOCATE(&scratch, pivots, m, error);
     cblas_dsyrk(CblasColMajor, CblasLower, CblasTrans, rows, columns, 1, matrix, columns, 0, gram, rows);
     for (size_t i = 0; i < m; i++) largest = fmax(largest, gram[i * m + i]);
-    double floor = fmax(threshold * threshold, 1e-12 * largest);
+    /* Rounding tilts a direction of size s and leaves eps largest / s behind, which above the threshold
+     * would count as one more term. Such directions wait for the next pass. */
+    double tilted = 8 * DBL_EPSILON * largest / threshold;
+    double floor = fmax(fmax(threshold * threshold, 1e-12 * largest), fmin(tilted * tilted, 1e-4 * largest));
     CW_TRY(lapack_status(
         LAPACKE_dpstrf_work(LAPACK_COL_MAJOR, 'L', rows, gram, rows, pivots, &rank, floor, gram + m * m),
         error));

@@ -43,7 +43,7 @@ static void low_rank_finds_terms_of_very_different_sizes(void **state) {
     cw_error error;
     cw_low_rank parts;
     assert_int_equal(cw_low_rank_new(ROWS, COLUMNS, &rest[0][0], 1e-12, &pool, &parts, &error), CW_OK);
-    assert_in_range(parts.rank, RANK, RANK + 2);
+    assert_int_equal(parts.rank, RANK);
     for (int i = 0; i < ROWS; i++)
         for (int j = 0; j < COLUMNS; j++) {
             double sum = 0;
