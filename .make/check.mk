@@ -43,7 +43,9 @@ TEST_ENVIRONMENT := OPENBLAS_NUM_THREADS=1 OMP_WAIT_POLICY=passive CLOAKWAVE_BUI
 	CLOAKWAVE_LUA=$(call quote,$(TEST_LUA)) CLOAKWAVE_CFLAGS='$(CFLAGS)' CLOAKWAVE_LIBS='$(LIBS)'
 ifdef SANITIZED
 # A finding must not pass for the status 1 of a scene that is meant to fail.
-TEST_ENVIRONMENT += CLOAKWAVE_SANITIZED=yes ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1 \
+# gcc 12's leak checker misreads where glibc keeps a loaded module's thread-local storage, and crashes on it.
+TEST_ENVIRONMENT += CLOAKWAVE_SANITIZED=yes \
+	ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1:intercept_tls_get_addr=0 \
 	UBSAN_OPTIONS=exitcode=99:print_stacktrace=1
 endif
 TEST_SECONDS ?= 600

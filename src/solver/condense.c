@@ -56,8 +56,8 @@ static cw_status find_modes(const cw_system *system, const cw_operator *op, size
     enum { WORK = 4 * CW_MAX_NODES };
     const cw_element *element = &op->elements[e];
     size_t pad = system->pad, last = system->nodes - 1, count = last - 1;
-    double vectors[CW_MAX_NODES * CW_MAX_NODES], scales[CW_MAX_NODES], work[WORK];
-    for (size_t i = 1; i < last; i++) scales[i - 1] = 1 / sqrt(element->weights[i]);
+    double vectors[CW_MAX_NODES * CW_MAX_NODES], scales[CW_MAX_NODES] = {0}, work[WORK];
+    for (size_t i = 0; i < count; i++) scales[i] = 1 / sqrt(element->weights[i + 1]);
     for (size_t k = 0; k < count; k++)
         for (size_t i = 0; i < count; i++)
             vectors[k * count + i] = scales[i] * scales[k] * real_entry(system, op, element, i + 1, k + 1);

@@ -14,7 +14,7 @@ static void null_arguments_get_a_status(void **state) {
     const cw_picture fixed = {.field = "Ez", .size = 16};
     const double time = 1;
     double values[6];
-    cw_error given;
+    cw_error given = {0};
     cw_simulation *simulation;
     assert_int_equal(cw_simulation_new(SCENES, &simulation, NULL), CW_OK);
     for (int heard = 0; heard < 2; heard++) {
