@@ -17,12 +17,6 @@ static void gather(const cw_record *record, size_t channel, double *series) {
         series[n] += middle * series[n - 1] + (n > 1 ? series[n - 2] : 0);
 }
 
-static double largest(size_t count, const double *values) {
-    double peak = 0;
-    for (size_t i = 0; i < count; i++) peak = fmax(peak, fabs(values[i]));
-    return peak;
-}
-
 typedef struct {
     const cw_analysis *analysis;
     size_t first, group_size;
@@ -46,7 +40,7 @@ static cw_status sum_group(void *context, size_t group, int thread, cw_error *er
                           .samples = samples,
                           .free_from = (size_t)fmax(0, fmin(driven, (double)length)),
                           .negligible =
-                              record->info.tolerance / 100 * largest(job->group_size * length, samples)};
+                              record->info.tolerance / 100 * cw_largest(job->group_size * length, samples)};
     return cw_ringing_transform(&ringing, count, job->analysis->turns,
                                 job->sums->values[CW_BEST] + first * count,
                                 job->sums->values[CW_CHECK] + first * count, error);
@@ -160,7 +154,7 @@ static bool begins_suddenly(const cw_record *record, size_t first, size_t count,
                             double fraction) {
     double head = 0, peak = 0;
     for (size_t n = 0; n < record->length; n++) {
-        peak = fmax(peak, largest(count, record->rows[n] + first));
+        peak = fmax(peak, cw_largest(count, record->rows[n] + first));
         if (n == 0) head = peak;
     }
     return head > noise && head > fraction * peak;

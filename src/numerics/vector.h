@@ -1,8 +1,9 @@
-/* Vectors of three components. */
+/* Vectors, most of three components. */
 #ifndef CW_NUMERICS_VECTOR_H
 #define CW_NUMERICS_VECTOR_H
 
 #include <math.h>
+#include <stddef.h>
 
 #define CW_PI 3.14159265358979323846
 
@@ -19,6 +20,14 @@ static inline void cw_cross(const double a[3], const double b[3], double product
     product[0] = a[1] * b[2] - a[2] * b[1];
     product[1] = a[2] * b[0] - a[0] * b[2];
     product[2] = a[0] * b[1] - a[1] * b[0];
+}
+
+/* The largest magnitude of any number of components. */
+static inline double cw_largest(size_t count, const double *values) {
+    double largest = 0;
+    for (size_t i = 0; i < count; i++)
+        if (fabs(values[i]) > largest) largest = fabs(values[i]);
+    return largest;
 }
 
 #endif

@@ -34,6 +34,7 @@ typedef struct {
     cw_problem_set set;
     double last[CW_MAX_NODES], next_to_last[CW_MAX_NODES]; /* give the last two Legendre coefficients */
     double *tails;                                         /* [pilot][element] */
+    double (*heights)[2]; /* [pilot][E, H]: the largest profile, in the units of the tails */
 } survey;
 
 static int kind_of(const cw_problem *problem) {
@@ -122,6 +123,10 @@ static void watch(void *watcher, const cw_system *system, size_t index, long ste
             double tail = scales[relation] * tail_of(job, system, relation, profiles.intensity[relation]);
             if (e == 0 && degree == 1) tail *= fmax(1, CENTRE_GAIN / job->breadth);
             job->tails[index * count + e] = fmax(job->tails[index * count + e], tail);
+            if (!track->problem->volume) continue;
+            double *height = &job->heights[index][(relation == CW_INERTIA) == (track->op->family == CW_TM)];
+            *height =
+                fmax(*height, scales[relation] * cw_largest(system->nodes, profiles.intensity[relation]));
         }
     }
 }
@@ -155,6 +160,7 @@ static cw_status judge(survey *job, const cw_mesh *mesh, cw_pool *pool, double *
     plan.watch = watch;
     plan.watcher = job;
     CW_ALLOCATE(pool, job->tails, job->set.count * count, error);
+    CW_ALLOCATE(pool, job->heights, job->set.count, error);
     cw_system *system;
     CW_TRY(cw_system_new(&plan, &system, error));
     cw_status status = cw_system_advance(system, horizon(job->pilot), plan.setting->observer, error);
@@ -163,6 +169,18 @@ static cw_status judge(survey *job, const cw_mesh *mesh, cw_pool *pool, double *
         for (size_t i = 0; i < job->set.count; i++)
             errors[e] += leniency(mesh, e) * job->weights[i] * job->tails[i * count + e];
     return status;
+}
+
+/* A volume source's peak is a low guess. A harmonic's root mean square over a sphere bounds the true one
+ * from below, and the weaker of E and H counts. */
+static double peak_over_guess(const survey *job) {
+    double peaks[2] = {0};
+    for (size_t i = 0; i < job->set.count; i++) {
+        double to_mean = job->weights[i] / (job->breadth * sqrt(2 * job->problems[i].degree + 1));
+        for (int field = 0; field < 2; field++)
+            peaks[field] = fmax(peaks[field], to_mean * job->heights[i][field]);
+    }
+    return fmax(1, fmin(peaks[0], peaks[1]));
 }
 
 /* The error falls about as a power of the width, a little below the degree. */
@@ -182,12 +200,6 @@ static cw_status remesh(const cw_pilot *pilot, const double *errors, bool split_
     return cw_mesh_from_demand(pilot->skeleton, old.edges, demand, old.element_count, pool, mesh, error);
 }
 
-static double largest(const double *values, size_t count) {
-    double most = 0;
-    for (size_t i = 0; i < count; i++) most = fmax(most, values[i]);
-    return most;
-}
-
 cw_status cw_pilot_run(const cw_pilot *pilot, cw_pool *pool, cw_mesh *mesh, double *expected_error,
                        cw_error *error) {
     *expected_error = 0;
@@ -196,19 +208,21 @@ cw_status cw_pilot_run(const cw_pilot *pilot, cw_pool *pool, cw_mesh *mesh, doub
     choose_pilots(&job);
     prepare_analysis(&job, mesh);
     cw_mesh trial = *mesh;
+    double least = 0;
     for (int round = 0, stalled = 0; round < MAX_ROUNDS && stalled < 2; round++) {
         CW_SCRATCH(scratch);
         double *errors;
         CW_ALLOCATE(&scratch, errors, trial.element_count, error);
         CW_TRY(judge(&job, &trial, &scratch, errors, error));
-        double worst = largest(errors, trial.element_count);
+        double worst = cw_largest(trial.element_count, errors);
         /* Where finer elements do not help, rounding or a rough signal sets the error. */
-        bool helped = round == 0 || worst < 0.7 * *expected_error;
+        bool helped = round == 0 || worst < 0.7 * least;
         bool coarse = worst > UNRESOLVED && trial.element_count < MAX_BLIND_GROWTH * mesh->element_count;
         stalled = helped || coarse ? 0 : stalled + 1;
         if (helped || worst <= pilot->tolerance) {
             *mesh = trial;
-            *expected_error = worst;
+            least = worst;
+            *expected_error = worst / peak_over_guess(&job);
         }
         if (worst <= pilot->tolerance || !pilot->refine) break;
         CW_TRY(remesh(pilot, errors, round >= FREE_ROUNDS, pool, &trial, error));

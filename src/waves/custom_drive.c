@@ -18,7 +18,7 @@ enum { U, FLUX, CHANNELS, LEAST_DEGREE = 8, SEARCH_DEGREE = 400 };
 typedef struct {
     const cw_custom *custom;
     double radius, wavenumber;
-    cw_stencil stencil;
+    cw_difference stencil;
     cw_transform transform;
     double *points, *raw, *fields, *coefficients;
 } sphere;
@@ -30,7 +30,7 @@ static double level_of(const cw_custom *custom) {
 static cw_status sphere_new(const cw_custom *custom, int lmax, cw_pool *pool, sphere *s, cw_error *error) {
     double radius = custom->excitation.home_inner, k = cw_custom_wavenumber(custom, radius);
     *s = (sphere){custom, radius, k,
-                  .stencil = cw_stencil_for(custom->setting->tolerance / 30, custom->scan.noise, k)};
+                  .stencil = cw_difference_for(custom->setting->tolerance / 30, custom->scan.noise, k)};
     CW_TRY(cw_transform_new(lmax, pool, &s->transform, error));
     size_t size = 3 * s->transform.point_count;
     CW_ALLOCATE(pool, s->points, size, error);

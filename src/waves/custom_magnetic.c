@@ -16,7 +16,7 @@ static const double MOST_BYTES = 256e6;
 typedef struct {
     bool ready;
     cw_separation terms;
-    cw_stencil stencil;
+    cw_difference stencil;
 } level;
 
 typedef struct batch {
@@ -53,12 +53,12 @@ static cw_status prepare(const cw_custom *custom, double accuracy, level *l, cw_
                             error));
     cw_timeline_integrate(&l->terms.timeline, l->terms.rank, l->terms.histories);
     l->terms.snapshots = NULL;
-    l->stencil = cw_stencil_for(accuracy / 10, scan.noise, k);
+    l->stencil = cw_difference_for(accuracy / 10, scan.noise, k);
     l->ready = true;
     return CW_OK;
 }
 
-static cw_status add_curl(const cw_custom *custom, const cw_stencil *stencil, size_t count,
+static cw_status add_curl(const cw_custom *custom, const cw_difference *stencil, size_t count,
                           const double *points, double time, double weight, double *curl, cw_error *error) {
     double moved[3 * POINTS_AT_ONCE], E[3 * POINTS_AT_ONCE];
     for (size_t first = 0; first < count; first += POINTS_AT_ONCE) {

@@ -20,13 +20,6 @@ cw_status cw_sample(const cw_sampler *sampler, size_t count, const double *point
     return CW_OK;
 }
 
-double cw_largest(size_t count, const double *values) {
-    double largest = 0;
-    for (size_t i = 0; i < count; i++)
-        if (fabs(values[i]) > largest) largest = fabs(values[i]);
-    return largest;
-}
-
 /* Multiples of irrational steps: in d dimensions, the powers of 1 / g where g^(d + 1) = g + 1. */
 static double fraction(size_t index, double step) {
     double multiple = 0.37 + (double)index * step;
@@ -68,16 +61,16 @@ double cw_degree_tail(const double *coefficients, int lmax) {
 }
 
 /* With x = wavenumber step, two points err by x^2 / 2 and four by x^4 / 6. Noise adds noise / x. */
-cw_stencil cw_stencil_for(double accuracy, double noise, double wavenumber) {
+cw_difference cw_difference_for(double accuracy, double noise, double wavenumber) {
     noise = fmax(noise, 1e-14);
     if (noise / sqrt(accuracy) < accuracy / 10) {
         double h = sqrt(accuracy) / wavenumber;
-        return (cw_stencil){2, h, {-1, 1}, {0.5, 0.5}, {-0.5 / h, 0.5 / h}};
+        return (cw_difference){2, h, {-1, 1}, {0.5, 0.5}, {-0.5 / h, 0.5 / h}};
     }
     double h = pow(fmax(accuracy, 3 * pow(noise, 0.8)), 0.25) / wavenumber;
-    return (cw_stencil){4,
-                        h,
-                        {-2, -1, 1, 2},
-                        {-1 / 6.0, 2 / 3.0, 2 / 3.0, -1 / 6.0},
-                        {1 / (12 * h), -2 / (3 * h), 2 / (3 * h), -1 / (12 * h)}};
+    return (cw_difference){4,
+                           h,
+                           {-2, -1, 1, 2},
+                           {-1 / 6.0, 2 / 3.0, 2 / 3.0, -1 / 6.0},
+                           {1 / (12 * h), -2 / (3 * h), 2 / (3 * h), -1 / (12 * h)}};
 }

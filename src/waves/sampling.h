@@ -16,9 +16,6 @@ typedef struct {
 cw_status cw_sample(const cw_sampler *sampler, size_t count, const double *points, double time,
                     double *values, cw_error *error);
 
-/* The largest magnitude. */
-double cw_largest(size_t count, const double *values);
-
 /* Sequences whose first members, however many, lie evenly in [0, 1), on a sphere and in a ball. */
 double cw_spread(size_t index);
 void cw_spread_on_sphere(size_t index, const double centre[3], double radius, double point[3]);
@@ -34,10 +31,10 @@ double cw_degree_tail(const double *coefficients, int lmax);
 typedef struct {
     size_t count;
     double step, offset[4], value[4], slope[4]; /* `slope` includes 1 / step */
-} cw_stencil;
+} cw_difference;
 
 /* The central stencil of fewest points that is this accurate up to the wavenumber, or as
  * nearly so as the relative noise of the values allows. */
-cw_stencil cw_stencil_for(double accuracy, double noise, double wavenumber);
+cw_difference cw_difference_for(double accuracy, double noise, double wavenumber);
 
 #endif

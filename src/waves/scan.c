@@ -3,6 +3,7 @@
 
 #include "base/limits.h"
 #include "numerics/sort.h"
+#include "numerics/vector.h"
 #include "waves/band.h"
 #include "waves/signal.h"
 

@@ -2,6 +2,7 @@
 #include "waves/separation.h"
 
 #include "base/limits.h"
+#include "numerics/vector.h"
 
 #include <cblas.h>
 #include <float.h>

@@ -119,6 +119,18 @@ describe("a current", function()
     compare.below(compare.error(compare.quiet(ball { sources = current }), truth_of(pulse, "loop"), WHERE), 1e-6)
   end)
 
+  it("that circles the centre raises no false alarm about the mesh", function()
+    for step = 0, 7 do
+      local function loop(x, y, z)
+        local size = math.exp(-(x * x + y * y + z * z) / (0.009 + 0.0003 * step))
+        return -y * size, x * size, 0
+      end
+      local signal = cw.signals.gaussian { omega = 15, delay = 1.5, width = 0.25 }
+      local scene = { radius = 1, duration = 3, sources = cw.sources.current { J = loop, signal = signal } }
+      assert.near(0, compare.quiet(scene):estimate_error(), 1e-6)
+    end
+  end)
+
   it("that is radial radiates nothing, and leaves E = -(integral of J dt) / eps", function()
     local function shape(x, y, z, factor)
       factor = factor * gaussian(math.sqrt(x * x + y * y + z * z))
