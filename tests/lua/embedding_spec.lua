@@ -173,7 +173,13 @@ describe("a locale with decimal commas", function()
     local locales = support.folder()
     support.output { "localedef", "-i", "de_DE", "-f", "ISO-8859-1", locales .. "/de_DE" }
     local plain, plain_folder = run_in_stock_lua(SCENE, { LC_ALL = "C" })
-    local german, german_folder = run_in_stock_lua(SCENE, { LC_ALL = "de_DE", LOCPATH = locales })
+    -- glibc's newlocale leaks its copy of LOCPATH, and a library that HDF5 loads calls it.
+    local known = support.write(locales .. "/leaks", "leak:__argz_add_sep\n")
+    local german, german_folder = run_in_stock_lua(SCENE, {
+      LC_ALL = "de_DE",
+      LOCPATH = locales,
+      LSAN_OPTIONS = "print_suppressions=0:suppressions=" .. known,
+    })
     assert.same({ 0, "0.5", 0, "0,5" }, { plain.status, plain.stderr, german.status, german.stderr })
     assert.equal(plain.stdout, german.stdout)
     assert.equal(14, #support.files(plain_folder))
