@@ -55,7 +55,7 @@ typedef struct {
 
 typedef struct cw_tile {
     const struct cw_tile *next;
-    cw_box box;
+    cw_patch box;
     cw_annulus annulus; /* it adds to these of its pixels only */
     bool sampled;
     double *data; /* [channel][row][column] if sampled, else [channel][term down][term across] */

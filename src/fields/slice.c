@@ -60,7 +60,7 @@ void cw_slice_free(cw_slice *slice) {
 static cw_status place_bands(cw_capture *capture, cw_error *error) {
     const cw_view *view = &capture->slice->view;
     const cw_mesh *mesh = capture->slice->expansion->mesh;
-    const cw_annulus reach = cw_view_reach(view, (cw_box){{0, view->columns}, {0, view->rows}});
+    const cw_annulus reach = cw_view_reach(view, (cw_patch){{0, view->columns}, {0, view->rows}});
     capture->ball = cw_view_cut(view, 0, mesh->edges[mesh->element_count]);
     CW_ALLOCATE(&capture->pool, capture->bands, mesh->element_count, error);
     for (size_t element = 0; element < mesh->element_count; element++) {
@@ -161,7 +161,7 @@ static const cw_band *band_at(const cw_capture *capture, double x, double y) {
 /* Pixels on the additive sequence of the plastic number, which no wave lines up with. */
 static cw_status place_probes(const cw_capture *capture, probes *probed, cw_error *error) {
     const cw_view *view = &capture->slice->view;
-    const cw_box box = cw_view_bounds(view, capture->ball);
+    const cw_patch box = cw_view_bounds(view, capture->ball);
     if (cw_span_length(box.columns) == 0 || cw_span_length(box.rows) == 0) return CW_OK;
     for (int i = 0; i < PROBES; i++) {
         const int column =

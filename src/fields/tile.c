@@ -18,7 +18,7 @@ typedef struct {
     const cw_capture *capture;
     size_t element; /* any of them */
     cw_annulus annulus;
-    cw_box bounds;
+    cw_patch bounds;
     int across, down;
     struct share *shares;
 } zone;
@@ -64,7 +64,7 @@ cw_status cw_closed_channels(const cw_capture *capture, size_t element, size_t c
     return CW_OK;
 }
 
-static cw_status add_tile(const zone *self, cw_box box, size_t count, share *out, cw_error *error) {
+static cw_status add_tile(const zone *self, cw_patch box, size_t count, share *out, cw_error *error) {
     cw_tile *tile;
     CW_ALLOCATE(&out->pool, tile, 1, error);
     *tile = (cw_tile){.next = out->first, .box = box, .annulus = self->annulus};
@@ -75,7 +75,7 @@ static cw_status add_tile(const zone *self, cw_box box, size_t count, share *out
 }
 
 /* Asks for no pixel outside the zone. */
-static cw_status sample_pixels(const zone *self, cw_box box, samples *buffer, share *out, cw_error *error) {
+static cw_status sample_pixels(const zone *self, cw_patch box, samples *buffer, share *out, cw_error *error) {
     const cw_slice *slice = self->capture->slice;
     const int width = cw_span_length(box.columns), area = width * cw_span_length(box.rows);
     int places[MAX_POINTS] = {0};
@@ -143,7 +143,7 @@ static double node_within(const cw_slice *slice, cw_span span, int node) {
 
 /* The nodes may lie outside the zone, where a closed form need not exist. So its failure only rules out the
  * series; if it also fails at a pixel, sample_pixels reports that. */
-static cw_status try_series(const zone *self, cw_box box, samples *buffer, share *out, bool *done,
+static cw_status try_series(const zone *self, cw_patch box, samples *buffer, share *out, bool *done,
                             cw_error *error) {
     const cw_slice *slice = self->capture->slice;
     for (int i = 0; i < NODES; i++)
@@ -162,7 +162,7 @@ static cw_status try_series(const zone *self, cw_box box, samples *buffer, share
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): sides halve from CW_MAX_TILE to SAMPLED_SIDE
-static cw_status cover(const zone *self, cw_box box, samples *buffer, share *out, cw_error *error) {
+static cw_status cover(const zone *self, cw_patch box, samples *buffer, share *out, cw_error *error) {
     const cw_annulus reach = cw_view_reach(&self->capture->slice->view, box);
     if (reach.inner > self->annulus.outer || reach.outer < self->annulus.inner) return CW_OK;
     const int width = cw_span_length(box.columns), height = cw_span_length(box.rows);
@@ -171,8 +171,8 @@ static cw_status cover(const zone *self, cw_box box, samples *buffer, share *out
     CW_TRY(try_series(self, box, buffer, out, &done, error));
     const int across = width > SAMPLED_SIDE ? 2 : 1, down = height > SAMPLED_SIDE ? 2 : 1;
     for (int i = 0; i < across * down && !done; i++) {
-        const cw_box part = {cw_span_piece(box.columns, i % across, across),
-                             cw_span_piece(box.rows, i / across, down)};
+        const cw_patch part = {cw_span_piece(box.columns, i % across, across),
+                               cw_span_piece(box.rows, i / across, down)};
         CW_TRY(cover(self, part, buffer, out, error));
     }
     return CW_OK;
@@ -181,8 +181,8 @@ static cw_status cover(const zone *self, cw_box box, samples *buffer, share *out
 static cw_status cover_share(void *context, size_t index, int thread, cw_error *error) {
     (void)thread;
     const zone *self = context;
-    const cw_box box = {cw_span_piece(self->bounds.columns, (int)index % self->across, self->across),
-                        cw_span_piece(self->bounds.rows, (int)index / self->across, self->down)};
+    const cw_patch box = {cw_span_piece(self->bounds.columns, (int)index % self->across, self->across),
+                          cw_span_piece(self->bounds.rows, (int)index / self->across, self->down)};
     samples buffer = {0};
     return cover(self, box, &buffer, &self->shares[index], error);
 }

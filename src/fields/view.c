@@ -44,7 +44,7 @@ cw_annulus cw_view_cut(const cw_view *view, double inner, double outer) {
                         outer * outer * (1 + ROUNDING) - lift};
 }
 
-cw_annulus cw_view_reach(const cw_view *view, cw_box box) {
+cw_annulus cw_view_reach(const cw_view *view, cw_patch box) {
     const double left = cw_view_x(view, box.columns.first - 0.5), top = cw_view_y(view, box.rows.first - 0.5);
     const double right = cw_view_x(view, box.columns.end - 0.5), bottom = cw_view_y(view, box.rows.end - 0.5);
     const double near_x = fmax(0, fmax(left, -right)), near_y = fmax(0, fmax(bottom, -top));
@@ -64,10 +64,10 @@ static inline cw_span chord(double square, double middle, double spacing, int co
                      clamped((half - middle) * density + centre + 1, count)};
 }
 
-cw_box cw_view_bounds(const cw_view *view, cw_annulus annulus) {
+cw_patch cw_view_bounds(const cw_view *view, cw_annulus annulus) {
     const double square = annulus.outer * (1 + ROUNDING);
-    return (cw_box){chord(square, view->middle[0], view->spacing, view->columns),
-                    chord(square, -view->middle[1], view->spacing, view->rows)};
+    return (cw_patch){chord(square, view->middle[0], view->spacing, view->columns),
+                      chord(square, -view->middle[1], view->spacing, view->rows)};
 }
 
 void cw_view_spans(const cw_view *view, cw_annulus annulus, int row, cw_span spans[2]) {

@@ -26,7 +26,7 @@ typedef struct {
 
 typedef struct {
     cw_span columns, rows;
-} cw_box;
+} cw_patch;
 
 /* Checks the request's geometry. */
 cw_status cw_view_new(const cw_slice_request *request, cw_view *view, cw_error *error);
@@ -70,10 +70,10 @@ static inline cw_span cw_span_piece(cw_span span, int piece, int pieces) {
 cw_annulus cw_view_cut(const cw_view *view, double inner, double outer);
 
 /* The least and greatest x^2 + y^2 over the area of a box's pixels. */
-cw_annulus cw_view_reach(const cw_view *view, cw_box box);
+cw_annulus cw_view_reach(const cw_view *view, cw_patch box);
 
 /* A box that holds all the pixels of an annulus. */
-cw_box cw_view_bounds(const cw_view *view, cw_annulus annulus);
+cw_patch cw_view_bounds(const cw_view *view, cw_annulus annulus);
 
 /* The pixels of a row in an annulus, left and right of its hole; either may be empty. Annuli that share an
  * edge share no pixel and miss none. */

@@ -68,7 +68,7 @@ static cw_status read_map(cw_stack *stack, const cw_function *map, cloak *c) {
     CW_ALLOCATE(shell->pool, slope, 1, shell->error);
     CW_TRY(cw_table_derivative(c->map.table, shell->pool, slope, shell->error));
     c->slope.table = slope;
-    cw_range range = cw_profile_range(c->slope, shell->inner, shell->outer);
+    cw_extremes range = cw_profile_range(c->slope, shell->inner, shell->outer);
     if (range.least < -1e-6 * slope->peak)
         return CW_FAIL(shell->error, CW_INVALID, "'map' must increase with r, but its slope is %g at r = %g",
                        range.least, range.least_at);

@@ -68,7 +68,7 @@ static cw_status read_instant(cw_stack *stack, const cw_function *given, const c
     const cw_shell_context *shell = &stack->shell;
     CW_TRY(cw_profile_new(given, name, shell, instant));
     if (!given->call && given->value == 0) instant->value = 1;
-    cw_range range = cw_profile_range(*instant, shell->inner, shell->outer);
+    cw_extremes range = cw_profile_range(*instant, shell->inner, shell->outer);
     double zero = VANISHING * fabs(range.greatest);
     if (range.least <= zero)
         return CW_FAIL(
@@ -84,7 +84,7 @@ static cw_status read_pole_number(cw_stack *stack, const cw_function *given, con
                                   cw_profile *profile) {
     const cw_shell_context *shell = &stack->shell;
     CW_TRY(cw_profile_new(given, name, shell, profile));
-    cw_range range = cw_profile_range(*profile, shell->inner, shell->outer);
+    cw_extremes range = cw_profile_range(*profile, shell->inner, shell->outer);
     double zero = VANISHING * fabs(range.greatest);
     if (number == TAU && range.least <= zero)
         return CW_FAIL(shell->error, CW_INVALID, "a pole's 'tau' is %g at r = %g; it must be above 0",

@@ -59,14 +59,14 @@ cw_status cw_profile_new(const cw_function *function, const char *name, const cw
     return CW_OK;
 }
 
-cw_range cw_profile_range(cw_profile profile, double inner, double outer) {
-    if (!profile.table) return (cw_range){profile.value, profile.value, inner};
-    cw_range range = {INFINITY, -INFINITY, inner};
+cw_extremes cw_profile_range(cw_profile profile, double inner, double outer) {
+    if (!profile.table) return (cw_extremes){profile.value, profile.value, inner};
+    cw_extremes range = {INFINITY, -INFINITY, inner};
     for (size_t i = 0; i < profile.table->piece_count; i++) {
         double low = fmax(inner, profile.table->edges[i]), high = fmin(outer, profile.table->edges[i + 1]);
         for (int j = 0; low < high && j <= SAMPLES; j++) {
             double r = low + (high - low) * j / SAMPLES, value = cw_profile_at(profile, r, inner, outer);
-            if (value < range.least) range = (cw_range){value, range.greatest, r};
+            if (value < range.least) range = (cw_extremes){value, range.greatest, r};
             range.greatest = fmax(range.greatest, value);
         }
     }
@@ -75,7 +75,7 @@ cw_range cw_profile_range(cw_profile profile, double inner, double outer) {
 
 cw_profile cw_profile_restrict(cw_profile profile, double inner, double outer) {
     if (!profile.table) return profile;
-    cw_range range = cw_profile_range(profile, inner, outer);
+    cw_extremes range = cw_profile_range(profile, inner, outer);
     double noise = 64 * TOLERANCE * profile.table->peak;
     if (range.greatest - range.least > noise) return profile;
     double value = cw_profile_at(profile, (inner + outer) / 2, inner, outer);

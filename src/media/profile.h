@@ -19,13 +19,13 @@ typedef struct {
 
 typedef struct {
     double least, greatest, least_at;
-} cw_range;
+} cw_extremes;
 
 /* Fails where the function is not finite or grows without bound, and warns of noise. */
 cw_status cw_profile_new(const cw_function *function, const char *name, const cw_shell_context *shell,
                          cw_profile *profile);
 
-cw_range cw_profile_range(cw_profile profile, double inner, double outer);
+cw_extremes cw_profile_range(cw_profile profile, double inner, double outer);
 
 /* The profile between two radii: a constant if it is flat there. */
 cw_profile cw_profile_restrict(cw_profile profile, double inner, double outer);
