@@ -34,8 +34,13 @@ static cw_response read_response(lua_State *L, int medium, const char *key, cons
                                  int keeper) {
     cw_response response;
     int top = lua_gettop(L);
-    response.radial = cw_lua_function(L, push_table(L, medium, "radial"), key, "r", keeper);
-    response.tangential = cw_lua_function(L, push_table(L, medium, "tangential"), key, "r", keeper);
+    int radial = push_table(L, medium, "radial"), tangential = push_table(L, medium, "tangential");
+    lua_getfield(L, radial, key);
+    lua_getfield(L, tangential, key);
+    bool isotropic = lua_rawequal(L, -1, -2);
+    lua_pop(L, 2);
+    response.radial = cw_lua_function(L, radial, key, "r", keeper);
+    response.tangential = isotropic ? response.radial : cw_lua_function(L, tangential, key, "r", keeper);
     int list = push_table(L, medium, poles_key);
     response.pole_count = (size_t)lua_rawlen(L, list);
     cw_pole *poles = cw_lua_keep(L, keeper, response.pole_count, sizeof *poles);

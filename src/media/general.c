@@ -121,7 +121,11 @@ static cw_status read_response(cw_stack *stack, const cw_response *given, const 
     if (given->pole_count > 0 && !given->poles)
         return CW_FAIL(error, CW_INVALID, "'%s' has a count of poles, but no poles", name);
     CW_TRY(read_instant(stack, &given->radial, name, &pair[0].instant));
-    CW_TRY(read_instant(stack, &given->tangential, name, &pair[1].instant));
+    const cw_function *radial = &given->radial, *tangential = &given->tangential;
+    if (radial->call && radial->call == tangential->call && radial->user == tangential->user)
+        pair[1].instant = pair[0].instant;
+    else
+        CW_TRY(read_instant(stack, tangential, name, &pair[1].instant));
     CW_ALLOCATE(scratch, pair[0].poles, given->pole_count, error);
     CW_ALLOCATE(scratch, pair[1].poles, given->pole_count, error);
     for (size_t i = 0; i < given->pole_count; i++) {

@@ -195,6 +195,22 @@ static cw_status cover(builder *b, bool *covered, bool *rough) {
     return CW_OK;
 }
 
+/* Pieces that ran out early in the interval must grow many times wider, as on a staircase of rounded values.
+ * No tolerance is worth another pass until the last few fit as one. */
+static cw_status relax(builder *b) {
+    enum { FEW = 4, EARLY = 16 };
+    const cw_table_request *request = b->request;
+    double reached = b->pieces[b->count - 1].high;
+    bool early =
+        b->count > FEW * MAX_UNRESOLVED && EARLY * (reached - request->low) < request->high - request->low;
+    piece joined = {0};
+    do {
+        b->tolerance *= RELAXATION;
+        if (early) CW_TRY(fit(b, b->pieces[b->count - FEW].low, reached, &joined));
+    } while (joined.misfit > 1 && b->tolerance < 1);
+    return CW_OK;
+}
+
 /* A smooth function fits across an edge on a window far narrower than the pieces that meet there. */
 static cw_status is_break(builder *b, const piece *left, const piece *right, bool *found) {
     double reach = fmin(left->high - left->low, right->high - right->low) / 8;
@@ -251,7 +267,7 @@ cw_status cw_table_new(const cw_function *function, const cw_table_request *requ
         bool covered;
         CW_TRY(cover(&b, &covered, &table->rough));
         if (covered) return publish(&b, pool, table);
-        b.tolerance *= RELAXATION;
+        CW_TRY(relax(&b));
     }
     return CW_FAIL(error, CW_NUMERICAL, "'%s' is too irregular to tabulate", request->name);
 }

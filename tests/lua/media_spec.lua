@@ -188,7 +188,9 @@ describe("a geometry", function()
 
   it("warns of a noisy profile", function()
     local rounded = ball { eps = function(r) return 2 + math.floor(r * 1e7) / 1e7 end }
-    assert.matches("'eps' is noisy", warnings_of(function() cw.mie { geometry = rounded, omega = 1 } end)[1])
+    local warnings = warnings_of(function() cw.mie { geometry = rounded, omega = 1 } end)
+    assert.equal(1, #warnings)
+    assert.matches("'eps' is noisy .* 2e%-08 of its peak", warnings[1])
   end)
 end)
 
