@@ -73,12 +73,15 @@ lint:
 
 lint-files: $(LINT_C:%=lint-c/%) $(if $(LINT_FORMAT),lint-format) $(if $(LINT_LUA),lint-lua) $(if $(LINT_SHELL),lint-shell)
 
-# clang-tidy also reports clang's own warnings.
+# clang-tidy also reports clang's own warnings. Its analyzer takes most of the time; the default is clang's
+# budget of paths for a quick analysis, and 225000 that for a deep one.
+ANALYZER_NODES ?= 75000
 lint-c/%:
 	@gcc $(LANGUAGE) $(WARNINGS) -Werror -O1 -S -o /dev/null $*
 	@cppcheck --quiet --error-exitcode=1 --std=c11 --enable=warning,performance,portability --inline-suppr \
 		-Isrc -Isrc/include -D__GNUC__ -D__x86_64__ $*
-	@report=$$(clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS) 2>&1) || { echo "$$report"; false; }
+	@report=$$(clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS) \
+		-Xclang -analyzer-config -Xclang max-nodes=$(ANALYZER_NODES) 2>&1) || { echo "$$report"; false; }
 
 lint-format:
 	@clang-format --dry-run --Werror $(LINT_FORMAT)

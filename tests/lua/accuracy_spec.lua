@@ -1,12 +1,14 @@
 -- The promise of `tolerance` on random scenes. CLOAKWAVE_ACCURACY_ROUNDS asks for more and larger ones.
 local cw = require "cloakwave"
 local scenes = require "random_scenes"
+local support = require "support"
 
 local ROUNDS = tonumber(os.getenv "CLOAKWAVE_ACCURACY_ROUNDS")
+local QUICK_ROUNDS = support.sanitized and 4 or 12 -- the sanitizers slow the stepping eightfold
 
 describe("the automatic resolution", function()
   for _, kind in ipairs { "cloak", "layered" } do
-    for seed = 1, ROUNDS or 12 do
+    for seed = 1, ROUNDS or QUICK_ROUNDS do
       it(("keeps its promise on the random %s scene %d"):format(kind, seed), function()
         local warnings = {}
         cw.configure { on_warning = function(message) warnings[#warnings + 1] = message end }
