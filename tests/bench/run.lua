@@ -101,8 +101,8 @@ function suites.growth()
   pair("frames", 500, 5000, function(count) return timed(1, "cloak", "--set", "frames=" .. count) end)
   pair("duration", 11, 110, function(time) return timed(3, "cloak", "--set", "duration=" .. time) end)
   pair("size parameter", 40, 400, function(size) return timed(1, "sphere", "--set", "size=" .. size) end)
-  pair("full rank, L", 40, 150, function(lmax)
-    return figures(support.output({ BENCH .. "stopwatch", BENCH .. "rank", lmax }, SERIAL_BLAS))
+  pair("full rank, band", 40, 127, function(band) -- they need about 54 and 150 degrees
+    return figures(support.output({ BENCH .. "stopwatch", BENCH .. "rank", band }, SERIAL_BLAS))
   end)
 end
 
