@@ -6,7 +6,7 @@
 
 enum { GRAYS = 32, FIRST_GRAY = 256 - GRAYS, MOST_SHADES = 16, FEWEST_SHADES = 5 };
 
-enum { BRIGHT = 170 }; /* the luma on which white ink no longer shows */
+enum { BRIGHT = 170 }; /* the luma from which white ink is too faint */
 
 static const cw_color WHITE = {255, 255, 255}, BLACK = {0, 0, 0};
 static const float LINE_OPACITY = 0.7F;

@@ -102,9 +102,9 @@ typedef struct {
     cw_simulation *simulation;
     cw_picture picture;
     double values[6];
-} session;
+} client;
 
-static cw_status make_call(session *s, call which, cw_error *error) {
+static cw_status make_call(client *s, call which, cw_error *error) {
     const double later = 3.4;
     if (which == BUILD) return cw_simulation_new(s->scene, &s->simulation, error);
     if (which == ADVANCE) return cw_simulation_advance(s->simulation, 3.2, error);
@@ -115,7 +115,7 @@ static cw_status make_call(session *s, call which, cw_error *error) {
     return cw_simulation_render(s->simulation, &s->picture, "frame.png", error);
 }
 
-static void call_until_it_works(session *s, call which) {
+static void call_until_it_works(client *s, call which) {
     if (heap.exhaustive) memset(heap.places, 0, sizeof heap.places);
     for (;;) {
         cw_error error = {0};
@@ -133,7 +133,7 @@ static void call_until_it_works(session *s, call which) {
 static void the_c_interface_survives(void **state) {
     (void)state;
     for (const cw_scene *scene = SCENES; scene < SCENES + COUNT(SCENES); scene++) {
-        session starved = {scene, .picture = {.field = "|S|", .size = 24, .lines = true}}, fed = starved;
+        client starved = {scene, .picture = {.field = "|S|", .size = 24, .lines = true}}, fed = starved;
         for (call which = BUILD; which < CALLS; which++) call_until_it_works(&starved, which);
         cw_simulation_free(starved.simulation);
         assert_int_equal(heap.live, 0);

@@ -119,7 +119,7 @@ describe("cw.monitors.cross_sections", function()
     assert_warned "absorbs so little"
   end)
 
-  it("needs no longer run in a larger ball", function()
+  it("needs the same duration in a larger ball", function()
     local geometry = { cw.sphere { radius = 0.5, medium = cw.media.pec } }
     local sim = cw.simulation { radius = 4, duration = 5.5, geometry = geometry, incident = plane(20, 2.5, 0.2) }
     assert_matches_mie(run(sim, "cross_sections", { omega = { 12, 20, 28 } }):result(), { geometry = geometry }, 1e-6)
