@@ -79,6 +79,7 @@ local function check_room(figure, more)
     errors.raise("cw.figure: %d panels are past the limit of %d; for an animation use cw.output.frames",
       #figure.panels + more, MAX_PANELS)
   end
+  core.check_size((#figure.panels + more) * figure.options.size, figure.options.size)
   pattern.check(figure.files:path(figure.number))
 end
 

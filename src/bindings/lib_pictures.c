@@ -163,6 +163,13 @@ static figure_handle *idle_figure(lua_State *L) {
     return handle;
 }
 
+/* check_size(width, height) */
+static int check_size(lua_State *L) {
+    cw_error error;
+    cw_lua_check(L, cw_image_check_size(luaL_checknumber(L, 1), luaL_checknumber(L, 2), &error), &error);
+    return 0;
+}
+
 /* add_panel(figure, simulation, picture) */
 static int add_panel(lua_State *L) {
     cw_picture picture = read_picture(L, 3);
@@ -211,6 +218,7 @@ int cw_lua_open_pictures(lua_State *L) {
                                          {"frames_warning", frames_warning},
                                          {"close_frames", close_frames},
                                          {"new_figure", new_figure},
+                                         {"check_size", check_size},
                                          {"add_panel", add_panel},
                                          {"save_figure", save_figure},
                                          {"clear_figure", clear_figure},
