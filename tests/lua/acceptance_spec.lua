@@ -1,5 +1,5 @@
-local cw = require "cloakwave"
 local exact = require "exact"
+local support = require "support"
 
 local SMOOTH = {
   "cloak-pulse", "cloak-thin-pulse", "cloak-oblique", "cloak-complex-plasma", "glass-sphere", "conducting-sphere",
@@ -11,8 +11,7 @@ describe("exact fields", function()
   local warnings
 
   before_each(function()
-    warnings = {}
-    cw.configure { on_warning = function(message) warnings[#warnings + 1] = message end }
+    warnings = support.listen()
   end)
 
   for _, name in ipairs(SMOOTH) do

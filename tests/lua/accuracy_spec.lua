@@ -10,8 +10,7 @@ describe("the automatic resolution", function()
   for _, kind in ipairs { "cloak", "layered" } do
     for seed = 1, ROUNDS or QUICK_ROUNDS do
       it(("keeps its promise on the random %s scene %d"):format(kind, seed), function()
-        local warnings = {}
-        cw.configure { on_warning = function(message) warnings[#warnings + 1] = message end }
+        local warnings = support.listen()
         math.randomseed(seed)
         local scene = scenes[kind](ROUNDS and 20 or 6)
         -- The finer run of the tightest tolerances takes seconds; acceptance_spec holds them to exact fields.

@@ -45,8 +45,8 @@ describe("data outputs", function()
   local folder, warnings
 
   before_each(function()
-    folder, warnings = support.folder(), {}
-    cw.configure { out = folder, on_warning = function(message) table.insert(warnings, message) end }
+    folder, warnings = support.folder(), support.listen()
+    cw.configure { out = folder }
   end)
 
   after_each(function() cw.configure { out = false, on_warning = false } end)

@@ -194,7 +194,7 @@ describe("frames", function()
     for _, name in ipairs { "01.png", "02.png", "07.png", "7.png", "08.txt" } do
       support.write(folder .. "/" .. name, "old")
     end
-    local warnings = pictures.warnings(function()
+    local warnings = support.warnings(function()
       pictures.simulation():run { cw.at({ 1, 2 }, frames { path = "%02d.png" }) }
     end)
     assert.matches("2 files of an earlier, longer run .*02%.png", warnings)
@@ -203,7 +203,7 @@ describe("frames", function()
 
   it("warn once if they overwrite those of another output", function()
     local sim = pictures.simulation()
-    local warnings = pictures.warnings(function()
+    local warnings = support.warnings(function()
       for _ = 1, 3 do
         frames { range = { -1, 1 } }(sim)
       end
@@ -214,7 +214,7 @@ describe("frames", function()
   it("warn of a view that misses the ball, and of no other", function()
     local sim = pictures.simulation()
     local function warnings(center)
-      return pictures.warnings(function() frames { center = center, extent = 0.3, path = "a.png" }(sim) end)
+      return support.warnings(function() frames { center = center, extent = 0.3, path = "a.png" }(sim) end)
     end
     assert.equal("", warnings { -1, 1 })
     assert.matches("outside the ball", warnings { -1.02, 1.02 })
@@ -337,7 +337,7 @@ describe("a figure", function()
     assert.error_matches(function() figure:add(sim) end, "'field' is missing")
     assert.error_matches(function() sim:run { cw.every(0.01, figure:panel { field = "Ez" }) } end, "limit of 100")
     figure:add(sim, { field = "Ez" })
-    assert.matches("never written", pictures.warnings(function()
+    assert.matches("never written", support.warnings(function()
       figure = nil
       collectgarbage()
     end))

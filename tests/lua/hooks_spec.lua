@@ -2,6 +2,7 @@
 local cw = require "cloakwave"
 local output = require "cloakwave.internal.output"
 local runtime = require "cloakwave.internal.runtime"
+local support = require "support"
 
 ---A very small simulation.
 ---@param duration? number
@@ -135,8 +136,7 @@ describe("sim:run", function()
   end)
 
   it("reports the first failure, and warns of later ones", function()
-    local warnings = {}
-    cw.configure { on_warning = function(message) warnings[#warnings + 1] = message end }
+    local warnings = support.listen()
     finally(function() cw.configure { on_warning = false } end)
     local hooks = { cw.at(0, logger({}, "a", "finish")), cw.at(0, logger({}, "b", "fire")) }
     assert.error_matches(function() simulation():run(hooks) end, "b broke")

@@ -1,5 +1,6 @@
 -- Media, geometry and their errors.
 local cw = require "cloakwave"
+local support = require "support"
 
 local function near(value, re, im, tolerance)
   local error = math.sqrt((value.re - re) ^ 2 + (value.im - im) ^ 2)
@@ -15,8 +16,7 @@ local function fails(text, action)
 end
 
 local function warnings_of(action)
-  local warnings = {}
-  cw.configure { on_warning = function(message) warnings[#warnings + 1] = message end }
+  local warnings = support.listen()
   local ok, message = pcall(action)
   cw.configure { on_warning = false }
   assert(ok, message)

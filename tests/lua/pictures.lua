@@ -75,16 +75,4 @@ function pictures.pixels(path, format)
   return outcome.stdout
 end
 
----Collects the warnings of a function.
----@param body function
----@return string warnings one a line
-function pictures.warnings(body)
-  local heard = {}
-  cw.configure { on_warning = function(message) heard[#heard + 1] = message end }
-  local ok, failure = pcall(body)
-  cw.configure { on_warning = false }
-  assert(ok, failure)
-  return table.concat(heard, "\n")
-end
-
 return pictures

@@ -97,7 +97,7 @@ describe("a plot", function()
 
   it("takes constant, huge and empty data", function()
     local path = support.folder() .. "/plot.png"
-    local warnings = pictures.warnings(function()
+    local warnings = support.warnings(function()
       for _, y in ipairs { { 0, 0 }, { 5 }, { -1e270, 1e270, math.huge }, { 1e-320, 2e-320 }, { 1, 1 + 2e-16 }, {} } do
         cw.plot { path = path, width = 200, series = { { y = y, style = "dashed" } } }
       end

@@ -1,6 +1,7 @@
 local cw = require "cloakwave"
 local exact = require "exact"
 local runtime = require "cloakwave.internal.runtime"
+local support = require "support"
 
 local warnings
 
@@ -51,8 +52,8 @@ local function warned(pattern)
 end
 
 before_each(function()
-  warnings = {}
-  cw.configure { on_warning = function(message) warnings[#warnings + 1] = message end, threads = false }
+  warnings = support.listen()
+  cw.configure { threads = false }
   runtime.vector = nil
 end)
 

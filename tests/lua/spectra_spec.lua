@@ -1,6 +1,7 @@
 -- Cross sections, far fields and complex fields from one pulse, against the Mie series and closed forms.
 local cw = require "cloakwave"
 local pulses = require "pulses"
+local support = require "support"
 
 local bead, plane, sphere = pulses.bead, pulses.plane, pulses.sphere
 local BAND = { 2, 3.3, 4, 5.1, 6 }
@@ -38,7 +39,7 @@ end
 ---Asserts that a warning holds this text, and forgets all of them.
 local function assert_warned(text)
   assert.matches(text, table.concat(warnings, "\n"), 1, true)
-  warnings = {}
+  warnings = support.listen()
 end
 
 local function reference_rows(case)
@@ -56,8 +57,7 @@ local function reference_rows(case)
 end
 
 before_each(function()
-  warnings = {}
-  cw.configure { on_warning = function(message) warnings[#warnings + 1] = message end }
+  warnings = support.listen()
 end)
 
 -- Every warning is either expected by its test or a failure.
@@ -259,7 +259,7 @@ describe("cw.monitors.cross_sections", function()
       gate = function(t) return 1 - math.exp(-t ^ 4) end,
     }
     assert.error_matches(function() bead({ incident = gated, duration = 3 }):run { monitor } end, "has no spectrum")
-    warnings = {}
+    warnings = support.listen()
   end)
 end)
 
