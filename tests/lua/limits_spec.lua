@@ -71,6 +71,8 @@ end)
 describe("the refusal", function()
   for name, case in pairs {
     ["degrees"] = { "send('plane', aimed { signal = pulse(5000) })", "degrees", "2000", "hertz" },
+    ["plane waves, whose count passes the range of integers"] = { "simulate { radius = 1e12, "
+      .. "incident = cw.waves.multipole { l = 2, signal = pulse(5) } }", "plane waves", "200000" },
     ["lmax"] = { "simulate { lmax = 2001 }", "'lmax'", "2000" },
     ["unknowns"] = { "simulate { mesh = cw.mesh.uniform { elements = 20000 } }", "unknowns", "200000" },
     ["unknowns for an index"] = { "simulate { geometry = ball(cw.medium { index = 1e6 }) }", "unknowns", "200000" },

@@ -48,7 +48,7 @@ return function(given)
     needs.accuracy = needs.accuracy / (10 * o.l) -- the field is that much weaker than its plane waves together
     local distance = context.radius + vector.norm(context.center)
     local count = (cones.order(needs.wavenumber * distance, needs.accuracy) + o.l) // 2 + 2
-    cones.check_count(NAME, count * count / 4)
+    cones.check_count(NAME, count ^ 2 / 4)
     local nodes, weights = core.gauss(count)
     local list = {}
     for i, node in ipairs(nodes) do
