@@ -30,7 +30,7 @@ ROUNDS ?= 20000
 
 fuzz:
 	@$(NEED) run movies test
-	@CLOAKWAVE_FUZZ_ROUNDS=$(ROUNDS) $(MAKE) suite SPEC='fuzz% allocation%' TEST_SECONDS=0
+	@CLOAKWAVE_FUZZ_ROUNDS=$(ROUNDS) $(MAKE) suite SPEC='fuzz% allocation% trace' TEST_SECONDS=0
 
 suite: $(LOGS)
 	@$(LUA) .make/tally.lua $(LOGS)

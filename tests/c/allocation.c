@@ -2,7 +2,7 @@
  *
  * The linker sends the library's allocations here. A call is repeated, each time with one allocation failing
  * that has not failed before. Each place in the code gets one turn; with CLOAKWAVE_FUZZ_ROUNDS set, every
- * single allocation does. */
+ * single allocation of the C interface does, and under Lua the first hundred of each place and then fewer. */
 #define _GNU_SOURCE // NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): for realpath
 #include "scenes.h"
 #include "temporary.h"
@@ -27,7 +27,7 @@ typedef struct {
 
 static struct {
     bool exhaustive, armed, failed;
-    long live, trials;
+    long live, trials, patience; /* the visits of a place after which the gaps between failures double */
     place places[PLACES];
 } heap;
 
@@ -43,7 +43,8 @@ __attribute__((noinline)) static bool fails_now(void) {
     place *here = &heap.places[slot];
     here->callers = callers;
     if (++here->visits < here->next_failure) return false;
-    here->next_failure = heap.exhaustive ? here->visits + 1 : LONG_MAX;
+    long gap = here->visits < heap.patience ? 1 : here->visits;
+    here->next_failure = heap.exhaustive ? here->visits + gap : LONG_MAX;
     heap.trials++;
     return heap.failed = true;
 }
@@ -90,6 +91,7 @@ static int start_afresh(void **state) {
     (void)state;
     memset(&heap, 0, sizeof heap);
     heap.exhaustive = getenv("CLOAKWAVE_FUZZ_ROUNDS") != NULL;
+    heap.patience = LONG_MAX;
     return 0;
 }
 
@@ -165,6 +167,7 @@ static void check_message(lua_State *L, const char *expected) {
 
 static void the_engine_runs_out_of_memory_under_lua(void **state) {
     (void)state;
+    heap.patience = 100; /* a monitor allocates for every sample, and each trial repeats the run */
     lua_State *L = luaL_newstate();
     luaL_openlibs(L);
     lua_pushcfunction(L, load_calls);
