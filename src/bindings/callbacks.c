@@ -6,9 +6,15 @@
 #include <stdio.h>
 #include <string.h>
 
+/* What the callbacks of one Lua state share. */
+typedef struct {
+    int depth;        /* of those that are running, one inside another */
+    cw_error failure; /* of an observer, which has no way to tell the engine */
+} shared;
+
 typedef struct {
     lua_State *thread; /* the registry's weak table below maps this struct to its function */
-    int *depth;        /* of the Lua state's callbacks that are running, one inside another */
+    shared *all;
     const char *key, *variable;
     char defined_at[LUA_IDSIZE + 16]; /* "file:line: ", or "" for a function that is not the scene's own */
 } callback;
@@ -22,21 +28,25 @@ typedef struct {
     double time, *values;
 } batch;
 
-static const char FUNCTIONS[] = "cloakwave.callbacks", DEPTH[] = "cloakwave.callback_depth";
+static const char FUNCTIONS[] = "cloakwave.callbacks", SHARED[] = "cloakwave.shared";
 
 /* Lua counts nested C calls on each thread apart, so it cannot see a recursion through callbacks. */
 enum { MAX_DEPTH = 6 };
 
-static int *shared_depth(lua_State *L) {
-    if (lua_getfield(L, LUA_REGISTRYINDEX, DEPTH) == LUA_TNIL) {
-        lua_pop(L, 1);
-        *(int *)lua_newuserdatauv(L, sizeof(int), 0) = 0;
-        lua_pushvalue(L, -1);
-        lua_setfield(L, LUA_REGISTRYINDEX, DEPTH);
-    }
-    int *depth = lua_touserdata(L, -1);
+/* NULL before the first callback. The key is an address, so that looking never allocates. */
+static shared *find_shared(lua_State *L) {
+    lua_rawgetp(L, LUA_REGISTRYINDEX, SHARED);
+    shared *all = lua_touserdata(L, -1);
     lua_pop(L, 1);
-    return depth;
+    return all;
+}
+
+static shared *need_shared(lua_State *L) {
+    if (!find_shared(L)) {
+        *(shared *)lua_newuserdatauv(L, sizeof(shared), 0) = (shared){0};
+        lua_rawsetp(L, LUA_REGISTRYINDEX, SHARED);
+    }
+    return find_shared(L);
 }
 
 static void push_functions(lua_State *L) {
@@ -70,7 +80,7 @@ static callback *new_callback(lua_State *L, int keeper, const char *key, const c
                        where.linedefined);
     function->key = key;
     function->variable = variable;
-    function->depth = shared_depth(L);
+    function->all = need_shared(L);
     push_functions(L);
     function->thread = lua_newthread(L);
     lua_pushvalue(L, -1);
@@ -83,7 +93,7 @@ static callback *new_callback(lua_State *L, int keeper, const char *key, const c
 
 /* From a C function that runs on a callback's thread. */
 static void push_own_function(lua_State *L, const callback *function) {
-    if (*function->depth > MAX_DEPTH)
+    if (function->all->depth > MAX_DEPTH)
         luaL_error(
             L, "functions that the engine calls are nested past the limit of %d; does one lead to itself?",
             MAX_DEPTH);
@@ -125,10 +135,14 @@ static bool protected_call(const callback *function, lua_CFunction body, void *d
     lua_State *L = function->thread;
     lua_pushcfunction(L, body);
     lua_pushlightuserdata(L, data);
-    ++*function->depth;
+    ++function->all->depth;
     int status = lua_pcall(L, 1, 1, 0);
-    --*function->depth;
+    --function->all->depth;
     return status == LUA_OK;
+}
+
+static const char *cause_of_failure(lua_State *L) {
+    return lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "an error that is not text";
 }
 
 static cw_status call_batch(batch *calls, cw_error *error) {
@@ -137,8 +151,7 @@ static cw_status call_batch(batch *calls, cw_error *error) {
     if (!lua_checkstack(L, 2)) return CW_FAIL(error, CW_NO_MEMORY, "out of memory");
     bool succeeded = protected_call(function, run_batch, calls);
     if (!succeeded) {
-        const char *cause =
-            lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "an error that is not text";
+        const char *cause = cause_of_failure(L);
         const double *at = calls->arguments + calls->done * (size_t)calls->inputs;
         const char *line = cw_lua_has_line(cause) ? "" : function->defined_at;
         if (calls->inputs == 1)
@@ -194,10 +207,21 @@ static int run_event(lua_State *L) {
 static bool notify(event news) {
     const callback *function = news.function;
     lua_State *L = function->thread;
-    if (!lua_checkstack(L, 2)) return false;
-    bool go_on = protected_call(function, run_event, &news) && lua_toboolean(L, -1);
+    cw_error *failure = &function->all->failure;
+    if (!lua_checkstack(L, 2)) cw_error_set(failure, CW_NO_MEMORY, "out of memory");
+    if (failure->status != CW_OK) return false;
+    bool succeeded = protected_call(function, run_event, &news), go_on = succeeded && lua_toboolean(L, -1);
+    if (!succeeded) cw_error_set(failure, CW_CALLBACK, "%.900s", cause_of_failure(L));
     lua_pop(L, 1);
     return go_on;
+}
+
+bool cw_lua_take_observer_failure(lua_State *L, cw_error *failure) {
+    shared *all = find_shared(L);
+    if (!all || all->failure.status == CW_OK) return false;
+    *failure = all->failure;
+    all->failure.status = CW_OK;
+    return true;
 }
 
 static void observe_warning(void *user, const char *message) {

@@ -25,8 +25,8 @@ static int solve(lua_State *L) {
     if (status != CW_OK) {
         handle->object = NULL;
         cw_pool_release(&handle->pool);
-        cw_lua_check(L, status, &error);
     }
+    cw_lua_check(L, status, &error);
     /* The collector cannot see the pool, and a sweep over frequencies makes many. */
     if (lua_gc(L, LUA_GCISRUNNING) == 1) lua_gc(L, LUA_GCSTEP, (int)fmin(1 + mie->bytes / 1024, 1e6));
     lua_pushnumber(L, mie->scattering);

@@ -27,6 +27,11 @@ bool cw_lua_has_line(const char *message) {
 }
 
 void cw_lua_check(lua_State *L, cw_status status, const cw_error *error) {
+    cw_error failure;
+    if (cw_lua_take_observer_failure(L, &failure)) {
+        status = failure.status;
+        error = &failure;
+    }
     if (status == CW_OK) return;
     if (status != CW_CALLBACK || !cw_lua_has_line(error->message)) cw_lua_fail(L, error->message);
     lua_pushstring(L, error->message); /* it begins with the failing function's own line */

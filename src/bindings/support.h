@@ -18,7 +18,7 @@ int cw_lua_fail(lua_State *L, const char *message);
 /* Whether a message names a place, as "file:line:". */
 bool cw_lua_has_line(const char *message);
 
-/* Raises the error's message unless the status is CW_OK. */
+/* Raises the error's message unless the status is CW_OK. An error in an observer comes first. */
 void cw_lua_check(lua_State *L, cw_status status, const cw_error *error);
 
 /* A keeper is a table, at an absolute stack index, that holds whatever C structures point to. */
@@ -46,6 +46,9 @@ cw_vector_function cw_lua_vector_function(lua_State *L, int index, const char *k
 
 /* Passes warnings and progress to cloakwave.internal.runtime. */
 cw_observer cw_lua_observer(lua_State *L, int keeper);
+
+/* Hands over, once, the error that an observer has raised. Until then every observer cancels. */
+bool cw_lua_take_observer_failure(lua_State *L, cw_error *failure);
 
 void cw_lua_set_number(lua_State *L, const char *key, double value);       /* in the table on top */
 void cw_lua_set_integer(lua_State *L, const char *key, lua_Integer value); /* likewise */

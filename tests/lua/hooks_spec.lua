@@ -208,6 +208,25 @@ describe("sim:run", function()
     assert.equal(1, sim.time)
   end)
 
+  it("passes on an error in on_warning or on_progress, and only once", function()
+    finally(function() cw.configure { on_warning = false, on_progress = false } end)
+    local signal = cw.signals.gaussian { omega = 4, delay = 3, width = 0.4 }
+    local wave = cw.waves.plane { direction = { 1, 0, 0 }, polarization = { 0, 0, 1 }, signal = signal }
+    local noisy = cw.medium { eps = function(r) return 2 + 1e-7 * math.sin(1e12 * r) end }
+    local function coarse() return cw.simulation { radius = 1, duration = 400, lmax = 1, incident = wave } end
+    local function mie() return cw.mie { geometry = cw.sphere { radius = 1, medium = noisy }, omega = 1 } end
+    cw.configure { on_warning = error }
+    assert.error_matches(coarse, "lmax = 1 leaves out")
+    assert.error_matches(mie, "is noisy")
+    support.listen()
+    local sim = coarse()
+    cw.configure { on_progress = function() error "no bar" end }
+    assert.error_matches(function() sim:advance(400) end, "no bar")
+    cw.configure { on_progress = false }
+    sim:advance(400)
+    assert.equal(400, sim.time)
+  end)
+
   it("reports rising progress, and can be cancelled by it", function()
     local fractions, log, sim = {}, {}, simulation(8)
     cw.configure { on_progress = function(fraction)
