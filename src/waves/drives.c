@@ -68,10 +68,6 @@ static double jump_scale(const cw_drives *drives, int degree, cw_family family, 
     return field_scale(drives, degree, family) * root_beta / r * (channel == 0 ? flux_per_u : 1);
 }
 
-static double largest_magnitude(const double *values, size_t count) {
-    return fabs(values[cblas_idamax((int)count, values, 1)]);
-}
-
 static cw_status copy_of(const double *values, size_t count, cw_pool *pool, const double **copy,
                          cw_error *error) {
     double *numbers;
@@ -194,7 +190,7 @@ static cw_status keep_surface(const cw_drives *drives, const stack *group, const
         double unscale = 1 / jump_scale(drives, group->degree, group->family, row / 2, row % 2);
         for (size_t k = row * samples; k < (row + 1) * samples; k++) jumps[k] = unscale * scaled[k];
     }
-    cw_problem problem = {group->degree, group->family, .size = largest_magnitude(scaled, group->columns),
+    cw_problem problem = {group->degree, group->family, .size = cw_largest(group->columns, scaled),
                           .jumps = jumps};
     problem.patterns[group->family] = pattern;
     if (group->both) problem.patterns[CW_TE] = pattern + orders(group->degree);
@@ -286,7 +282,7 @@ static cw_status reduce_volume(void *context, size_t index, int thread, cw_error
                                error));
         for (size_t k = 0; k < (size_t)parts.rank; k++) {
             double *offsets = parts.factors + k * columns;
-            cw_problem problem = {degree, family, .size = largest_magnitude(offsets, columns),
+            cw_problem problem = {degree, family, .size = cw_largest(columns, offsets),
                                   .volume = job->volume};
             for (size_t block = 0; block < columns / nodes; block++) {
                 double scale =
@@ -316,7 +312,7 @@ cw_status cw_drives_add_volume(cw_drives *drives, const cw_volume_drive *drive, 
         CW_TRY(
             copy_of(drive->histories, drive->term_count * samples, drives->pool, &volume->histories, error));
     for (size_t term = 0; term < drive->term_count; term++)
-        peaks[term] = drive->histories ? largest_magnitude(drive->histories + term * samples, samples) : 1;
+        peaks[term] = drive->histories ? cw_largest(samples, drive->histories + term * samples) : 1;
     int lmax = drive->lmax < drives->lmax ? drive->lmax : drives->lmax;
     return cw_parallel(drives->setting->threads, (size_t)lmax + 1, reduce_volume,
                        &(volume_job){drives, drive, volume, peaks}, error);
