@@ -30,9 +30,9 @@ LUA_LIBS := $(call pkg-config,--libs $(LUA_PACKAGE))
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 COMMAND_OBJECTS := $(call objects,$(wildcard src/cli/*.c))
-ENGINE_OBJECTS := $(filter-out $(COMMAND_OBJECTS),$(call objects,$(wildcard src/*/*.c)))
+ENGINE_OBJECTS := $(filter-out $(COMMAND_OBJECTS),$(call objects,$(wildcard src/*/*.c src/*/*/*.c)))
 OBJECTS := $(ENGINE_OBJECTS) $(BUILD)/embedded-source.o
-MODULES := $(sort $(shell find lua/cloakwave -name '*.lua') $(wildcard src/bindings/lib_*.c))
+MODULES := $(sort $(shell find lua/cloakwave -name '*.lua') $(wildcard src/bindings/modules/lib_*.c))
 
 say = $(if $(V),,@$(if $(findstring s,$(firstword -$(MAKEFLAGS))),,echo '  $(1) $@';))
 

@@ -22,7 +22,7 @@ sanitize:
 # The vector loops keep their checks of bounds, lifetime on the heap and arithmetic, and drop those that each
 # inlined vector operation would repeat.
 ifdef SANITIZED
-$(call objects,$(wildcard src/solver/kernels_*.c) $(shell grep -l '^CW_DISPATCH' src/*/*.c)): private COMPILE += \
+$(call objects,$(wildcard src/radial/vector/*.c) $(shell grep -rl --include="*.c" ^CW_DISPATCH src)): private COMPILE += \
 	-O2 -fno-sanitize-address-use-after-scope -fno-sanitize=null,alignment,pointer-overflow,object-size
 endif
 

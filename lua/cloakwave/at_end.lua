@@ -1,5 +1,5 @@
 -- cw.at_end: an action when the run ends.
-local hook = require "cloakwave.internal.hook"
+local hook = require "cloakwave.internal.run.hook"
 local options = require "cloakwave.internal.options"
 local seal = require "cloakwave.internal.seal"
 

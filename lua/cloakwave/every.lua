@@ -1,6 +1,6 @@
 -- cw.every: an action at regular times.
 local errors = require "cloakwave.internal.errors"
-local hook = require "cloakwave.internal.hook"
+local hook = require "cloakwave.internal.run.hook"
 local options = require "cloakwave.internal.options"
 local seal = require "cloakwave.internal.seal"
 

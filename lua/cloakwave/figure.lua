@@ -3,12 +3,12 @@ local core = require "cloakwave.core.pictures"
 local entry = require("cloakwave.core.package").entry
 local errors = require "cloakwave.internal.errors"
 local options = require "cloakwave.internal.options"
-local output = require "cloakwave.internal.output"
-local pattern = require "cloakwave.internal.pattern"
+local output = require "cloakwave.internal.run.output"
+local pattern = require "cloakwave.internal.files.pattern"
 local picture = require "cloakwave.internal.pictures.picture"
 local runtime = require "cloakwave.internal.runtime"
 local seal = require "cloakwave.internal.seal"
-local simulation = require "cloakwave.internal.simulation"
+local simulation = require "cloakwave.internal.simulation.simulation"
 
 ---@class cw.FigureOptions: cw.PictureOptions
 ---@field path string

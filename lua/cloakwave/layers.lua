@@ -1,7 +1,7 @@
 -- cw.layers: a graded shell cut into uniform layers, as a laboratory would build it.
 local errors = require "cloakwave.internal.errors"
 local general = require "cloakwave.medium"
-local geometry = require "cloakwave.internal.geometry"
+local geometry = require "cloakwave.internal.geometry.geometry"
 local medium = require "cloakwave.internal.media.medium"
 local options = require "cloakwave.internal.options"
 local pole = require "cloakwave.internal.media.pole"

@@ -2,7 +2,7 @@
 local class = require "cloakwave.internal.object"("cw.Mie", "mie")
 local core = require "cloakwave.core.mie"
 local entry = require("cloakwave.core.package").entry
-local geometry = require "cloakwave.internal.geometry"
+local geometry = require "cloakwave.internal.geometry.geometry"
 local options = require "cloakwave.internal.options"
 local polarization = require "cloakwave.internal.waves.polarization"
 local vector = require "cloakwave.internal.waves.vector"

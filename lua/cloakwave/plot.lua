@@ -3,7 +3,7 @@ local colors = require "cloakwave.internal.pictures.colors"
 local draw = require "cloakwave.internal.plot.draw"
 local errors = require "cloakwave.internal.errors"
 local options = require "cloakwave.internal.options"
-local pattern = require "cloakwave.internal.pattern"
+local pattern = require "cloakwave.internal.files.pattern"
 local picture = require "cloakwave.internal.pictures.picture"
 local runtime = require "cloakwave.internal.runtime"
 

@@ -1,6 +1,6 @@
 -- cw.shell: one medium between two radii.
 local errors = require "cloakwave.internal.errors"
-local geometry = require "cloakwave.internal.geometry"
+local geometry = require "cloakwave.internal.geometry.geometry"
 local medium = require "cloakwave.internal.media.medium"
 local options = require "cloakwave.internal.options"
 

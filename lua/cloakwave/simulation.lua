@@ -1,9 +1,9 @@
 -- cw.simulation: a scene's physics, with an automatic resolution.
-local geometry = require "cloakwave.internal.geometry"
+local geometry = require "cloakwave.internal.geometry.geometry"
 local options = require "cloakwave.internal.options"
 local runtime = require "cloakwave.internal.runtime"
-local simulation = require "cloakwave.internal.simulation"
-local wave = require "cloakwave.internal.wave"
+local simulation = require "cloakwave.internal.simulation.simulation"
+local wave = require "cloakwave.internal.waves.wave"
 
 local PREVIEW_TOLERANCE = 1e-3
 

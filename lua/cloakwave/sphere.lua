@@ -1,5 +1,5 @@
 -- cw.sphere: a ball of one medium.
-local geometry = require "cloakwave.internal.geometry"
+local geometry = require "cloakwave.internal.geometry.geometry"
 local medium = require "cloakwave.internal.media.medium"
 local options = require "cloakwave.internal.options"
 

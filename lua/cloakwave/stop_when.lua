@@ -1,5 +1,5 @@
 -- cw.stop_when: ends a run on a condition.
-local hook = require "cloakwave.internal.hook"
+local hook = require "cloakwave.internal.run.hook"
 local options = require "cloakwave.internal.options"
 local seal = require "cloakwave.internal.seal"
 

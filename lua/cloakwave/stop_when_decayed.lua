@@ -1,9 +1,9 @@
 -- cw.stop_when_decayed: a hook that ends the run once the waves have passed and the fields have died away.
 local core = require "cloakwave.core.energy"
-local hook = require "cloakwave.internal.hook"
-local monitor = require "cloakwave.internal.monitor"
+local hook = require "cloakwave.internal.run.hook"
+local monitor = require "cloakwave.internal.monitors.monitor"
 local options = require "cloakwave.internal.options"
-local simulation = require "cloakwave.internal.simulation"
+local simulation = require "cloakwave.internal.simulation.simulation"
 
 local NAME = "cw.stop_when_decayed"
 local MAX_LOOKS = 100000

@@ -1,7 +1,7 @@
 -- cw.when: an action that depends on a condition.
-local hook = require "cloakwave.internal.hook"
+local hook = require "cloakwave.internal.run.hook"
 local options = require "cloakwave.internal.options"
-local output = require "cloakwave.internal.output"
+local output = require "cloakwave.internal.run.output"
 local seal = require "cloakwave.internal.seal"
 
 local When = {}

@@ -1,5 +1,5 @@
 -- Writes the C list of the package's modules, given "source" or "compiled" and then the files lua/**.lua and
--- src/bindings/lib_*.c. Compiled modules load eight times faster, but only in the Lua that compiled them.
+-- src/bindings/modules/lib_*.c. Compiled modules load eight times faster, but only in the Lua that compiled them.
 local compiled = arg[1] == "compiled"
 local entries = {}
 

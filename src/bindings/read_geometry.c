@@ -1,4 +1,4 @@
-/* Reads the table that cloakwave.internal.geometry.describe makes. */
+/* Reads the table that cloakwave.internal.geometry.geometry.describe makes. */
 #include "bindings/scene.h"
 
 static const char *const MEDIUM_KINDS[] = {"general", "pec", "pendry", "transform", NULL};

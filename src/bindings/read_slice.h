@@ -8,7 +8,7 @@
 /* From the key `field` of a table. */
 cw_quantity cw_lua_read_quantity(lua_State *L, int index);
 
-/* From a table made by cloakwave.internal.plane.request. */
+/* From a table made by cloakwave.internal.fields.plane.request. */
 cw_slice_request cw_lua_read_slice(lua_State *L, int index);
 
 #endif

@@ -4,10 +4,10 @@
 
 #include "bindings/support.h"
 
-/* From a table made by cloakwave.internal.geometry.describe. */
+/* From a table made by cloakwave.internal.geometry.geometry.describe. */
 cw_geometry cw_lua_read_geometry(lua_State *L, int index, int keeper);
 
-/* From a list made by cloakwave.internal.wave.describe. */
+/* From a list made by cloakwave.internal.waves.wave.describe. */
 const cw_wave *cw_lua_read_waves(lua_State *L, int index, int keeper, size_t *count);
 
 /* The simulation in the userdata at `index`. Raises if it is closed, or busy in a callback. */

@@ -3,7 +3,7 @@
 
 #include "base/dispatch.h"
 #include "numerics/vector.h"
-#include "solver/modes.h"
+#include "radial/fields/modes.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* Preparing a slice, and capturing the field on it to the accuracy asked for. */
-#include "fields/capture.h"
+#include "fields/planes/capture.h"
 
 #include "base/parallel.h"
-#include "fields/rotation.h"
+#include "fields/planes/rotation.h"
 #include "numerics/vector.h"
 
 enum {

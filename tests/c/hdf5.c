@@ -1,5 +1,5 @@
 /* The HDF5 writer leaves a host that uses libhdf5 itself undisturbed. */
-#include "output/hdf5.h"
+#include "files/hdf5.h"
 
 #include <dlfcn.h>
 #include <hdf5.h>

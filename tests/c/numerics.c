@@ -10,7 +10,7 @@
 #include "numerics/quadrature.h"
 #include "numerics/rank.h"
 #include "numerics/vector.h"
-#include "solver/tableau.h"
+#include "radial/stepping/tableau.h"
 
 static double moment(int count, const double *nodes, const double *weights, int power) {
     double sum = 0;

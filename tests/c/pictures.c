@@ -1,5 +1,5 @@
 /* Rendering without Lua, and the layout's promise: no label is clipped or touches another. */
-#include "output/sheet.h"
+#include "pictures/sheet.h"
 
 #include <math.h>
 #include <png.h>

@@ -1,5 +1,5 @@
 /* The Fourier sums of records that are cut off while they ring, against geometric series. */
-#include "fields/ringing.h"
+#include "monitors/ringing.h"
 
 #include <math.h>
 #include <setjmp.h>

@@ -1,5 +1,5 @@
 /* Turned patterns, against the harmonics evaluated at turned points. */
-#include "fields/rotation.h"
+#include "fields/planes/rotation.h"
 
 #include "harmonics/harmonics.h"
 #include "numerics/vector.h"

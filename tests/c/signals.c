@@ -1,6 +1,6 @@
 /* Timelines, spectra and the derivatives of signals, against closed forms. */
-#include "waves/signal.h"
-#include "waves/timeline.h"
+#include "signals/signal.h"
+#include "signals/timeline.h"
 
 #include <gsl/gsl_sf_bessel.h>
 #include <math.h>

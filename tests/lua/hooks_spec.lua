@@ -1,6 +1,6 @@
 -- sim:run, its hooks, and the life of outputs.
 local cw = require "cloakwave"
-local output = require "cloakwave.internal.output"
+local output = require "cloakwave.internal.run.output"
 local runtime = require "cloakwave.internal.runtime"
 local support = require "support"
 

@@ -1,6 +1,6 @@
 -- cw.monitors.cross_sections: scattering, absorption and extinction areas from one pulse.
 local core = require "cloakwave.core.monitors"
-local monitor = require "cloakwave.internal.monitor"
+local monitor = require "cloakwave.internal.monitors.monitor"
 local options = require "cloakwave.internal.options"
 
 local NAME = "cw.monitors.cross_sections"

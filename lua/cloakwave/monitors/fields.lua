@@ -1,7 +1,7 @@
 -- cw.monitors.fields: complex fields at chosen points and frequencies.
 local core = require "cloakwave.core.monitors"
 local errors = require "cloakwave.internal.errors"
-local monitor = require "cloakwave.internal.monitor"
+local monitor = require "cloakwave.internal.monitors.monitor"
 local options = require "cloakwave.internal.options"
 
 local NAME = "cw.monitors.fields"

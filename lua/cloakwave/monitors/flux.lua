@@ -1,11 +1,11 @@
 -- cw.monitors.flux: the power through a sphere during a run, and the energy that has left it.
 local core = require "cloakwave.core.energy"
 local errors = require "cloakwave.internal.errors"
-local flux = require "cloakwave.internal.flux"
-local hook = require "cloakwave.internal.hook"
-local monitor = require "cloakwave.internal.monitor"
+local flux = require "cloakwave.internal.monitors.flux"
+local hook = require "cloakwave.internal.run.hook"
+local monitor = require "cloakwave.internal.monitors.monitor"
 local options = require "cloakwave.internal.options"
-local output = require "cloakwave.internal.output"
+local output = require "cloakwave.internal.run.output"
 
 local NAME = "cw.monitors.flux"
 

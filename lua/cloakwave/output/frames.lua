@@ -1,5 +1,5 @@
 -- cw.output.frames: one PNG of a field each time it fires.
-local output = require "cloakwave.internal.output"
+local output = require "cloakwave.internal.run.output"
 local runtime = require "cloakwave.internal.runtime"
 local seal = require "cloakwave.internal.seal"
 local Sequence = require "cloakwave.internal.pictures.sequence"

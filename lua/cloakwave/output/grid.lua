@@ -1,9 +1,9 @@
 -- cw.output.grid: a plane or a volume as .npy, .h5 or .vti.
 local errors = require "cloakwave.internal.errors"
-local grid = require "cloakwave.internal.data.grid"
+local grid = require "cloakwave.internal.fields.grid"
 local options = require "cloakwave.internal.options"
-local output = require "cloakwave.internal.output"
-local pattern = require "cloakwave.internal.pattern"
+local output = require "cloakwave.internal.run.output"
+local pattern = require "cloakwave.internal.files.pattern"
 local runtime = require "cloakwave.internal.runtime"
 local seal = require "cloakwave.internal.seal"
 
@@ -123,7 +123,7 @@ return function(given)
   if not kind then
     errors.raise("%s: 'path' must end in .npy, .h5 or .vti, unlike %s", CONTEXT, options.show(checked.path))
   end
-  local format, files = require("cloakwave.internal.data." .. kind), pattern.new(CONTEXT, checked.path)
+  local format, files = require("cloakwave.internal.files." .. kind), pattern.new(CONTEXT, checked.path)
   local self = { options = checked, files = files, format = format, count = 0 }
   check_size(self, 1)
   if kind == "h5" then

@@ -1,15 +1,15 @@
 -- cw.output.probe: fields at fixed points, as a time series in CSV.
 local core = require "cloakwave.core.data"
 local errors = require "cloakwave.internal.errors"
-local grid = require "cloakwave.internal.data.grid"
+local grid = require "cloakwave.internal.fields.grid"
 local options = require "cloakwave.internal.options"
-local output = require "cloakwave.internal.output"
-local pattern = require "cloakwave.internal.pattern"
+local output = require "cloakwave.internal.run.output"
+local pattern = require "cloakwave.internal.files.pattern"
 local runtime = require "cloakwave.internal.runtime"
 local seal = require "cloakwave.internal.seal"
-local simulation = require "cloakwave.internal.simulation"
+local simulation = require "cloakwave.internal.simulation.simulation"
 local stream = require "cloakwave.core.stream"
-local text = require "cloakwave.internal.data.text"
+local text = require "cloakwave.internal.files.text"
 
 ---@class cw.ProbeOptions
 ---@field points number[][]|number[] a list of { x, y, z }, or one point

@@ -1,6 +1,6 @@
 -- cw.signals.chirp: a Gaussian pulse whose frequency is omega + rate u, with u = t - delay.
 local options = require "cloakwave.internal.options"
-local signal = require "cloakwave.internal.signal"
+local signal = require "cloakwave.internal.signals.signal"
 
 ---@class cw.ChirpOptions: cw.PulseOptions
 ---@field rate number the rise of the angular frequency in a unit of time; negative for a fall

@@ -1,6 +1,6 @@
 -- cw.signals.custom: a function of time, with what the engine cannot be sure to find out for itself.
 local options = require "cloakwave.internal.options"
-local signal = require "cloakwave.internal.signal"
+local signal = require "cloakwave.internal.signals.signal"
 
 ---@class cw.CustomSignalOptions
 ---@field value fun(t: number): number

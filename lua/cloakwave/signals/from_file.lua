@@ -1,8 +1,8 @@
 -- cw.signals.from_file: a measured trace, from two columns of a text file.
-local interpolate = require "cloakwave.internal.trace.interpolate"
+local interpolate = require "cloakwave.internal.signals.trace.interpolate"
 local options = require "cloakwave.internal.options"
-local read = require "cloakwave.internal.trace.read"
-local signal = require "cloakwave.internal.signal"
+local read = require "cloakwave.internal.signals.trace.read"
+local signal = require "cloakwave.internal.signals.signal"
 
 local column_list = options.list(options.integer(1, 10000), 2)
 

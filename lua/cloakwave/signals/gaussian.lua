@@ -1,6 +1,6 @@
 -- cw.signals.gaussian: a pulse, cos(omega u + phase) exp(-u^2 / (2 width^2)) with u = t - delay.
 local options = require "cloakwave.internal.options"
-local signal = require "cloakwave.internal.signal"
+local signal = require "cloakwave.internal.signals.signal"
 
 ---@class cw.PulseOptions
 ---@field omega number the carrier's angular frequency; 0 for none

@@ -1,6 +1,6 @@
 -- cw.signals.harmonic: cos(omega t + phase) at all times, for use with a gate.
 local options = require "cloakwave.internal.options"
-local signal = require "cloakwave.internal.signal"
+local signal = require "cloakwave.internal.signals.signal"
 
 ---@class cw.HarmonicSignalOptions
 ---@field omega number the angular frequency

@@ -1,6 +1,6 @@
 -- cw.signals.ricker: the wavelet (1 - 2 a^2) exp(-a^2) with a = omega (t - delay) / 2. It has no static part.
 local options = require "cloakwave.internal.options"
-local signal = require "cloakwave.internal.signal"
+local signal = require "cloakwave.internal.signals.signal"
 
 local REACH = 6.5 -- the value of a beyond which the wavelet is below 1e-16
 

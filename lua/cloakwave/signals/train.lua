@@ -1,7 +1,7 @@
 -- cw.signals.train: a pulse, repeated at equal intervals.
 local guard = require "cloakwave.internal.waves.guard"
 local options = require "cloakwave.internal.options"
-local signal = require "cloakwave.internal.signal"
+local signal = require "cloakwave.internal.signals.signal"
 
 ---@class cw.TrainOptions
 ---@field signal cw.Signal|fun(t: number): number the first pulse

@@ -1,8 +1,8 @@
 -- cw.sources.current: a smooth current density in the ball, with dD/dt = curl H - J.
 local errors = require "cloakwave.internal.errors"
 local options = require "cloakwave.internal.options"
-local signal = require "cloakwave.internal.signal"
-local wave = require "cloakwave.internal.wave"
+local signal = require "cloakwave.internal.signals.signal"
+local wave = require "cloakwave.internal.waves.wave"
 
 ---@class cw.CurrentOptions
 ---@field J cw.FieldFunction of x, y, z and t; or of x, y and z, with a `signal`

@@ -7,7 +7,7 @@ local core = require "cloakwave.core.signals"
 local errors = require "cloakwave.internal.errors"
 local options = require "cloakwave.internal.options"
 local runtime = require "cloakwave.internal.runtime"
-local wave = require "cloakwave.internal.wave"
+local wave = require "cloakwave.internal.waves.wave"
 
 local NAME = "cw.waves.beam"
 

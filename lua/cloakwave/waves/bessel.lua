@@ -1,7 +1,7 @@
 -- cw.waves.bessel: one cone of plane waves. Across the axis, E is J_n(k rho sin(angle)) in every plane.
 local cones = require "cloakwave.internal.waves.cones"
 local options = require "cloakwave.internal.options"
-local wave = require "cloakwave.internal.wave"
+local wave = require "cloakwave.internal.waves.wave"
 
 local NAME = "cw.waves.bessel"
 

@@ -1,10 +1,10 @@
 -- cw.waves.check: how far a wave is from solving Maxwell's equations, and its band.
 local core = require "cloakwave.core.check"
 local errors = require "cloakwave.internal.errors"
-local geometry = require "cloakwave.internal.geometry"
+local geometry = require "cloakwave.internal.geometry.geometry"
 local options = require "cloakwave.internal.options"
 local runtime = require "cloakwave.internal.runtime"
-local wave = require "cloakwave.internal.wave"
+local wave = require "cloakwave.internal.waves.wave"
 
 ---@class cw.CheckOptions
 ---@field radius number of the ball in which to look

@@ -1,6 +1,6 @@
 -- cw.waves.custom: any solution of Maxwell's equations in the background, given as a formula.
 local options = require "cloakwave.internal.options"
-local wave = require "cloakwave.internal.wave"
+local wave = require "cloakwave.internal.waves.wave"
 
 ---@alias cw.FieldFunction fun(x: number, y: number, z: number, t: number): number, number, number
 

@@ -1,7 +1,7 @@
 -- cw.waves.dipole: a point dipole whose moment is `moment` signal(t).
 local options = require "cloakwave.internal.options"
-local signal = require "cloakwave.internal.signal"
-local wave = require "cloakwave.internal.wave"
+local signal = require "cloakwave.internal.signals.signal"
+local wave = require "cloakwave.internal.waves.wave"
 
 ---@class cw.DipoleOptions
 ---@field position number[] outside the ball, or in any uniform, isotropic layer of it

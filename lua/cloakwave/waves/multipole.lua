@@ -6,9 +6,9 @@ local core = require "cloakwave.core.signals"
 local harmonics = require "cloakwave.core.harmonics"
 local options = require "cloakwave.internal.options"
 local placement = require "cloakwave.internal.waves.placement"
-local signal = require "cloakwave.internal.signal"
+local signal = require "cloakwave.internal.signals.signal"
 local vector = require "cloakwave.internal.waves.vector"
-local wave = require "cloakwave.internal.wave"
+local wave = require "cloakwave.internal.waves.wave"
 
 local NAME = "cw.waves.multipole"
 

@@ -1,9 +1,9 @@
 -- cw.waves.plane: E = amplitude polarization signal(t - n direction . x).
 local options = require "cloakwave.internal.options"
 local polarization = require "cloakwave.internal.waves.polarization"
-local signal = require "cloakwave.internal.signal"
+local signal = require "cloakwave.internal.signals.signal"
 local vector = require "cloakwave.internal.waves.vector"
-local wave = require "cloakwave.internal.wave"
+local wave = require "cloakwave.internal.waves.wave"
 
 ---@class cw.PlaneOptions: cw.PolarizedOptions
 ---@field gate? fun(t: number): number multiplies the injected field, from t = 0 on

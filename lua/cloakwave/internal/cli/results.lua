@@ -2,7 +2,7 @@
 local file = require "cloakwave.core.file"
 local options = require "cloakwave.internal.options"
 local runtime = require "cloakwave.internal.runtime"
-local text = require "cloakwave.internal.data.text"
+local text = require "cloakwave.internal.files.text"
 
 local results = {}
 

@@ -4,7 +4,7 @@ local errors = require "cloakwave.internal.errors"
 local process = require "cloakwave.process"
 local runtime = require "cloakwave.internal.runtime"
 local source = require "cloakwave.internal.cli.source"
-local Started = require "cloakwave.internal.started"
+local Started = require "cloakwave.internal.run.started"
 
 local scene = {}
 

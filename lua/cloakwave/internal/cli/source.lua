@@ -1,5 +1,5 @@
 -- Loads a scene as editors save it: with a byte-order mark, in UTF-16, with CRLF or a #! line.
-local text_file = require "cloakwave.internal.text_file"
+local text_file = require "cloakwave.internal.files.text_file"
 
 local source = {}
 

@@ -2,7 +2,7 @@
 local core = require "cloakwave.core.simulation"
 local options = require "cloakwave.internal.options"
 local runtime = require "cloakwave.internal.runtime"
-local simulation = require "cloakwave.internal.simulation"
+local simulation = require "cloakwave.internal.simulation.simulation"
 
 ---@param sim cw.Simulation
 ---@param time number

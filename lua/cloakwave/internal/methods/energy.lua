@@ -1,7 +1,7 @@
 -- sim:energy: the energy between two radii at the current time.
 local core = require "cloakwave.core.energy"
 local options = require "cloakwave.internal.options"
-local simulation = require "cloakwave.internal.simulation"
+local simulation = require "cloakwave.internal.simulation.simulation"
 
 ---@class cw.EnergyOptions
 ---@field inner? number default 0

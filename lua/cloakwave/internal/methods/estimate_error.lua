@@ -1,6 +1,6 @@
 -- sim:estimate_error(): runs the scene again beside a far finer run, and compares the two.
 local runtime = require "cloakwave.internal.runtime"
-local simulation = require "cloakwave.internal.simulation"
+local simulation = require "cloakwave.internal.simulation.simulation"
 
 local TIMES, RADII = 40, 40
 local GOLDEN = (math.sqrt(5) - 1) / 2

@@ -1,5 +1,5 @@
 -- sim:flux: the power that leaves a sphere at the current time.
-local flux = require "cloakwave.internal.flux"
+local flux = require "cloakwave.internal.monitors.flux"
 local options = require "cloakwave.internal.options"
 
 ---@param sim cw.Simulation

@@ -1,6 +1,6 @@
 -- sim:info(): the resolution that was chosen.
 local core = require "cloakwave.core.simulation"
-local simulation = require "cloakwave.internal.simulation"
+local simulation = require "cloakwave.internal.simulation.simulation"
 
 ---@class cw.Info
 ---@field radius number

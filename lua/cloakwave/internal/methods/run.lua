@@ -1,8 +1,8 @@
 -- sim:run: steps to the duration, firing hooks on the way.
-local hook = require "cloakwave.internal.hook"
+local hook = require "cloakwave.internal.run.hook"
 local options = require "cloakwave.internal.options"
-local Run = require "cloakwave.internal.run"
-local simulation = require "cloakwave.internal.simulation"
+local Run = require "cloakwave.internal.run.run"
+local simulation = require "cloakwave.internal.simulation.simulation"
 
 local MAX_HOOKS = 10000
 

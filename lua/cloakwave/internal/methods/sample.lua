@@ -1,7 +1,7 @@
 -- sim:sample(field, x, y, z [, part]): a field's Cartesian components at a point.
 local core = require "cloakwave.core.simulation"
 local options = require "cloakwave.internal.options"
-local simulation = require "cloakwave.internal.simulation"
+local simulation = require "cloakwave.internal.simulation.simulation"
 
 local CALL = "sim:sample(field, x, y, z)"
 

@@ -1,7 +1,7 @@
 -- sim:slice: a quantity on a plane or in a volume, as Lua lists.
 local errors = require "cloakwave.internal.errors"
-local grid = require "cloakwave.internal.data.grid"
-local simulation = require "cloakwave.internal.simulation"
+local grid = require "cloakwave.internal.fields.grid"
+local simulation = require "cloakwave.internal.simulation.simulation"
 
 local MAX_VALUES = 10000000
 

@@ -1,7 +1,7 @@
 -- sim:stop: ends a run early.
 local errors = require "cloakwave.internal.errors"
-local Run = require "cloakwave.internal.run"
-local simulation = require "cloakwave.internal.simulation"
+local Run = require "cloakwave.internal.run.run"
+local simulation = require "cloakwave.internal.simulation.simulation"
 
 ---Ends the run once the hooks that are due at the current time have fired.
 ---@param sim cw.Simulation

@@ -3,10 +3,10 @@ local colors = require "cloakwave.internal.pictures.colors"
 local core = require "cloakwave.core.pictures"
 local errors = require "cloakwave.internal.errors"
 local options = require "cloakwave.internal.options"
-local pattern = require "cloakwave.internal.pattern"
-local plane = require "cloakwave.internal.plane"
+local pattern = require "cloakwave.internal.files.pattern"
+local plane = require "cloakwave.internal.fields.plane"
 local runtime = require "cloakwave.internal.runtime"
-local simulation = require "cloakwave.internal.simulation"
+local simulation = require "cloakwave.internal.simulation.simulation"
 
 ---@class cw.PictureOptions: cw.PlaneOptions
 ---@field range? number[] { low, high }; default automatic, and the same in every frame

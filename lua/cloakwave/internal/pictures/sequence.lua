@@ -2,9 +2,9 @@
 local core = require "cloakwave.core.pictures"
 local errors = require "cloakwave.internal.errors"
 local options = require "cloakwave.internal.options"
-local pattern = require "cloakwave.internal.pattern"
+local pattern = require "cloakwave.internal.files.pattern"
 local picture = require "cloakwave.internal.pictures.picture"
-local simulation = require "cloakwave.internal.simulation"
+local simulation = require "cloakwave.internal.simulation.simulation"
 
 ---@class cw.Sequence
 ---@field options cw.PictureOptions

@@ -5,7 +5,7 @@
 local errors = require "cloakwave.internal.errors"
 local options = require "cloakwave.internal.options"
 local polarization = require "cloakwave.internal.waves.polarization"
-local signal = require "cloakwave.internal.signal"
+local signal = require "cloakwave.internal.signals.signal"
 local vector = require "cloakwave.internal.waves.vector"
 
 local cones = {}

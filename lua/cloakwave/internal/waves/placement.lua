@@ -1,6 +1,6 @@
 -- Where and when a wave stands: E'(x, t) = scale R E(R^-1 (x - shift), t - delay), applied to its description.
 local guard = require "cloakwave.internal.waves.guard"
-local signal = require "cloakwave.internal.signal"
+local signal = require "cloakwave.internal.signals.signal"
 local vector = require "cloakwave.internal.waves.vector"
 
 local placement = {}

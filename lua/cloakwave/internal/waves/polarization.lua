@@ -1,7 +1,7 @@
 -- The direction and polarization that plane waves and beams share.
 local errors = require "cloakwave.internal.errors"
 local options = require "cloakwave.internal.options"
-local signal = require "cloakwave.internal.signal"
+local signal = require "cloakwave.internal.signals.signal"
 local vector = require "cloakwave.internal.waves.vector"
 
 local polarization = {}

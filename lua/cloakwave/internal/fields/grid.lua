@@ -1,0 +1,128 @@
+-- A quantity on a regular grid: a square of any plane, or a cube. It is evaluated one layer at a time.
+local core = require "cloakwave.core.data"
+local errors = require "cloakwave.internal.errors"
+local options = require "cloakwave.internal.options"
+local plane = require "cloakwave.internal.fields.plane"
+local runtime = require "cloakwave.internal.runtime"
+local simulation = require "cloakwave.internal.simulation.simulation"
+local vector = require "cloakwave.internal.waves.vector"
+
+---@class cw.GridOptions: cw.PlaneOptions
+---@field field string "E", "H", "D", "B" or "S" for all three components, or a scalar such as "Ez" or "|E|"
+---@field volume? boolean a cube along x, y and z in place of a plane; `center` is then a point { x, y, z }
+---@field size? integer points along each side; default 256, or 64 for a volume
+
+---@class cw.Grid
+---@field field string
+---@field vector boolean
+---@field volume boolean
+---@field shape integer[] [z,] v, u [, component]
+---@field count integer the product of the shape
+---@field layers integer
+---@field origin number[] the point whose coordinates are all 0
+---@field axes number[][] u, v and their normal
+---@field coordinates number[][] along each axis of the grid, ascending
+---@field names string[] of those coordinates
+---@field request table for the middle layer
+local Grid = {}
+Grid.__index = Grid
+
+local grid = {}
+
+local PLANE_SIZE, VOLUME_SIZE = 256, 64
+
+---A scalar, or a vector by its letter.
+grid.field = options.rule('"E", "H", "D", "B" or "S", or a scalar: ' .. plane.rules.field.expected, function(value)
+  return plane.vectors[value] and value or plane.rules.field.accept(value)
+end)
+
+---The engine's name for a field, and whether all its components are wanted.
+---@param field string
+---@return string
+---@return boolean
+function grid.quantity(field)
+  local whole = plane.vectors[field] or false
+  return whole and "|" .. field .. "|" or field, whole
+end
+
+---@param context string
+---@param given any
+---@param more? table<string, cw.Rule>
+---@return cw.GridOptions
+function grid.check(context, given, more)
+  local volume = type(given) == "table" and given.volume == true
+  if volume and given.plane ~= nil then
+    errors.raise("%s: a volume lies along x, y and z; leave out 'plane' or 'volume'", context)
+  end
+  return options.check(context, given, options.merge(plane.rules, {
+    field = grid.field,
+    volume = options.boolean:default(false),
+    center = volume and options.vector:default { 0, 0, 0 } or nil,
+    size = plane.rules.size:default(volume and VOLUME_SIZE or PLANE_SIZE),
+  }, more))
+end
+
+---@param checked cw.GridOptions
+---@return integer[] shape
+---@return integer count
+function grid.shape(checked)
+  local shape, count = { checked.size, checked.size, checked.volume and checked.size or nil }, 1
+  shape[#shape + 1] = plane.vectors[checked.field] and 3 or nil
+  for _, length in ipairs(shape) do
+    count = count * length
+  end
+  return shape, count
+end
+
+---@param checked cw.GridOptions
+---@return string[]
+local function coordinate_names(checked)
+  if checked.volume then
+    return { "x", "y", "z" }
+  end
+  return type(checked.plane) == "string" and { checked.plane:match "(.)(.)" } or { "u", "v" }
+end
+
+---@param checked cw.GridOptions
+---@param sim cw.Simulation
+---@return cw.Grid
+function grid.new(checked, sim)
+  local request, frame, size = plane.request(checked, sim), plane.frame(checked.plane), checked.size
+  request.field, request.vector = grid.quantity(checked.field)
+  local self = setmetatable({
+    field = checked.field,
+    vector = request.vector,
+    volume = checked.volume,
+    layers = checked.volume and size or 1,
+    origin = frame.origin,
+    axes = { frame.u, frame.v, vector.cross(frame.u, frame.v) },
+    names = coordinate_names(checked),
+    coordinates = {},
+    request = request,
+  }, Grid)
+  self.shape, self.count = grid.shape(checked)
+  for axis in ipairs(self.names) do
+    self.coordinates[axis] = {}
+    for i = 1, size do
+      self.coordinates[axis][i] = checked.center[axis] + (i - 0.5 - size / 2) * request.spacing
+    end
+  end
+  return self
+end
+
+---One layer's values in native byte order: rows along ascending v, each along ascending u.
+---@param sim cw.Simulation
+---@param layer integer from 1
+---@param precision? "double"|"single"
+---@return string
+function Grid:layer(sim, layer, precision)
+  if self.volume then
+    self.request.origin[3] = self.coordinates[3][layer]
+    if not runtime.progress((layer - 1) / self.layers) then
+      errors.raise("cancelled")
+    end
+  end
+  return core.layer(simulation.state(sim).handle, self.request, precision == "single")
+end
+
+return grid

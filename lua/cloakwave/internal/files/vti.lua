@@ -1,0 +1,97 @@
+-- A grid as VTK image data, and the .pvd list that makes a time series of such files.
+local stream = require "cloakwave.core.stream"
+local text = require "cloakwave.internal.files.text"
+
+local vti = {}
+
+local HEAD = [[
+<?xml version="1.0"?>
+<VTKFile type="ImageData" version="1.0" byte_order="$order" header_type="UInt64">
+  <ImageData WholeExtent="$extent" Origin="$origin" Spacing="$spacing" Direction="$direction">
+    <FieldData>
+      <DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">$time</DataArray>
+    </FieldData>
+    <Piece Extent="$extent">
+      <PointData $role="$name">
+        <DataArray type="Float$bits" Name="$name" NumberOfComponents="$components" format="appended" offset="0"/>
+      </PointData>
+    </Piece>
+  </ImageData>
+  <AppendedData encoding="raw">
+    _]]
+
+local TAIL = "\n  </AppendedData>\n</VTKFile>\n"
+
+---The first point, and the matrix whose columns are the grid's axes.
+---@param grid cw.Grid
+---@return number[]
+---@return number[]
+local function placement(grid)
+  local corner, direction = table.move(grid.origin, 1, 3, 1, {}), {}
+  for i = 1, 3 do
+    for axis, along in ipairs(grid.axes) do
+      corner[i] = corner[i] + along[i] * (grid.coordinates[axis] or { 0 })[1]
+      direction[#direction + 1] = along[i]
+    end
+  end
+  return corner, direction
+end
+
+---@param path string
+---@param grid cw.Grid
+---@param sim cw.Simulation
+---@param precision "double"|"single"
+function vti.write(path, grid, sim, precision)
+  local bytes, last, spacing = precision == "single" and 4 or 8, grid.shape[1] - 1, grid.request.spacing
+  local corner, direction = placement(grid)
+  local head = HEAD:gsub("%$(%l+)", {
+    order = text.little_endian and "LittleEndian" or "BigEndian",
+    extent = ("0 %d 0 %d 0 %d"):format(last, last, grid.layers - 1),
+    origin = text.numbers(corner, " "),
+    spacing = text.numbers({ spacing, spacing, spacing }, " "),
+    direction = text.numbers(direction, " "),
+    time = text.number(sim.time),
+    role = grid.vector and "Vectors" or "Scalars",
+    name = grid.field,
+    bits = 8 * bytes,
+    components = grid.vector and 3 or 1,
+  })
+  local file <close> = stream.open(path)
+  file:write(head .. string.pack("=I8", grid.count * bytes))
+  for layer = 1, grid.layers do
+    file:write(grid:layer(sim, layer, precision))
+  end
+  file:write(TAIL)
+  file:commit()
+end
+
+---Where the list goes, and how much of each file's name leads to that folder: "a/E-%04d.vti" has "a/E.pvd".
+---@param files cw.Pattern
+---@return string path
+---@return integer folder_length
+function vti.series_path(files)
+  local folder, stem = files.before:match "^(.-)([^/]*)$"
+  stem = (stem .. files.after:match "^[^/]*"):gsub("%.[Vv][Tt][Ii]$", ""):match "^[-_. ]*(.-)[-_. ]*$"
+  return folder .. (stem == "" and "series" or stem) .. ".pvd", #folder
+end
+
+---One file's line in the list.
+---@param time number
+---@param name string relative to the list
+---@return string
+function vti.series_entry(time, name)
+  name = name:gsub("[&<>\"\t\n\r]", function(character) return ("&#%d;"):format(character:byte()) end)
+  return ('    <DataSet timestep="%s" part="0" file="%s"/>\n'):format(text.number(time), name)
+end
+
+---@param path string
+---@param entries string[]
+function vti.write_series(path, entries)
+  local file <close> = stream.open(path)
+  file:write '<?xml version="1.0"?>\n<VTKFile type="Collection" version="1.0">\n  <Collection>\n'
+  file:write(table.concat(entries))
+  file:write "  </Collection>\n</VTKFile>\n"
+  file:commit()
+end
+
+return vti

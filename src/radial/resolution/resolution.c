@@ -1,0 +1,206 @@
+/* Choosing degrees, mesh and time step. The cheap estimates come first, so that a scene past the limits is
+ * refused before any long work. */
+#include "radial/resolution/resolution.h"
+
+#include "radial/mesh/estimate.h"
+#include "radial/resolution/pilot.h"
+
+#include <math.h>
+
+/* A rough signal's spectrum is cut off, and resolving it better than that cut gains nothing. */
+static double attainable(const cw_setting *setting, const cw_spectrum *spectrum) {
+    double cut = 0;
+    for (int k = CW_SPECTRUM_BINS * 7 / 8; spectrum->rough && k < CW_SPECTRUM_BINS; k++)
+        cut += spectrum->share[k];
+    return fmax(setting->tolerance, fmin(cut / 10, 1e-3));
+}
+
+/* `choice` is NULL for a pilot or a sketch. */
+static cw_status choose_timing(const cw_setting *setting, const cw_excitations *excitations,
+                               const cw_mesh *mesh, const cw_stepper_choice *choice, cw_timing *timing,
+                               cw_error *error) {
+    const cw_spectrum *spectrum = &excitations->spectrum;
+    cw_timing_needs needs = {spectrum,
+                             fmin(excitations->begin, setting->duration),
+                             setting->duration,
+                             attainable(setting, spectrum),
+                             cw_timing_sharpness(mesh, spectrum->omega_max),
+                             !choice,
+                             setting->body->complex_valued};
+    return cw_timing_choose(&needs, choice ? choice : &(cw_stepper_choice){0}, timing, error);
+}
+
+static cw_status estimate_mesh(const cw_setting *setting, const cw_excitations *excitations,
+                               const cw_skeleton *skeleton, cw_pool *pool, cw_mesh *mesh, cw_error *error) {
+    CW_SCRATCH(scratch);
+    const cw_spectrum *spectrum = &excitations->spectrum;
+    cw_mesh_needs needs = {.tolerance = attainable(setting, spectrum)};
+    /* Ringing starts when the wave has arrived: for a pulse, halfway through its drive. */
+    double arrival = excitations->begin +
+                     fmin(excitations->end - excitations->begin, setting->duration - excitations->begin) / 3;
+    needs.ringing_time = fmax(setting->duration - arrival, 1e-3 * setting->duration);
+    for (int k = 0; k < CW_SPECTRUM_BINS; k++) {
+        needs.omega[k * CW_BANDS / CW_SPECTRUM_BINS] = (k + 1) * spectrum->omega_max / CW_SPECTRUM_BINS;
+        needs.share[k * CW_BANDS / CW_SPECTRUM_BINS] += spectrum->share[k];
+    }
+    cw_detail *details;
+    CW_ALLOCATE(&scratch, details, excitations->count, error);
+    for (size_t i = 0; i < excitations->count; i++) {
+        const cw_excitation *one = excitations->list[i];
+        if (one->wavenumber > 0)
+            details[needs.detail_count++] =
+                (cw_detail){one->support_inner, one->support_outer, one->wavenumber};
+    }
+    needs.details = details;
+    return cw_mesh_estimate(skeleton, &needs, pool, mesh, error);
+}
+
+/* One radial problem a degree is the least that a scene can need. */
+static cw_status check_memory(int lmax, const cw_mesh *mesh, int stages, cw_error *error) {
+    double nodes = mesh->node_count;
+    double bytes =
+        0.1 * lmax * (double)mesh->element_count * fmax(stages, 2) * nodes * nodes * sizeof(double);
+    if (bytes <= CW_MAX_BYTES) return CW_OK;
+    return CW_FAIL(
+        error, CW_LIMIT,
+        "%d degrees on %zu elements need more than %.3g GB, past the limit of %g GB. " CW_UNITS_HINT, lmax,
+        mesh->element_count, 1e-9 * bytes, 1e-9 * CW_MAX_BYTES);
+}
+
+/* Degrees a little above the scene's lmax are sampled too, to tell what leaving them out costs. */
+static cw_status choose_problems(const cw_scene *scene, const cw_setting *setting,
+                                 const cw_excitations *excitations, cw_pool *pool, cw_resolution *resolution,
+                                 cw_error *error) {
+    enum { LOOK_AHEAD = 3 };
+    cw_problem_set *set = &resolution->problems;
+    int lmax = scene->lmax && scene->lmax + LOOK_AHEAD < excitations->lmax ? scene->lmax + LOOK_AHEAD
+                                                                           : excitations->lmax;
+    if (lmax > CW_MAX_DEGREE + LOOK_AHEAD)
+        return CW_FAIL(error, CW_LIMIT,
+                       "the waves need degrees up to %d, past the limit of %d. " CW_UNITS_HINT, lmax,
+                       CW_MAX_DEGREE);
+    CW_TRY(check_memory(lmax, &resolution->mesh, resolution->timing.choice.stages, error));
+    double end = excitations->end;
+    if (end >= setting->duration)
+        end += cw_timing_overrun(&scene->stepper, excitations->begin, end, excitations->spectrum.omega_max);
+    CW_TRY(cw_problem_set_new(excitations, setting, lmax, end, pool, set, error));
+    double dropped = 0;
+    while (scene->lmax && set->count && set->problems[set->count - 1].degree > scene->lmax)
+        dropped = fmax(dropped, set->problems[--set->count].size);
+    if (dropped > setting->tolerance)
+        cw_warn(setting->observer,
+                "lmax = %d leaves out degrees that carry up to %.1g of the field, above the tolerance of %g; "
+                "raise 'lmax' or leave it out",
+                scene->lmax, dropped, setting->tolerance);
+    resolution->lmax = scene->lmax ? scene->lmax : set->count ? set->problems[set->count - 1].degree : 0;
+    return CW_OK;
+}
+
+cw_system_plan cw_resolution_plan(const cw_resolution *resolution, const cw_setting *setting,
+                                  const cw_excitations *excitations, cw_vector_choice vector) {
+    return (cw_system_plan){setting,
+                            &resolution->mesh,
+                            &resolution->problems,
+                            resolution->timing.choice,
+                            resolution->timing.incremental,
+                            fmin(excitations->begin, setting->duration),
+                            excitations->spectrum.omega_max,
+                            .vector = vector};
+}
+
+static cw_status pilot_mesh(const cw_scene *scene, const cw_setting *setting,
+                            const cw_excitations *excitations, const cw_skeleton *skeleton, cw_pool *pool,
+                            cw_resolution *resolution, cw_error *error) {
+    cw_resolution automatic = *resolution;
+    CW_TRY(choose_timing(setting, excitations, &resolution->mesh, NULL, &automatic.timing, error));
+    cw_pilot pilot = {cw_resolution_plan(&automatic, setting, excitations, scene->vector),
+                      skeleton,
+                      excitations->peak,
+                      fmax(attainable(setting, &excitations->spectrum), automatic.timing.rounding / 4),
+                      -INFINITY,
+                      scene->mesh.kind == CW_MESH_AUTO};
+    /* No mesh resolves the fronts that a rough start sends through the ball. */
+    if (excitations->spectrum.rough) pilot.watch_from = (pilot.plan.begin + setting->duration) / 2;
+    double expected;
+    CW_TRY(cw_pilot_run(&pilot, pool, &resolution->mesh, &expected, error));
+    if (expected > 3 * pilot.tolerance && !(pilot.refine && excitations->spectrum.rough))
+        cw_warn(setting->observer, "the mesh may leave an error of about %.1g, above the tolerance of %g; %s",
+                fmin(expected, 1), setting->tolerance,
+                pilot.refine ? "finer elements do not help, so loosen 'tolerance'"
+                             : "use more elements or a higher degree, or leave 'mesh' out");
+    return CW_OK;
+}
+
+static void judge_timing(const cw_setting *setting, const cw_excitations *excitations,
+                         const cw_timing *timing) {
+    if (timing->truncation > 2 * attainable(setting, &excitations->spectrum))
+        cw_warn(setting->observer,
+                "dt = %g may leave an error of up to %.1g, above the tolerance of %g; shorten 'dt' or leave "
+                "'stepper' out",
+                timing->choice.dt, fmin(timing->truncation, 1), setting->tolerance);
+    if (timing->rounding > 1.5 * attainable(setting, &excitations->spectrum))
+        cw_warn(setting->observer,
+                "rounding may leave an error of up to %.1g, above the tolerance of %g; it grows with the "
+                "number of "
+                "steps and in very thin layers, so loosen 'tolerance'",
+                fmin(timing->rounding, 1), setting->tolerance);
+}
+
+static void judge_centre(const cw_setting *setting, const cw_spectrum *spectrum) {
+    bool singular = false;
+    for (int k = 0; k < CW_SPECTRUM_BINS && !singular; k++)
+        singular = spectrum->share[k] > 1e-3 &&
+                   cw_body_is_singular(setting->body, (k + 0.5) * spectrum->omega_max / CW_SPECTRUM_BINS);
+    if (singular)
+        cw_warn(setting->observer,
+                "the field is infinite at the centre of this anisotropic sphere, so the tolerance holds only "
+                "beyond r = %.2g; to keep it finite, make the sphere a shell",
+                CW_CORE_FRACTION * setting->body->layers[0].outer);
+}
+
+cw_status cw_resolution_new(const cw_scene *scene, const cw_setting *setting,
+                            const cw_excitations *excitations, cw_pool *pool, cw_resolution *resolution,
+                            cw_error *error) {
+    cw_skeleton skeleton;
+    cw_mesh *mesh = &resolution->mesh;
+    CW_TRY(cw_skeleton_new(setting->body, excitations->ports, excitations->port_count,
+                           scene->mesh.degree ? scene->mesh.degree : CW_DEFAULT_ELEMENT_DEGREE, pool,
+                           &skeleton, error));
+    if (scene->mesh.kind == CW_MESH_AUTO)
+        CW_TRY(estimate_mesh(setting, excitations, &skeleton, pool, mesh, error));
+    else
+        CW_TRY(cw_mesh_prescribed(&skeleton, &scene->mesh, pool, mesh, error));
+    CW_TRY(choose_timing(setting, excitations, mesh, &scene->stepper, &resolution->timing, error));
+    CW_TRY(choose_problems(scene, setting, excitations, pool, resolution, error));
+    judge_centre(setting, &excitations->spectrum);
+    CW_TRY(pilot_mesh(scene, setting, excitations, &skeleton, pool, resolution, error));
+    CW_TRY(choose_timing(setting, excitations, mesh, &scene->stepper, &resolution->timing, error));
+    if (resolution->problems.count > 0) judge_timing(setting, excitations, &resolution->timing);
+    return CW_OK;
+}
+
+cw_status cw_resolution_coarsen(const cw_resolution *fine, const cw_setting *setting,
+                                const cw_excitations *excitations, cw_pool *pool, cw_resolution *coarse,
+                                cw_error *error) {
+    cw_skeleton skeleton;
+    CW_TRY(cw_skeleton_new(setting->body, excitations->ports, excitations->port_count,
+                           CW_DEFAULT_ELEMENT_DEGREE, pool, &skeleton, error));
+    *coarse = (cw_resolution){.problems = fine->problems};
+
+    cw_problem *kept;
+    CW_ALLOCATE(pool, kept, fine->problems.count, error);
+    coarse->problems.problems = kept;
+    coarse->problems.count = 0;
+    for (size_t i = 0; i < fine->problems.count; i++) {
+        if (fine->problems.problems[i].size < setting->tolerance) continue;
+        kept[coarse->problems.count++] = fine->problems.problems[i];
+        coarse->lmax = fine->problems.problems[i].degree;
+    }
+    /* Whatever served the finer tolerance serves this one, where the estimate asks for more. */
+    cw_status status = estimate_mesh(setting, excitations, &skeleton, pool, &coarse->mesh, error);
+    if (status == CW_LIMIT || (status == CW_OK && coarse->mesh.element_count > 2 * fine->mesh.element_count))
+        coarse->mesh = fine->mesh;
+    else
+        CW_TRY(status);
+    return choose_timing(setting, excitations, &coarse->mesh, NULL, &coarse->timing, error);
+}

@@ -1,0 +1,105 @@
+/* Moving a system through time. Steps lie on a fixed grid and times between them are interpolated, so a
+ * result depends neither on where the run stopped before nor on the threads. */
+#include "base/parallel.h"
+#include "radial/vector/loops.h"
+
+#include <math.h>
+
+/* About a tenth of a second, so that progress is heard of and a run can be cancelled. */
+static const double FLOPS_PER_BATCH = 5e9;
+
+double cw_volume_amplitude(const cw_system *system, const cw_volume *volume, size_t term,
+                           const cw_stencil *stencil) {
+    if (!volume->histories) return stencil->switched_on;
+    return system->kernels->read(volume->histories + term * system->plan.problems->timeline.sample_count,
+                                 stencil);
+}
+
+/* A time that rounding has put just past the timeline's end still belongs to it. */
+static void place_stencil(const cw_system *system, double time, double switched_on, cw_stencil *stencil) {
+    const cw_timeline *timeline = &system->plan.problems->timeline;
+    double end = timeline->begin + timeline->width * (double)timeline->panel_count;
+    stencil->time = time > end && time < end + 1e-9 * timeline->width ? end - 1e-14 * timeline->width : time;
+    stencil->switched_on = switched_on;
+    stencil->inside = timeline->panel_count > 0 &&
+                      cw_timeline_stencil(timeline, stencil->time, true, &stencil->first, stencil->weights);
+}
+
+typedef struct {
+    cw_system *system;
+    long count;
+} batch;
+
+static cw_status step_track(void *context, size_t index, int thread, cw_error *error) {
+    const batch *steps = context;
+    const cw_system *system = steps->system;
+    const cw_track *track = &system->tracks[index];
+    const cw_stencil *stencils = system->stencils;
+    for (long n = 1; n <= steps->count; n++, stencils += system->sample_count) {
+        system->stepper->step(system, track, stencils, &system->spaces[thread]);
+        if (system->plan.watch)
+            system->plan.watch(system->plan.watcher, system, index, system->step + n,
+                               stencils + system->sample_count - 1);
+    }
+    /* Each solve spreads a NaN or an infinity to both ends of the mesh. */
+    const double *last = cw_track_solution(system, track, system->plan.mesh->element_count);
+    if (isfinite(last[0] + track->solution[1])) return CW_OK;
+    return CW_FAIL(error, CW_NUMERICAL, "the field stopped being finite before t = %g, at degree %d; %s",
+                   (double)(system->step + steps->count + 1) * system->plan.stepper.dt, track->op->degree,
+                   system->stepper == &cw_newmark
+                       ? "give Newmark a shorter 'dt', and beta >= gamma / 2 >= 1 / 4"
+                       : "a medium has gain, or an amplitude is too large");
+}
+
+static cw_status take_steps(cw_system *system, long count, cw_error *error) {
+    cw_stencil *stencil = system->stencils;
+    for (long n = system->step + 1; n <= system->step + count; n++)
+        for (int i = 0; i < system->sample_count; i++) {
+            double position = (double)n + system->fractions[i];
+            /* A step at t = 0 is on from step 0; the trapezoidal rule wants its mean there. */
+            double switched_on = position > 0 ? 1 : position == 0 && system->stepper == &cw_newmark ? 0.5 : 0;
+            place_stencil(system, position * system->plan.stepper.dt, switched_on, stencil++);
+        }
+    system->fraction = 1;
+    if (system->stepper->settle) system->stepper->settle(system);
+    CW_TRY(cw_parallel(system->plan.setting->threads, system->track_count, step_track,
+                       &(batch){system, count}, error));
+    system->step += count;
+    return CW_OK;
+}
+
+static void settle_at(cw_system *system, double time) {
+    system->time = time;
+    system->fraction = time / system->plan.stepper.dt - (double)system->step;
+    if (system->stepper->settle) system->stepper->settle(system);
+    place_stencil(system, time, time >= 0, &system->stencil_now);
+}
+
+/* Rounding must not call for a further step at a step's end. */
+static long step_of(const cw_system *system, double time) {
+    double position = time / system->plan.stepper.dt;
+    long step = lround(ceil(position * (position > 0 ? 1 - 1e-14 : 1))) - 1;
+    return step < system->first_step && position >= (double)system->first_step ? system->first_step : step;
+}
+
+cw_status cw_system_advance(cw_system *system, double time, const cw_observer *observer, cw_error *error) {
+    long from = system->step, target = step_of(system, time);
+    long most = lround(fmax(1, fmin(CW_MAX_BATCH, FLOPS_PER_BATCH / (system->flops_per_step + 1))));
+    if (system->track_count == 0 && target > from) system->step = target;
+    while (system->failure.status == CW_OK && system->step < target) {
+        CW_TRY(cw_system_make_ready(system, error));
+        if (take_steps(system, target - system->step < most ? target - system->step : most, &system->failure))
+            break;
+        if (system->step == target) break;
+        if (cw_progress(observer, (double)(system->step - from) / (double)(target - from), error) == CW_OK)
+            continue;
+        settle_at(system, (double)(system->step + 1) * system->plan.stepper.dt);
+        return error->status;
+    }
+    if (system->failure.status != CW_OK) {
+        *error = system->failure;
+        return error->status;
+    }
+    settle_at(system, time);
+    return CW_OK;
+}

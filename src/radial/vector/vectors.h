@@ -1,0 +1,80 @@
+/* Real and complex vectors of CW_WIDTH numbers, for functions marked CW_TARGET. */
+#ifndef CW_RADIAL_VECTOR_VECTORS_H
+#define CW_RADIAL_VECTOR_VECTORS_H
+
+#include <complex.h>
+#include <stddef.h>
+
+#define CW_INLINE static inline __attribute__((always_inline)) CW_TARGET
+
+typedef double vec
+    __attribute__((vector_size(CW_WIDTH * sizeof(double)), aligned(sizeof(double)), may_alias));
+
+typedef struct {
+    vec re, im;
+} cvec;
+
+CW_INLINE vec load(const double *from) {
+    return *(const vec *)from;
+}
+
+CW_INLINE void store(double *to, vec value) {
+    *(vec *)to = value;
+}
+
+CW_INLINE vec splat(double value) {
+    return value - (vec){0};
+}
+
+CW_INLINE double total(vec value) {
+    double sum = 0;
+    for (int i = 0; i < CW_WIDTH; i++) sum += value[i];
+    return sum;
+}
+
+/* The imaginary parts lie `pad` after the real ones. */
+CW_INLINE cvec cload(const double *from, size_t pad) {
+    return (cvec){load(from), load(from + pad)};
+}
+
+CW_INLINE void cstore(double *to, size_t pad, cvec value) {
+    store(to, value.re);
+    store(to + pad, value.im);
+}
+
+CW_INLINE cvec csplat(double complex value) {
+    return (cvec){splat(creal(value)), splat(cimag(value))};
+}
+
+CW_INLINE cvec czero(void) {
+    return (cvec){splat(0), splat(0)};
+}
+
+CW_INLINE cvec cscale(cvec a, vec factor) {
+    return (cvec){a.re * factor, a.im * factor};
+}
+
+CW_INLINE cvec csubtract(cvec a, cvec b) {
+    return (cvec){a.re - b.re, a.im - b.im};
+}
+
+CW_INLINE cvec cmultiply(cvec a, cvec b) {
+    return (cvec){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+/* sum + a b */
+CW_INLINE cvec cadd_product(cvec sum, cvec a, cvec b) {
+    return (cvec){sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
+}
+
+/* sum - a b */
+CW_INLINE cvec csubtract_product(cvec sum, cvec a, cvec b) {
+    return (cvec){sum.re - a.re * b.re + a.im * b.im, sum.im - a.re * b.im - a.im * b.re};
+}
+
+/* sum + Re(a b) */
+CW_INLINE vec add_real_product(vec sum, cvec a, cvec b) {
+    return sum + a.re * b.re - a.im * b.im;
+}
+
+#endif

@@ -1,0 +1,67 @@
+/* An incident wave, a source or the initial fields, prepared for one simulation.
+ *
+ * A wave with a closed form has a home, a range of radii in which the solver steps the total field less
+ * that closed form. The wave then acts only through jumps at the edges of its home. */
+#ifndef CW_SOURCES_EXCITATION_H
+#define CW_SOURCES_EXCITATION_H
+
+#include "media/body.h"
+#include "signals/spectrum.h"
+#include "sources/drives.h"
+
+/* Outlives the excitations made from it. */
+typedef struct {
+    const cw_body *body;
+    double radius, duration, tolerance;
+    double interface_radius; /* at or beyond the body; the body's own radius unless the scene fixes it */
+    bool interface_is_fixed;
+    int threads;
+    const cw_observer *observer;
+} cw_setting;
+
+typedef struct {
+    cw_field field;
+    double time;
+    double accuracy; /* that will do, relative to the peak; 0 asks for the best */
+    size_t count;
+    const double *points;
+} cw_field_query;
+
+typedef struct cw_excitation cw_excitation;
+
+struct cw_excitation {
+    /* Adds the drives of degrees up to lmax. They must be right until setting->duration, and stay smooth
+     * from there to the timeline's end. */
+    cw_status (*drive)(const cw_excitation *self, const cw_timeline *timeline, int lmax, cw_drives *drives,
+                       cw_error *error);
+    /* Adds `weight` times the closed form, in the home's medium, to x, y, z of each point's value, for
+     * 0 <= time <= duration. NULL where there is none. */
+    cw_status (*add_field)(const cw_excitation *self, const cw_field_query *query, double weight,
+                           double *values, cw_error *error);
+    const cw_wave *wave; /* that it was made from, set after its maker returns; NULL for initial fields */
+    bool calls_user;     /* add_field may run only on the simulation's own thread */
+    bool incident;       /* the closed form counts as incident field, everywhere */
+
+    /* The home is home_inner < r <= home_outer. 0 and INFINITY are no edges, and 0 includes the centre. */
+    double home_inner, home_outer;
+    double begin, end; /* the drives are negligible outside these times; end <= duration */
+    double idle; /* for so long before `end` the wave is over, and its drives only keep their last value */
+    double peak; /* of |E| on the home's edges, or that a volume source causes; 0 if it is silent */
+    int lmax;    /* a safe bound: higher degrees stay below tolerance / 1000 of the peak */
+    cw_spectrum spectrum;
+
+    /* A volume source varies no faster than this wavenumber, between these radii. */
+    double support_inner, support_outer, wavenumber;
+};
+
+/* Each checks its input, refuses what is past the limits before any long work, and gives the warnings
+ * about late starts and rough signals. `incident` says in which of the scene's lists the wave stands. */
+typedef cw_status cw_excitation_maker(const cw_wave *wave, bool incident, const cw_setting *setting,
+                                      cw_pool *pool, cw_excitation **excitation, cw_error *error);
+cw_excitation_maker cw_planes_new, cw_dipole_new, cw_custom_new, cw_current_new;
+
+/* The initial E, or H if `magnetic`. */
+cw_status cw_initial_new(const cw_vector_function *field, bool magnetic, const cw_setting *setting,
+                         cw_pool *pool, cw_excitation **excitation, cw_error *error);
+
+#endif

@@ -1,0 +1,88 @@
+/* Prepares all of a scene's waves and sources, and sums up their times, band and radii. */
+#include "radial/stepping/problems.h"
+
+#include "numerics/sort.h"
+
+#include <math.h>
+
+typedef struct {
+    const cw_setting *setting;
+    cw_pool *pool;
+    const cw_excitation **list;
+    size_t count;
+} collection;
+
+static cw_status add_waves(collection *all, const cw_wave *waves, size_t count, bool incident,
+                           cw_error *error) {
+    static cw_excitation_maker *const makers[] = {[CW_WAVE_PLANES] = cw_planes_new,
+                                                  [CW_WAVE_DIPOLE] = cw_dipole_new,
+                                                  [CW_WAVE_CUSTOM] = cw_custom_new,
+                                                  [CW_WAVE_CURRENT] = cw_current_new};
+    if (count && !waves) return CW_FAIL(error, CW_INVALID, "a list of %zu waves is NULL", count);
+    for (size_t i = 0; i < count; i++) {
+        cw_wave_kind kind = waves[i].kind;
+        if ((size_t)kind >= sizeof makers / sizeof *makers)
+            return CW_FAIL(error, CW_INVALID, "wave %zu is of an unknown kind", i + 1);
+        if (incident && kind == CW_WAVE_CURRENT)
+            return CW_FAIL(error, CW_INVALID, "'incident' holds a current; move it to 'sources'");
+        if (!incident && (kind == CW_WAVE_PLANES || kind == CW_WAVE_CUSTOM))
+            return CW_FAIL(error, CW_INVALID,
+                           "'sources' takes dipoles and currents; move the wave to 'incident'");
+        cw_excitation *excitation;
+        CW_TRY(makers[kind](&waves[i], incident, all->setting, all->pool, &excitation, error));
+        excitation->wave = &waves[i];
+        all->list[all->count++] = excitation;
+    }
+    return CW_OK;
+}
+
+static cw_status add_initial(collection *all, const cw_vector_function *field, bool magnetic,
+                             cw_error *error) {
+    if (!field->call) return CW_OK;
+    cw_excitation *excitation;
+    CW_TRY(cw_initial_new(field, magnetic, all->setting, all->pool, &excitation, error));
+    all->list[all->count++] = excitation;
+    return CW_OK;
+}
+
+static void sum_up(cw_excitations *all, double *ports) {
+    all->begin = INFINITY;
+    all->end = -INFINITY;
+    for (size_t i = 0; i < all->count; i++) {
+        const cw_excitation *one = all->list[i];
+        if (one->home_inner > 0 && isfinite(one->home_inner)) ports[all->port_count++] = one->home_inner;
+        if (one->home_outer > 0 && isfinite(one->home_outer)) ports[all->port_count++] = one->home_outer;
+        if (!(one->peak > 0)) continue;
+        all->begin = fmin(all->begin, one->begin);
+        all->end = fmax(all->end, one->end);
+        all->peak = fmax(all->peak, one->peak);
+        all->spectrum.omega_max = fmax(all->spectrum.omega_max, one->spectrum.omega_max);
+        if (one->lmax > all->lmax) all->lmax = one->lmax;
+    }
+    all->port_count = cw_sort_unique(ports, all->port_count);
+    all->ports = ports;
+    if (!(all->peak > 0)) all->begin = all->end = 0;
+    for (size_t i = 0; i < all->count; i++)
+        if (all->list[i]->peak > 0 && all->spectrum.omega_max > 0)
+            cw_spectrum_add(&all->spectrum, &all->list[i]->spectrum, all->list[i]->peak / all->peak);
+}
+
+cw_status cw_excitations_new(const cw_scene *scene, const cw_setting *setting, cw_pool *pool,
+                             cw_excitations *excitations, cw_error *error) {
+    if (scene->incident_count > CW_MAX_WAVES || scene->source_count > CW_MAX_WAVES)
+        return CW_FAIL(error, CW_LIMIT, "the scene has more waves or sources than the limit of %d",
+                       CW_MAX_WAVES);
+    size_t most = scene->incident_count + scene->source_count + 2;
+    collection all = {setting, pool, NULL, 0};
+    double *ports;
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
+    CW_ALLOCATE(pool, all.list, most, error);
+    CW_ALLOCATE(pool, ports, 2 * most, error);
+    CW_TRY(add_waves(&all, scene->incident, scene->incident_count, true, error));
+    CW_TRY(add_waves(&all, scene->sources, scene->source_count, false, error));
+    CW_TRY(add_initial(&all, &scene->initial_E, false, error));
+    CW_TRY(add_initial(&all, &scene->initial_H, true, error));
+    *excitations = (cw_excitations){.count = all.count, .list = all.list};
+    sum_up(excitations, ports);
+    return CW_OK;
+}

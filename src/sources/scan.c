@@ -1,0 +1,262 @@
+/* When a caller's function of place and time is on, how strong it is, and in which band. */
+#include "sources/scan.h"
+
+#include "base/limits.h"
+#include "numerics/sort.h"
+#include "numerics/vector.h"
+#include "signals/band.h"
+#include "signals/signal.h"
+
+#include <cblas.h>
+#include <math.h>
+#include <string.h>
+
+enum {
+    PROBES = 6,
+    SCAN_TIMES = 1024,
+    BAND_TIMES = 2048,
+    PAST_POINTS = 512,
+    QUIET_STEPS = 3,
+    NOISE_POINTS = 24
+};
+
+static const double QUIET = 1e-3; /* of the tolerance */
+static const double MOST_NOISE = 1e-2;
+
+/* Takes each point's larger value of two times, and that time. The points share SCAN_TIMES times. */
+static cw_status sweep(cw_scan *scan, size_t count, const double *points, double *sizes, double *times,
+                       cw_error *error) {
+    CW_SCRATCH(scratch);
+    size_t batch = (2 * count + SCAN_TIMES - 1) / SCAN_TIMES, width = scan->sampler.width, first = 0;
+    double *values;
+    CW_ALLOCATE(&scratch, values, batch * width, error);
+    for (size_t j = 0; j < SCAN_TIMES; j++) {
+        size_t taken = count - first < batch ? count - first : batch;
+        double time = cw_spread(j) * scan->setting->duration;
+        CW_TRY(cw_sample(&scan->sampler, taken, points + 3 * first, time, values, error));
+        for (size_t i = 0; i < taken; i++) {
+            double size = cw_largest(width, values + i * width);
+            if (size > sizes[first + i]) sizes[first + i] = size, times[first + i] = time;
+        }
+        first = first + taken < count ? first + taken : 0;
+    }
+    scan->peak = cw_largest(count, sizes);
+    return CW_OK;
+}
+
+/* A sixth difference over a tiny step leaves nothing of a band within the limits, and 30 times any noise. */
+static cw_status noise_at(const cw_scan *scan, const double *point, double time, double *noise,
+                          cw_error *error) {
+    static const double SIXTH[] = {1, -6, 15, -20, 15, -6, 1};
+    double values[CW_MAX_WIDTH], sum[CW_MAX_WIDTH] = {0}, step = 1e-8 * scan->setting->duration;
+    for (int j = 0; j < 7; j++) {
+        CW_TRY(cw_sample(&scan->sampler, 1, point, time + j * step, values, error));
+        cblas_daxpy((int)scan->sampler.width, SIXTH[j], values, 1, sum, 1);
+    }
+    *noise = cw_largest(scan->sampler.width, sum) / (30 * scan->peak);
+    return CW_OK;
+}
+
+/* Of several strong places the noisiest is left out, since it may hold a jump. */
+static cw_status measure_noise(cw_scan *scan, size_t count, const double *points, const double *sizes,
+                               const double *times, cw_error *error) {
+    double noises[NOISE_POINTS + 1] = {0};
+    size_t found = 1;
+    for (size_t i = 0; i < count && found <= NOISE_POINTS; i++)
+        if (sizes[i] > 0.3 * scan->peak)
+            CW_TRY(noise_at(scan, points + 3 * i, times[i], &noises[found++], error));
+    found = cw_sort_unique(noises, found);
+    scan->noise = found > 1 ? noises[found - 2] : 0;
+    if (scan->noise < MOST_NOISE) return CW_OK;
+    return CW_FAIL(error, CW_LIMIT,
+                   "'%s' is noise, or varies too fast for the limits: it changes within 1e-8 of the "
+                   "duration. " CW_UNITS_HINT,
+                   scan->name);
+}
+
+/* Copies the strongest point, then others that are not much weaker, until there are `most`. */
+static size_t choose_probes(size_t count, const double *points, const double *sizes, size_t most,
+                            double *probes) {
+    size_t strongest = cblas_idamax((int)count, sizes, 1), chosen = 1;
+    memcpy(probes, points + 3 * strongest, 3 * sizeof *probes);
+    for (size_t i = 0; i < count && chosen < most; i++)
+        if (i != strongest && sizes[i] > 1e-4 * sizes[strongest])
+            memcpy(probes + 3 * chosen++, points + 3 * i, 3 * sizeof *probes);
+    return chosen;
+}
+
+static cw_status size_at(const cw_scan *scan, size_t count, const double *points, double time, double *size,
+                         cw_error *error) {
+    CW_SCRATCH(scratch);
+    double *values;
+    CW_ALLOCATE(&scratch, values, count * scan->sampler.width, error);
+    CW_TRY(cw_sample(&scan->sampler, count, points, time, values, error));
+    *size = cw_largest(count * scan->sampler.width, values);
+    return CW_OK;
+}
+
+/* Steps back until the function stays quiet; `delay` is 0 if it never does. A formula need not hold before
+ * t = 0, so a failure there only ends the search. */
+static cw_status search_past(cw_scan *scan, size_t count, const double *points, double *delay,
+                             cw_error *error) {
+    const cw_setting *setting = scan->setting;
+    double step = fmin(setting->radius, setting->duration) / 16, peak = scan->peak, time = 0, quiet_from = 0;
+    *delay = 0;
+    for (int quiet = 0; quiet < QUIET_STEPS;) {
+        double size;
+        time -= fmax(step, -time / 16);
+        if (-time > 8 * (setting->duration + setting->radius)) return CW_OK;
+        cw_status status = size_at(scan, count, points, time, &size, error);
+        if (status != CW_OK) return status == CW_CALLBACK ? CW_OK : status;
+        peak = fmax(peak, size);
+        quiet = size <= QUIET * setting->tolerance * peak ? quiet + 1 : 0;
+        if (quiet == 1) quiet_from = time;
+    }
+    scan->begin = quiet_from;
+    scan->peak = peak;
+    *delay = cw_suggested_delay(-quiet_from);
+    return CW_OK;
+}
+
+static cw_status find_beginning(cw_scan *scan, size_t count, const double *points, cw_error *error) {
+    const cw_setting *setting = scan->setting;
+    double present, delay;
+    CW_TRY(size_at(scan, count, points, 0, &present, error));
+    scan->peak = fmax(scan->peak, present);
+    if (present <= QUIET * setting->tolerance * scan->peak) return CW_OK;
+    CW_TRY(search_past(scan, count, points, &delay, error));
+    if (present <= setting->tolerance * scan->peak) return CW_OK;
+    scan->abrupt = delay == 0;
+    if (!scan->abrupt)
+        cw_warn(
+            setting->observer,
+            "%s is already in the ball at t = 0, at %.2g of its peak, so the run starts at t = %.3g, where "
+            "its formula seems to begin. A further delay of %g would do to start in an empty ball",
+            scan->noun, present / scan->peak, scan->begin, delay);
+    else
+        cw_warn(setting->observer,
+                "%s is already in the ball at t = 0, at %.2g of its peak, and has no beginning, so no delay "
+                "would do. It is switched on abruptly, and the fields will miss the tolerance; give it an "
+                "envelope that rises smoothly after t = 0",
+                scan->noun, present / scan->peak);
+    return CW_OK;
+}
+
+static cw_status find_band(const cw_scan *scan, size_t count, const double *probes, cw_spectrum *spectrum,
+                           cw_error *error) {
+    const cw_setting *setting = scan->setting;
+    cw_band_request request = {.sampler = scan->sampler,
+                               .probe_count = count,
+                               .probes = probes,
+                               .begin = scan->begin,
+                               .end = setting->duration,
+                               .fade = (setting->duration - scan->begin) / 2,
+                               .first_count = BAND_TIMES,
+                               .guess = fmax(scan->guess, scan->spectrum.omega_max),
+                               .tolerance = setting->tolerance,
+                               .noise = scan->noise,
+                               .name = scan->name,
+                               .observer = setting->observer};
+    return cw_band_find(&request, spectrum, error);
+}
+
+cw_status cw_scan_run(cw_scan *scan, size_t point_count, const double *points, cw_error *error) {
+    CW_SCRATCH(scratch);
+    double *sizes, *times, probes[3 * PAST_POINTS];
+    CW_ALLOCATE(&scratch, sizes, point_count, error);
+    CW_ALLOCATE(&scratch, times, point_count, error);
+    CW_TRY(sweep(scan, point_count, points, sizes, times, error));
+    if (scan->peak == 0) return CW_OK;
+    CW_TRY(measure_noise(scan, point_count, points, sizes, times, error));
+    size_t count = choose_probes(point_count, points, sizes, PAST_POINTS / 2, probes);
+    size_t others = point_count < PAST_POINTS / 2 ? point_count : PAST_POINTS / 2;
+    memcpy(probes + 3 * count, points, 3 * others * sizeof *probes);
+    CW_TRY(find_beginning(scan, count + others, probes, error));
+    return find_band(scan, count < PROBES ? count : PROBES, probes, &scan->spectrum, error);
+}
+
+cw_status cw_scan_timeline(const cw_scan *scan, cw_pool *pool, cw_timeline *timeline, cw_error *error) {
+    const cw_setting *setting = scan->setting;
+    double omega = fmax(scan->spectrum.omega_max, scan->guess);
+    double margin = fmin(50 / omega, (setting->duration - scan->begin) / 2);
+    return cw_timeline_new(scan->begin, setting->duration + margin, omega, setting->tolerance / 30, pool,
+                           timeline, error);
+}
+
+/* The points whose histories differ most from one another: each is farthest from the span of the last. */
+static cw_status choose_distinct(const cw_separation *separation, size_t width, size_t point_count,
+                                 const double *points, double *probes, size_t *count, cw_error *error) {
+    CW_SCRATCH(scratch);
+    size_t rank = separation->rank, size = point_count * width;
+    double *squares, *shadows, *basis, scale = 1 / separation->peak;
+    CW_ALLOCATE(&scratch, squares, size, error);
+    CW_ALLOCATE(&scratch, shadows, size, error);
+    CW_ALLOCATE(&scratch, basis, PROBES * rank, error);
+    for (size_t k = 0; k < rank; k++)
+        for (size_t i = 0; i < size; i++) squares[i] += pow(scale * separation->snapshots[k * size + i], 2);
+    for (*count = 0; *count < PROBES && *count < rank; ++*count) {
+        size_t best = cblas_idamax((int)size, squares, 1);
+        double *unit = basis + *count * rank;
+        if (squares[best] < 1e-13) break;
+        memcpy(probes + 3 * *count, points + 3 * (best / width), 3 * sizeof *probes);
+        for (size_t k = 0; k < rank; k++) unit[k] = scale * separation->snapshots[k * size + best];
+        for (const double *other = basis; other < unit; other += rank)
+            cblas_daxpy((int)rank, -cblas_ddot((int)rank, other, 1, unit, 1), other, 1, unit, 1);
+        cblas_dscal((int)rank, 1 / cblas_dnrm2((int)rank, unit, 1), unit, 1);
+        cblas_dgemv(CblasRowMajor, CblasTrans, (int)rank, (int)size, scale, separation->snapshots, (int)size,
+                    unit, 1, 0, shadows, 1);
+        for (size_t i = 0; i < size; i++) squares[i] -= shadows[i] * shadows[i];
+    }
+    return CW_OK;
+}
+
+/* Measures the band again where the separation has shown the function to be most varied. */
+static cw_status review_band(cw_scan *scan, const cw_separation *separation, size_t point_count,
+                             const double *points, cw_error *error) {
+    double probes[3 * PROBES];
+    size_t count;
+    cw_spectrum found, both = {0};
+    if (separation->rank == 0) return CW_OK;
+    CW_TRY(choose_distinct(separation, scan->sampler.width, point_count, points, probes, &count, error));
+    if (count == 0) return CW_OK;
+    CW_TRY(find_band(scan, count, probes, &found, error));
+    cw_spectrum_add(&both, &scan->spectrum, 0.5);
+    cw_spectrum_add(&both, &found, 0.5);
+    scan->spectrum = both;
+    return CW_OK;
+}
+
+cw_status cw_scan_separate(cw_scan *scan, size_t point_count, const double *points, double accuracy,
+                           cw_pool *pool, cw_pool *snapshot_pool, cw_separation *separation,
+                           cw_error *error) {
+    for (bool reviewed = false;; reviewed = true) {
+        CW_SCRATCH(snapshots);
+        cw_timeline timeline;
+        double omega = fmax(scan->spectrum.omega_max, scan->guess);
+        CW_TRY(cw_scan_timeline(scan, pool, &timeline, error));
+        cw_separation_request request = {.sampler = scan->sampler,
+                                         .timeline = &timeline,
+                                         .point_count = point_count,
+                                         .points = points,
+                                         .accuracy = fmax(accuracy, 30 * scan->noise),
+                                         .least_peak = 1e-4 * scan->peak,
+                                         .observer = scan->setting->observer};
+        CW_TRY(cw_separate(&request, pool, &snapshots, separation, error));
+        if (!reviewed) CW_TRY(review_band(scan, separation, point_count, points, error));
+        if (scan->spectrum.omega_max > 1.05 * omega) continue;
+        cw_pool_merge(snapshot_pool, &snapshots);
+        return CW_OK;
+    }
+}
+
+void cw_scan_warn_if_rough(const cw_scan *scan) {
+    if (100 * scan->noise > scan->setting->tolerance)
+        cw_warn(scan->setting->observer,
+                "the values of %s are noisy, by %.1g of their peak, so the fields may be off by about %.1g",
+                scan->noun, scan->noise, fmin(1, 100 * scan->noise));
+    if (!scan->abrupt && scan->spectrum.rough && scan->spectrum.tail > scan->setting->tolerance)
+        cw_warn(scan->setting->observer,
+                "%s is not smooth in time: it has a jump or a kink. Frequencies above omega = %.3g are "
+                "left out, so the fields may be off by %.1g of their peak",
+                scan->noun, scan->spectrum.omega_max, scan->spectrum.tail);
+}
