@@ -16,7 +16,8 @@ MAKEFLAGS += --no-print-directory --no-builtin-rules $(if $(filter 0,$(MAKELEVEL
 .DELETE_ON_ERROR:
 
 VERSION := $(shell sed -n 's/^.define CW_VERSION "\(.*\)"/\1/p' src/include/cloakwave.h)
-SONAME := libcloakwave.so.$(firstword $(subst ., ,$(VERSION)))
+# Raised with every release that changes the layout of a public struct.
+SONAME := libcloakwave.so.1
 
 .PHONY: all clean
 all: $(BUILD)/cloakwave $(BUILD)/cloakwave.so $(BUILD)/libcloakwave.so $(BUILD)/libcloakwave.a

@@ -10,7 +10,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#define CW_VERSION "0.1.0"
+#define CW_VERSION "0.2.0"
 
 #if defined(__GNUC__)
 #define CW_API __attribute__((visibility("default")))

@@ -1,9 +1,9 @@
--- From the project's root: luarocks --lua-version=5.4 make lua/cloakwave-0.1.0-1.rockspec
+-- From the project's root: luarocks --lua-version=5.4 make lua/cloakwave-0.2.0-1.rockspec
 rockspec_format = "3.0"
 package = "cloakwave"
-version = "0.1.0-1"
+version = "0.2.0-1"
 
-source = { url = "cloakwave-0.1.0.tar.gz" } -- what `make dist` writes
+source = { url = "cloakwave-0.2.0.tar.gz" } -- what `make dist` writes
 
 description = {
   summary = "Electromagnetic waves in time around spherically layered objects",
