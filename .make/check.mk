@@ -2,16 +2,21 @@
 
 C_TESTS := $(patsubst tests/c/%.c,%,$(wildcard tests/c/*.c))
 LUA_TESTS := $(patsubst tests/lua/%_spec.lua,%,$(wildcard tests/lua/*_spec.lua))
-SPEC ?= %
+SLOW_TESTS := $(patsubst tests/lua/%_spec.lua,%,$(wildcard tests/lua/slow/*_spec.lua))
+SPEC ?= $(LUA_TESTS) $(C_TESTS)
 CHOSEN_C := $(filter $(SPEC),$(C_TESTS))
-CHOSEN_LUA := $(filter $(SPEC),$(filter-out $(if $(SANITIZED),install packages),$(LUA_TESTS)))
+CHOSEN_LUA := $(filter $(SPEC),$(filter-out $(if $(SANITIZED),install packages),$(LUA_TESTS) $(SLOW_TESTS)))
 LOGS := $(CHOSEN_LUA:%=$(BUILD)/logs/%_spec.tap) $(CHOSEN_C:%=$(BUILD)/logs/%.tap)
 
-.PHONY: test suite sanitize fuzz lint lint-files
+.PHONY: test test-slow suite sanitize fuzz lint lint-files
 
 test:
 	@$(NEED) run movies test
 	@$(MAKE) suite
+
+test-slow:
+	@$(NEED) run movies test
+	@$(MAKE) suite SPEC='slow/%' TEST_SECONDS=1800
 
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -fno-omit-frame-pointer
 

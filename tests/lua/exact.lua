@@ -58,4 +58,35 @@ function exact.case(name, changes)
   return assert(loadfile(("tests/data/%s.lua"):format(name), "t", environment))()
 end
 
+local function flatten(value, into)
+  if type(value) == "number" then
+    into[#into + 1] = value
+  elseif value.re then
+    table.move({ value.re, value.im }, 1, 2, #into + 1, into)
+  else
+    for _, item in ipairs(value) do
+      flatten(item, into)
+    end
+  end
+  return into
+end
+
+---Runs a case of tests/data/values, which returns rows { label, result, exact [, limit] }. Each result must lie within
+---its limit, by default 1e-6, of the row's largest exact number.
+---@param name string
+function exact.values(name)
+  local rows = dofile(("tests/data/values/%s.lua"):format(name))
+  assert(#rows > 0, "no rows for " .. name)
+  for _, row in ipairs(rows) do
+    local got, expected, peak = flatten(row[2], {}), flatten(row[3], {}), 0
+    assert(#got == #expected, ("%s: %d numbers for %d"):format(row[1], #got, #expected))
+    for _, value in ipairs(expected) do
+      peak = math.max(peak, math.abs(value))
+    end
+    for i, value in ipairs(expected) do
+      assert(math.abs(got[i] - value) <= (row[4] or 1e-6) * peak, ("%s: %.12g for %.12g"):format(row[1], got[i], value))
+    end
+  end
+end
+
 return exact
