@@ -156,7 +156,7 @@ static bool holds_dipole(const cw_expansion *expansion, size_t element) {
     double r = expansion->mesh->edges[element + 1];
     for (size_t i = 0; i < expansion->excitation_count; i++) {
         const cw_excitation *source = expansion->excitations[i];
-        bool at_home = source->incident || (source->home_inner < r && r <= source->home_outer);
+        bool at_home = source->incident || (source->scattered_inner < r && r <= source->scattered_outer);
         if (at_home && source->wave && source->wave->kind == CW_WAVE_DIPOLE) return true;
     }
     return false;

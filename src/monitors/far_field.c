@@ -64,7 +64,8 @@ static size_t choose_element(const cw_expansion *expansion) {
     for (size_t i = 0; i < expansion->excitation_count; i++) {
         const cw_excitation *source = expansion->excitations[i];
         if (!source->add_field) return expansion->mesh->element_count - 1;
-        radius = fmax(radius, isfinite(source->home_outer) ? source->home_outer : source->home_inner);
+        radius = fmax(radius,
+                      isfinite(source->scattered_outer) ? source->scattered_outer : source->scattered_inner);
     }
     return cw_mesh_element_at(expansion->mesh, radius * (1 + 10 * CW_TOUCHING));
 }

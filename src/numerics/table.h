@@ -15,7 +15,7 @@ typedef struct {
     const double *breaks; /* the edges at which the value or a low derivative jumps */
     double peak;          /* the largest magnitude met */
     bool constant;
-    bool rough;      /* some piece missed the tolerance: noise, or a singularity */
+    bool nonsmooth;  /* some piece missed the tolerance: noise, or a singularity */
     double accuracy; /* the tolerance that was met away from singularities: above the request's for noise */
 } cw_table;
 

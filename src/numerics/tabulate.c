@@ -265,7 +265,7 @@ cw_status cw_table_new(const cw_function *function, const cw_table_request *requ
     *table = (cw_table){0};
     while (b.tolerance < 1e6) {
         bool covered;
-        CW_TRY(cover(&b, &covered, &table->rough));
+        CW_TRY(cover(&b, &covered, &table->nonsmooth));
         if (covered) return publish(&b, pool, table);
         CW_TRY(relax(&b));
     }

@@ -10,7 +10,7 @@
 enum { DOUBTFUL_COUNT = 8192, MAX_COUNT = 1 << 18, MAX_GUESSED_COUNT = 1 << 21, STRETCHES = 8 };
 
 /* Until the sampling is this much denser than at first, a slow tail may be that of a short, smooth pulse. */
-enum { ROUGH_REFINEMENT = 16 };
+enum { NONSMOOTH_REFINEMENT = 16 };
 
 typedef struct {
     const cw_band_request *request;
@@ -27,7 +27,7 @@ static void release_record(record *r) {
 static cw_status densify(record *r, size_t count, cw_error *error) {
     const cw_band_request *request = r->request;
     CW_SCRATCH(scratch);
-    double *values, *row, spacing = (request->end + request->fade - request->begin) / (double)count;
+    double *values, *row, spacing = (request->end + request->taper - request->begin) / (double)count;
     CW_ALLOCATE(&scratch, values, r->series_count * count, error);
     CW_ALLOCATE(&scratch, row, r->series_count, error);
     for (size_t j = 0; j < count; j++) {
@@ -95,7 +95,7 @@ static cw_status is_aliased(const record *r, const cw_spectrum *spectrum, bool *
     }
     *aliased =
         misfits >
-        (spectrum->rough ? sizes / 2 : fmax(30 * request->tolerance + 300 * request->noise, 1e-8) * peak);
+        (spectrum->nonsmooth ? sizes / 2 : fmax(30 * request->tolerance + 300 * request->noise, 1e-8) * peak);
     return CW_OK;
 }
 
@@ -122,7 +122,7 @@ static cw_status is_hopeless(const record *r, double finest, bool *hopeless, cw_
 cw_status cw_band_find(const cw_band_request *request, cw_spectrum *spectrum, cw_error *error) {
     __attribute__((cleanup(release_record)))
     record r = {.request = request, .series_count = request->probe_count * request->sampler.width};
-    double span = request->end + request->fade - request->begin, previous = 0;
+    double span = request->end + request->taper - request->begin, previous = 0;
     double needed = 1.3 * request->guess * span / CW_PI;
     size_t count = request->first_count;
     while ((double)count < needed && count <= MAX_GUESSED_COUNT) count *= 2;
@@ -135,13 +135,13 @@ cw_status cw_band_find(const cw_band_request *request, cw_spectrum *spectrum, cw
                               .count = count,
                               .values = r.values,
                               .spacing = r.spacing,
-                              .fade_out = (size_t)(request->fade / r.spacing),
+                              .taper_out = (size_t)(request->taper / r.spacing),
                               .accuracy = 3 * request->noise,
                               .emphasis = request->emphasis};
         CW_TRY(cw_spectrum_of_samples(&samples, request->tolerance, spectrum, &resolved, error));
         if (spectrum->omega_max == 0) return CW_OK;
         /* A rough function is never resolved, but the place where its tail is cut settles. */
-        bool settled = count >= ROUGH_REFINEMENT * request->first_count &&
+        bool settled = count >= NONSMOOTH_REFINEMENT * request->first_count &&
                        spectrum->omega_max * r.spacing < CW_PI / 4 && spectrum->omega_max < 1.3 * previous;
         previous = spectrum->omega_max;
         if (count >= DOUBTFUL_COUNT) CW_TRY(is_hopeless(&r, span / (double)most, &hopeless, error));

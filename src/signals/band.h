@@ -10,7 +10,7 @@ typedef struct {
     size_t probe_count;
     const double *probes;
     double begin, end;  /* the function counts as zero before `begin` */
-    double fade;        /* for so long after `end` it is faded out, so that the end is no jump */
+    double taper;       /* for so long after `end` it is tapered off, so that the end is no jump */
     size_t first_count; /* of samples; a feature that fits between them is missed */
     double guess;       /* of omega_max, or 0; sampling starts at least this dense */
     double tolerance;

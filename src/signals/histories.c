@@ -33,8 +33,8 @@ static cw_status sampled_spectrum(const cw_histories *histories, size_t count, d
                                 .count = count,
                                 .values = values,
                                 .spacing = spacing,
-                                .fade_in = (size_t)(histories->fade_in / spacing),
-                                .fade_out = (size_t)(histories->fade_out / spacing),
+                                .taper_in = (size_t)(histories->taper_in / spacing),
+                                .taper_out = (size_t)(histories->taper_out / spacing),
                                 .accuracy = histories->accuracy,
                                 .emphasis = histories->emphasis,
                                 .band_limited = histories->band_limited};
@@ -59,7 +59,7 @@ cw_status cw_histories_spectrum(const cw_histories *histories, double tolerance,
 double cw_table_spacing(const cw_table *table, double level) {
     const double length = table->edges[table->piece_count] - table->edges[0];
     const double narrow =
-        table->break_count > 0 || table->rough ? length / (double)table->piece_count / 16 : 0;
+        table->break_count > 0 || table->nonsmooth ? length / (double)table->piece_count / 16 : 0;
     double spacing = length;
     for (size_t piece = 0; piece < table->piece_count; piece++) {
         const double *terms = table->coefficients + piece * CW_TABLE_TERMS;

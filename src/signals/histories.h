@@ -16,8 +16,8 @@ typedef struct {
     const void *context;
     size_t series_count;
     double low, high;
-    double fade_in, fade_out; /* as times */
-    double spacing;           /* to try first */
+    double taper_in, taper_out; /* as times */
+    double spacing;             /* to try first */
     double accuracy;
     int emphasis;
     bool band_limited;

@@ -17,7 +17,7 @@ static const double PASS = 0.7, STOP = 1.3;
 typedef struct {
     double low, spacing;
     size_t size;      /* a power of two, for which the transforms cannot fail */
-    size_t margin;    /* samples that are faded at each end */
+    size_t margin;    /* samples that are tapered at each end */
     double *samples;  /* of the noisy function */
     double *spectrum; /* theirs */
     double *filtered; /* samples, or in the end the Gaussians' weights */
@@ -93,7 +93,7 @@ static cw_status sample(const cw_smoothing *request, const cw_function *function
             return CW_FAIL(error, CW_INVALID, "the signal is not finite at t = %g", time);
         g->spectrum[i] = g->samples[i];
     }
-    cw_fade(g->spectrum, g->size, g->margin, g->margin);
+    cw_taper(g->spectrum, g->size, g->margin, g->margin);
     (void)gsl_fft_real_radix2_transform(g->spectrum, 1, g->size);
     return CW_OK;
 }

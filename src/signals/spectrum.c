@@ -11,7 +11,7 @@
 enum { BINS = CW_SPECTRUM_BINS };
 
 /* Both in units of the main band, which holds 99% of the energy. */
-static const double ROUGH_CUT = 2.5, WIDE = 6, LONGEST_SLOW_TAIL = 8;
+static const double NONSMOOTH_CUT = 2.5, WIDE = 6, LONGEST_SLOW_TAIL = 8;
 
 /* ---- Lines ---- */
 
@@ -72,14 +72,14 @@ static bool find_band(double *lines, size_t count, double step, int emphasis, bo
     size_t needed = lines_needed(lines, count, level);
     const bool resolved = (double)needed < 0.8 * (double)count;
     const bool wide = !band_limited && (double)needed > WIDE * (double)bulk;
-    *spectrum = (cw_spectrum){.rough = !resolved};
+    *spectrum = (cw_spectrum){.nonsmooth = !resolved};
     if (resolved && wide && falls_as_a_power(lines, count, needed, level)) {
         /* Such a tail is too long for the usual margin, and its sum overstates it. */
         needed = lines_needed(lines, count, tolerance / 5);
-        spectrum->rough = (double)needed > LONGEST_SLOW_TAIL * (double)bulk;
+        spectrum->nonsmooth = (double)needed > LONGEST_SLOW_TAIL * (double)bulk;
     }
-    if (spectrum->rough) {
-        needed = (size_t)fmin((double)needed, ROUGH_CUT * (double)bulk);
+    if (spectrum->nonsmooth) {
+        needed = (size_t)fmin((double)needed, NONSMOOTH_CUT * (double)bulk);
         spectrum->tail = fmin(1, fmax(level, sum_from(lines, needed, count)));
     }
     spectrum->omega_max = fmax(0, (double)needed - 0.5) * step;
@@ -101,7 +101,7 @@ static double bump(size_t index, size_t length) {
     return exp(-beta * (1 - sqrt(1 - x * x)));
 }
 
-static void fade_from(double *end, ptrdiff_t stride, size_t length) {
+static void taper_from(double *end, ptrdiff_t stride, size_t length) {
     double whole = 0, so_far = 0;
     for (size_t i = 0; i < length; i++) whole += bump(i, length);
     for (size_t i = 0; i < length; i++) {
@@ -110,10 +110,10 @@ static void fade_from(double *end, ptrdiff_t stride, size_t length) {
     }
 }
 
-void cw_fade(double *values, size_t count, size_t fade_in, size_t fade_out) {
+void cw_taper(double *values, size_t count, size_t taper_in, size_t taper_out) {
     if (count == 0) return;
-    fade_from(values, 1, fade_in < count ? fade_in : count);
-    fade_from(values + count - 1, -1, fade_out < count ? fade_out : count);
+    taper_from(values, 1, taper_in < count ? taper_in : count);
+    taper_from(values + count - 1, -1, taper_out < count ? taper_out : count);
 }
 
 /* Raises each line to the squared modulus of this series' transform. */
@@ -141,7 +141,7 @@ cw_status cw_spectrum_of_samples(const cw_samples *samples, double tolerance, cw
     CW_ALLOCATE(&scratch, series, size, error);
     CW_ALLOCATE(&scratch, lines, size / 2, error);
     for (size_t i = 0; i < count; i++) window[i] = 1 / peak;
-    cw_fade(window, count, samples->fade_in, samples->fade_out);
+    cw_taper(window, count, samples->taper_in, samples->taper_out);
     for (size_t s = 0; s < samples->series_count; s++) {
         for (size_t i = 0; i < count; i++) series[i] = window[i] * samples->values[s * count + i];
         memset(series + count, 0, (size - count) * sizeof *series);
@@ -181,7 +181,7 @@ static void deposit_all(cw_spectrum *sum, const cw_spectrum *other, double weigh
 void cw_spectrum_add(cw_spectrum *sum, const cw_spectrum *other, double weight) {
     const cw_spectrum first = *sum;
     *sum = (cw_spectrum){.omega_max = fmax(first.omega_max, other->omega_max),
-                         .rough = first.rough || other->rough,
+                         .nonsmooth = first.nonsmooth || other->nonsmooth,
                          .tail = first.tail + weight * other->tail};
     deposit_all(sum, &first, 1);
     deposit_all(sum, other, weight);
@@ -189,7 +189,7 @@ void cw_spectrum_add(cw_spectrum *sum, const cw_spectrum *other, double weight) 
 
 void cw_spectrum_cut(cw_spectrum *spectrum, double least_omega) {
     const double bulk = (double)main_band(spectrum->share, BINS) * spectrum->omega_max / BINS;
-    cw_spectrum jump = {.omega_max = fmax(ROUGH_CUT * bulk, least_omega), .rough = true, .tail = 0.5};
+    cw_spectrum jump = {.omega_max = fmax(NONSMOOTH_CUT * bulk, least_omega), .nonsmooth = true, .tail = 0.5};
     const double carrier = cw_spectrum_mean(spectrum) / jump.omega_max * BINS;
     for (int k = 0; k < BINS; k++) jump.share[k] = 1 / (2 * CW_PI * fmax(4, fabs(k + 0.5 - carrier)));
     cw_spectrum_add(spectrum, &jump, 1);

@@ -9,10 +9,10 @@ enum { CW_SPECTRUM_BINS = 128 };
 /* share[k] bounds the part of the field's peak that the frequencies in bin k carry at any one time, so
  * the shares add up to about 1. Bin k covers [k, k + 1] omega_max / CW_SPECTRUM_BINS. */
 typedef struct {
-    double omega_max; /* the shares above it add up to less than tolerance / 30, unless `rough` */
+    double omega_max; /* the shares above it add up to less than tolerance / 30, unless `nonsmooth` */
     double share[CW_SPECTRUM_BINS];
-    bool rough;  /* a kink, jump or noise has a slow tail, cut off at a few times the main band */
-    double tail; /* where `rough`, an estimate of the share above omega_max */
+    bool nonsmooth; /* a kink, jump or noise has a slow tail, cut off at a few times the main band */
+    double tail;    /* where `nonsmooth`, an estimate of the share above omega_max */
 } cw_spectrum;
 
 /* One or more histories of a wave, such as its components at several points, at equal steps of time. */
@@ -20,16 +20,16 @@ typedef struct {
     size_t series_count, count;
     const double *values; /* [series][count] */
     double spacing;
-    /* So many samples at each end lie outside the run. They are faded out, so that the end does not count as
-     * a jump; a fade that lasts T widens the band of what is still on there by about 40 / T. */
-    size_t fade_in, fade_out;
+    /* So many samples at each end lie outside the run. They are tapered off, so that the end does not count
+     * as a jump; a taper that lasts T widens the band of what is still on there by about 40 / T. */
+    size_t taper_in, taper_out;
     double accuracy;   /* noise relative to the peak, which is ignored; 0 for rounding alone */
     int emphasis;      /* shares above the mean frequency grow as omega to this power */
     bool band_limited; /* by a filter, so a slow tail ends, and is not cut off */
 } cw_samples;
 
 /* The shares are relative to the largest sample. `resolved` is false where the spectrum has not fallen to the
- * tolerance well below pi / spacing: sample more densely, or accept the result, which is then `rough`.
+ * tolerance well below pi / spacing: sample more densely, or accept the result, which is then `nonsmooth`.
  * Silent samples give omega_max = 0. */
 cw_status cw_spectrum_of_samples(const cw_samples *samples, double tolerance, cw_spectrum *spectrum,
                                  bool *resolved, cw_error *error);
@@ -39,8 +39,8 @@ cw_status cw_spectrum_of_samples(const cw_samples *samples, double tolerance, cw
 bool cw_spectrum_of_lines(double *lines, size_t count, double step, int emphasis, double tolerance,
                           cw_spectrum *spectrum);
 
-/* Multiplies the first and last of `count` values by the fades that cw_samples describes. */
-void cw_fade(double *values, size_t count, size_t fade_in, size_t fade_out);
+/* Multiplies the first and last of `count` values by the tapers that cw_samples describes. */
+void cw_taper(double *values, size_t count, size_t taper_in, size_t taper_out);
 
 /* The mean frequency, weighted by energy: the carrier of a narrow band. */
 double cw_spectrum_mean(const cw_spectrum *spectrum);

@@ -63,7 +63,7 @@ typedef struct {
     double calls, budget; /* of the table being made */
 
     double peak, rate, spacing; /* from the first look */
-    double fade;                /* the room that a fade would like */
+    double taper;               /* the room that a taper would like */
     double before, after;       /* the room that it has */
     double growth;              /* the peak in that room, over the peak in the run */
     double accuracy;            /* of the final table */
@@ -136,11 +136,11 @@ static cw_status expect_frequency(survey *s, double omega, cw_error *error) {
     return CW_OK;
 }
 
-/* How far from `end` the function stays defined and within MAX_GROWTH of its peak, up to a fade's length. */
+/* How far from `end` the function stays defined and within MAX_GROWTH of its peak, up to a taper's length. */
 static cw_status find_room(survey *s, double end, double sign, double *room, cw_error *error) {
     *room = 0;
     for (int i = 1; i <= PROBES && s->growth < MAX_GROWTH; i++) {
-        const double distance = s->fade * pow((double)i / PROBES, 1.5);
+        const double distance = s->taper * pow((double)i / PROBES, 1.5);
         double value;
         const cw_status status = evaluate(s, end + sign * distance, &value, error);
         if (status != CW_OK) return is_the_functions_fault(status) ? CW_OK : status;
@@ -171,7 +171,7 @@ static cw_status first_look(survey *s, cw_error *error) {
         s->open = scan(&table, level, table.edges[1]).peak > 0;
         CW_TRY(look_back(s, level, error));
     }
-    s->fade = fmin(s->high - s->low, CW_FADE_PHASE / s->rate);
+    s->taper = fmin(s->high - s->low, CW_TAPER_PHASE / s->rate);
     s->growth = 1;
     if (s->peak > 0) CW_TRY(find_room(s, s->high, 1, &s->after, error));
     if (s->peak > 0 && s->open) CW_TRY(find_room(s, s->low, -1, &s->before, error));
@@ -193,7 +193,7 @@ static cw_status low_pass(survey *s, cw_smoothing request, cw_pool *pool, cw_err
     const double slowest = request.cutoff > 0 ? request.cutoff : s->rate;
     request.low = s->low - (s->open ? s->before : fmin(CW_RINGING_PHASE / slowest, 5 * (s->high - s->low)));
     request.high = s->high + s->after;
-    request.margin = s->fade;
+    request.margin = s->taper;
     cw_function function = {.call = evaluate_within, .user = s};
     bool smoothed;
     CW_TRY(cw_smooth(&request, pool, &function, &smoothed, error));
@@ -224,7 +224,7 @@ static cw_status remove_noise(survey *s, cw_pool *pool, cw_error *error) {
 
 /* Detail that the budget does not cover counts as noise. */
 static cw_status final_table(survey *s, cw_pool *pool, cw_table *table, cw_error *error) {
-    const double rounding = 4 * DBL_EPSILON * (10 + s->rate * (fmax(-s->low, s->high) + s->fade));
+    const double rounding = 4 * DBL_EPSILON * (10 + s->rate * (fmax(-s->low, s->high) + s->taper));
     const double wanted =
         fmax(1e-4 * s->request->tolerance / pow(30, s->request->derivatives) / s->growth, rounding);
     double tolerance = wanted;
@@ -234,7 +234,7 @@ static cw_status final_table(survey *s, cw_pool *pool, cw_table *table, cw_error
         status = tabulate(s, tolerance, pool, table, error);
     }
     CW_TRY(status);
-    table->rough = table->rough || tolerance > wanted;
+    table->nonsmooth = table->nonsmooth || tolerance > wanted;
     s->accuracy = table->accuracy;
     return CW_OK;
 }
@@ -250,13 +250,13 @@ static cw_status find_spectrum(const survey *s, cw_waveform *waveform, cw_error 
                             .band_limited = s->low_passed,
                             .emphasis = s->request->emphasis};
     for (size_t i = 0; i < table->break_count; i++) { /* a jump outside the run is of no concern */
-        if (table->breaks[i] < s->low) history.low = table->breaks[i] + 1e-9 * s->fade;
-        if (table->breaks[i] > s->high) history.high = fmin(history.high, table->breaks[i] - 1e-9 * s->fade);
+        if (table->breaks[i] < s->low) history.low = table->breaks[i] + 1e-9 * s->taper;
+        if (table->breaks[i] > s->high) history.high = fmin(history.high, table->breaks[i] - 1e-9 * s->taper);
     }
     const double share = waveform->peak / table->peak,
-                 least_fade = (s->growth < MAX_GROWTH ? 0.3 : 0.01) * s->fade;
-    history.fade_in = s->open ? fmax(s->low - history.low, least_fade) : 0;
-    history.fade_out = fmax(history.high - s->high, least_fade);
+                 least_taper = (s->growth < MAX_GROWTH ? 0.3 : 0.01) * s->taper;
+    history.taper_in = s->open ? fmax(s->low - history.low, least_taper) : 0;
+    history.taper_out = fmax(history.high - s->high, least_taper);
     history.spacing = cw_table_spacing(table, fmax(silence(s) * share, 10 * s->accuracy));
     double peak;
     return cw_histories_spectrum(&history, s->request->tolerance * share, &waveform->spectrum, &peak, error);
@@ -307,11 +307,12 @@ static cw_status round_corners(survey *s, cw_pool *pool, cw_waveform *waveform, 
     cw_waveform rough = *waveform;
     /* However slow the signal, a front that is a tenth of the ball thick costs little. */
     const double crossing = fmax(request->most_lag - request->least_lag, request->duration / 50);
-    const double cutoff = fmax((rough.spectrum.rough ? 1 : 1.5) * rough.spectrum.omega_max, 60 / crossing);
+    const double cutoff =
+        fmax((rough.spectrum.nonsmooth ? 1 : 1.5) * rough.spectrum.omega_max, 60 / crossing);
     s->function = cw_waveform_function(&rough);
-    s->fade = s->after = fmax(s->fade, CW_RINGING_PHASE / cutoff);
-    s->before = s->open ? s->fade : 0;
-    s->budget += 100 * cutoff * (s->high - s->low + 2 * s->fade);
+    s->taper = s->after = fmax(s->taper, CW_RINGING_PHASE / cutoff);
+    s->before = s->open ? s->taper : 0;
+    s->budget += 100 * cutoff * (s->high - s->low + 2 * s->taper);
     const double spacing = fmax(0.05 / cutoff, fmin(0.5 / cutoff, 1e-6 * (s->high - s->low)));
     CW_SCRATCH(scratch);
     CW_TRY(low_pass(s, (cw_smoothing){.spacing = spacing, .cutoff = cutoff}, &scratch, error));
@@ -353,7 +354,7 @@ cw_status cw_survey_signal(const cw_waveform_request *request, cw_pool *pool, cw
     cw_signal *signal = &waveform->signal;
     cw_table *tables = waveform->tables;
     CW_TRY(survey_once(&s, &scratch, pool, waveform, error));
-    if (signal->accuracy == 0 && tables->rough && tables->accuracy > CW_SILENCE * request->tolerance) {
+    if (signal->accuracy == 0 && tables->nonsmooth && tables->accuracy > CW_SILENCE * request->tolerance) {
         if (tables->accuracy > MAX_UNSTATED_NOISE)
             return CW_FAIL(error, CW_INVALID,
                            "the signal is all noise, or too fast to follow. " CW_UNITS_HINT);
@@ -365,7 +366,7 @@ cw_status cw_survey_signal(const cw_waveform_request *request, cw_pool *pool, cw
                 s.high);
     warn_of_late_start(&s, waveform);
     /* Noise that no filter could take out hides a corner. */
-    if (waveform->spectrum.rough || (is_noisy(&s) && waveform->spectrum.omega_max > 0))
+    if (waveform->spectrum.nonsmooth || (is_noisy(&s) && waveform->spectrum.omega_max > 0))
         CW_TRY(round_corners(&s, pool, waveform, error));
     for (int k = 0; k < request->derivatives; k++)
         CW_TRY(cw_table_derivative(&tables[k], pool, &tables[k + 1], error));

@@ -241,7 +241,8 @@ double cw_closed_form_weight(const cw_setting *setting, const cw_excitation *exc
                              double r) {
     if (!excitation->add_field) return 0;
     if (part == CW_PART_INCIDENT) return excitation->incident;
-    bool at_home = (r > excitation->home_inner || excitation->home_inner == 0) && r <= excitation->home_outer;
+    bool at_home = (r > excitation->scattered_inner || excitation->scattered_inner == 0) &&
+                   r <= excitation->scattered_outer;
     bool scattered = part == CW_PART_SCATTERED || (part == CW_PART_SPLIT && r > setting->interface_radius);
     return (at_home ? 1 : 0) - (scattered && excitation->incident ? 1 : 0);
 }

@@ -1,5 +1,5 @@
 /* Examines waves on their own, in an empty ball. */
-#include "radial/stepping/problems.h"
+#include "base/limits.h"
 #include "sources/residual.h"
 
 #include <math.h>

@@ -18,8 +18,8 @@ typedef struct cw_drives cw_drives;
 typedef struct {
     int degree;
     cw_family family;
-    double radius;   /* the wave's home_inner or home_outer */
-    bool outer_edge; /* it is home_outer */
+    double radius;   /* the wave's scattered_inner or scattered_outer */
+    bool outer_edge; /* it is scattered_outer */
     size_t count;
     const double *patterns;  /* [count][2 l + 1] by order; NULL for the identity, with count = 2 l + 1 */
     const double *histories; /* [count][U, flux][sample]: the wave's own values */

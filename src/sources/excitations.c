@@ -1,6 +1,7 @@
 /* Prepares all of a scene's waves and sources, and sums up their times, band and radii. */
-#include "radial/stepping/problems.h"
+#include "sources/excitation.h"
 
+#include "base/limits.h"
 #include "numerics/sort.h"
 
 #include <math.h>
@@ -45,13 +46,15 @@ static cw_status add_initial(collection *all, const cw_vector_function *field, b
     return CW_OK;
 }
 
-static void sum_up(cw_excitations *all, double *ports) {
+static void sum_up(cw_excitations *all, double *interfaces) {
     all->begin = INFINITY;
     all->end = -INFINITY;
     for (size_t i = 0; i < all->count; i++) {
         const cw_excitation *one = all->list[i];
-        if (one->home_inner > 0 && isfinite(one->home_inner)) ports[all->port_count++] = one->home_inner;
-        if (one->home_outer > 0 && isfinite(one->home_outer)) ports[all->port_count++] = one->home_outer;
+        if (one->scattered_inner > 0 && isfinite(one->scattered_inner))
+            interfaces[all->interface_count++] = one->scattered_inner;
+        if (one->scattered_outer > 0 && isfinite(one->scattered_outer))
+            interfaces[all->interface_count++] = one->scattered_outer;
         if (!(one->peak > 0)) continue;
         all->begin = fmin(all->begin, one->begin);
         all->end = fmax(all->end, one->end);
@@ -59,8 +62,8 @@ static void sum_up(cw_excitations *all, double *ports) {
         all->spectrum.omega_max = fmax(all->spectrum.omega_max, one->spectrum.omega_max);
         if (one->lmax > all->lmax) all->lmax = one->lmax;
     }
-    all->port_count = cw_sort_unique(ports, all->port_count);
-    all->ports = ports;
+    all->interface_count = cw_sort_unique(interfaces, all->interface_count);
+    all->interfaces = interfaces;
     if (!(all->peak > 0)) all->begin = all->end = 0;
     for (size_t i = 0; i < all->count; i++)
         if (all->list[i]->peak > 0 && all->spectrum.omega_max > 0)
@@ -74,15 +77,15 @@ cw_status cw_excitations_new(const cw_scene *scene, const cw_setting *setting, c
                        CW_MAX_WAVES);
     size_t most = scene->incident_count + scene->source_count + 2;
     collection all = {setting, pool, NULL, 0};
-    double *ports;
+    double *interfaces;
     // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
     CW_ALLOCATE(pool, all.list, most, error);
-    CW_ALLOCATE(pool, ports, 2 * most, error);
+    CW_ALLOCATE(pool, interfaces, 2 * most, error);
     CW_TRY(add_waves(&all, scene->incident, scene->incident_count, true, error));
     CW_TRY(add_waves(&all, scene->sources, scene->source_count, false, error));
     CW_TRY(add_initial(&all, &scene->initial_E, false, error));
     CW_TRY(add_initial(&all, &scene->initial_H, true, error));
     *excitations = (cw_excitations){.count = all.count, .list = all.list};
-    sum_up(excitations, ports);
+    sum_up(excitations, interfaces);
     return CW_OK;
 }

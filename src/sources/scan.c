@@ -150,7 +150,7 @@ static cw_status find_band(const cw_scan *scan, size_t count, const double *prob
                                .probes = probes,
                                .begin = scan->begin,
                                .end = setting->duration,
-                               .fade = (setting->duration - scan->begin) / 2,
+                               .taper = (setting->duration - scan->begin) / 2,
                                .first_count = BAND_TIMES,
                                .guess = fmax(scan->guess, scan->spectrum.omega_max),
                                .tolerance = setting->tolerance,
@@ -249,12 +249,12 @@ cw_status cw_scan_separate(cw_scan *scan, size_t point_count, const double *poin
     }
 }
 
-void cw_scan_warn_if_rough(const cw_scan *scan) {
+void cw_scan_warn_if_nonsmooth(const cw_scan *scan) {
     if (100 * scan->noise > scan->setting->tolerance)
         cw_warn(scan->setting->observer,
                 "the values of %s are noisy, by %.1g of their peak, so the fields may be off by about %.1g",
                 scan->noun, scan->noise, fmin(1, 100 * scan->noise));
-    if (!scan->abrupt && scan->spectrum.rough && scan->spectrum.tail > scan->setting->tolerance)
+    if (!scan->abrupt && scan->spectrum.nonsmooth && scan->spectrum.tail > scan->setting->tolerance)
         cw_warn(scan->setting->observer,
                 "%s is not smooth in time: it has a jump or a kink. Frequencies above omega = %.3g are "
                 "left out, so the fields may be off by %.1g of their peak",

@@ -30,6 +30,6 @@ cw_status cw_scan_timeline(const cw_scan *scan, cw_pool *pool, cw_timeline *time
 cw_status cw_scan_separate(cw_scan *scan, size_t point_count, const double *points, double accuracy,
                            cw_pool *pool, cw_pool *snapshot_pool, cw_separation *separation, cw_error *error);
 
-void cw_scan_warn_if_rough(const cw_scan *scan);
+void cw_scan_warn_if_nonsmooth(const cw_scan *scan);
 
 #endif

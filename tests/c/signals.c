@@ -87,7 +87,7 @@ static void samples_give_the_band_of_a_gaussian(void **state) {
     assert_int_equal(cw_spectrum_of_samples(&samples, 1e-6, &spectrum, &resolved, &error), CW_OK);
     double sum = 0;
     for (int k = 0; k < CW_SPECTRUM_BINS; k++) sum += spectrum.share[k];
-    assert_true(resolved && !spectrum.rough && fabs(sum - 1) < 1e-3);
+    assert_true(resolved && !spectrum.nonsmooth && fabs(sum - 1) < 1e-3);
     assert_true(fabs(spectrum.omega_max - 50.8) < 0.4 && fabs(cw_spectrum_mean(&spectrum) - 40) < 0.1);
 }
 

@@ -104,7 +104,7 @@ static void smooth_functions_have_no_breaks(void **state) {
                                  {bump, 0.05 + 0.4 * u}};
         cw_table table = tabulate(cases[i % 4], 0, 1, tolerance, &pool);
         assert_int_equal(table.break_count, 0);
-        assert_false(table.rough);
+        assert_false(table.nonsmooth);
         assert_true(worst_error(&table, cases[i % 4]) < 20 * tolerance + 1e-12);
     }
 }
@@ -120,7 +120,7 @@ static void breaks_are_located(void **state) {
         cw_table table = tabulate(cases[i % 3], 0, 1, 1e-13, &pool);
         assert_int_equal(table.break_count, 1);
         assert_true(fabs(table.breaks[0] - at) < precision[i % 3]);
-        assert_false(table.rough);
+        assert_false(table.nonsmooth);
         assert_true(worst_error(&table, cases[i % 3]) < 1e-11);
     }
 }
@@ -139,7 +139,7 @@ static void long_signals_and_their_slopes(void **state) {
     CW_SCRATCH(pool);
     cw_table table = tabulate((formula){wave, 40}, -3, 500, 1e-13, &pool), slope;
     cw_error error;
-    assert_false(table.rough);
+    assert_false(table.nonsmooth);
     assert_int_equal(table.break_count, 0);
     assert_in_range(table.piece_count, 1000, 10000);
     assert_true(worst_error(&table, (formula){wave, 40}) < 1e-10);
@@ -162,7 +162,7 @@ static void noise_relaxes_the_tolerance(void **state) {
         CW_SCRATCH(pool);
         double level = pow(10, -digits);
         cw_table table = tabulate((formula){noisy, level}, 0, 3, 1e-13, &pool);
-        assert_true(table.rough);
+        assert_true(table.nonsmooth);
         assert_true(table.piece_count < 1000);
         assert_true(worst_error(&table, (formula){noisy, 0}) < 30 * level);
     }
@@ -172,7 +172,7 @@ static void singularities_stay_local(void **state) {
     (void)state;
     CW_SCRATCH(pool);
     cw_table root = tabulate((formula){power, 0.5}, 0, 1, 1e-13, &pool);
-    assert_true(root.rough && root.piece_count < 200);
+    assert_true(root.nonsmooth && root.piece_count < 200);
     assert_true(worst_error(&root, (formula){power, 0.5}) < 1e-12);
     assert_true(tabulate((formula){power, 0}, 0, 1, 1e-13, &pool).constant);
 }

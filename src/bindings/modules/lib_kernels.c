@@ -126,7 +126,7 @@ static int convolve(lua_State *L) {
     cw_convolution *convolution = handle->object;
     cw_error error;
     cw_lua_check(L, cw_convolution_new(kernel, &g, duration, &handle->pool, convolution, &error), &error);
-    if (!convolution->input.rough) return 1;
+    if (!convolution->input.nonsmooth) return 1;
     lua_pushnumber(L, convolution->input.accuracy);
     return 2;
 }

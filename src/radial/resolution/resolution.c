@@ -10,7 +10,7 @@
 /* A rough signal's spectrum is cut off, and resolving it better than that cut gains nothing. */
 static double attainable(const cw_setting *setting, const cw_spectrum *spectrum) {
     double cut = 0;
-    for (int k = CW_SPECTRUM_BINS * 7 / 8; spectrum->rough && k < CW_SPECTRUM_BINS; k++)
+    for (int k = CW_SPECTRUM_BINS * 7 / 8; spectrum->nonsmooth && k < CW_SPECTRUM_BINS; k++)
         cut += spectrum->share[k];
     return fmax(setting->tolerance, fmin(cut / 10, 1e-3));
 }
@@ -120,10 +120,10 @@ static cw_status pilot_mesh(const cw_scene *scene, const cw_setting *setting,
                       -INFINITY,
                       scene->mesh.kind == CW_MESH_AUTO};
     /* No mesh resolves the fronts that a rough start sends through the ball. */
-    if (excitations->spectrum.rough) pilot.watch_from = (pilot.plan.begin + setting->duration) / 2;
+    if (excitations->spectrum.nonsmooth) pilot.watch_from = (pilot.plan.begin + setting->duration) / 2;
     double expected;
     CW_TRY(cw_pilot_run(&pilot, pool, &resolution->mesh, &expected, error));
-    if (expected > 3 * pilot.tolerance && !(pilot.refine && excitations->spectrum.rough))
+    if (expected > 3 * pilot.tolerance && !(pilot.refine && excitations->spectrum.nonsmooth))
         cw_warn(setting->observer, "the mesh may leave an error of about %.1g, above the tolerance of %g; %s",
                 fmin(expected, 1), setting->tolerance,
                 pilot.refine ? "finer elements do not help, so loosen 'tolerance'"
@@ -163,7 +163,7 @@ cw_status cw_resolution_new(const cw_scene *scene, const cw_setting *setting,
                             cw_error *error) {
     cw_skeleton skeleton;
     cw_mesh *mesh = &resolution->mesh;
-    CW_TRY(cw_skeleton_new(setting->body, excitations->ports, excitations->port_count,
+    CW_TRY(cw_skeleton_new(setting->body, excitations->interfaces, excitations->interface_count,
                            scene->mesh.degree ? scene->mesh.degree : CW_DEFAULT_ELEMENT_DEGREE, pool,
                            &skeleton, error));
     if (scene->mesh.kind == CW_MESH_AUTO)
@@ -183,7 +183,7 @@ cw_status cw_resolution_coarsen(const cw_resolution *fine, const cw_setting *set
                                 const cw_excitations *excitations, cw_pool *pool, cw_resolution *coarse,
                                 cw_error *error) {
     cw_skeleton skeleton;
-    CW_TRY(cw_skeleton_new(setting->body, excitations->ports, excitations->port_count,
+    CW_TRY(cw_skeleton_new(setting->body, excitations->interfaces, excitations->interface_count,
                            CW_DEFAULT_ELEMENT_DEGREE, pool, &skeleton, error));
     *coarse = (cw_resolution){.problems = fine->problems};
 

@@ -84,7 +84,7 @@ static double longest_step(const cw_timing_needs *needs, cw_stepper_choice stepp
     enum { BISECTIONS = 16 };
     if (!(needs->spectrum->omega_max > 0)) return needs->duration;
 
-    double high = (needs->spectrum->rough ? ROUGH_PHASE : MOST_PHASE) * stepper.stages /
+    double high = (needs->spectrum->nonsmooth ? ROUGH_PHASE : MOST_PHASE) * stepper.stages /
                   needs->spectrum->omega_max,
            low = 1e-6 * high;
     for (int i = 0; i < BISECTIONS; i++) {

@@ -61,7 +61,7 @@ static double background_of(const cw_body *body, cw_family family) {
 /* Channel 0 is U and channel 1 the flux. */
 static double jump_scale(const cw_drives *drives, int degree, cw_family family, size_t port, size_t channel) {
     const cw_body *body = drives->setting->body;
-    double r = drives->excitations->ports[port], root_beta = sqrt(degree * (degree + 1.0));
+    double r = drives->excitations->interfaces[port], root_beta = sqrt(degree * (degree + 1.0));
     double wavenumber =
         drives->excitations->spectrum.omega_max * sqrt(body->background_eps * body->background_mu);
     double flux_per_u = fmax(root_beta / r, wavenumber) / background_of(body, family);
@@ -96,8 +96,8 @@ cw_status cw_drives_add_surface(cw_drives *drives, const cw_surface_drive *drive
     CW_ALLOCATE(&degree->raw, node, 1, error);
     CW_ALLOCATE(&degree->raw, jumps, drive->count * 2 * samples, error);
     *node = (surface_node){degree->surfaces, *drive, 0};
-    while (node->port + 1 < drives->excitations->port_count &&
-           drives->excitations->ports[node->port] < drive->radius)
+    while (node->port + 1 < drives->excitations->interface_count &&
+           drives->excitations->interfaces[node->port] < drive->radius)
         node->port++;
     for (size_t row = 0; row < 2 * drive->count; row++) {
         double scale = jump_scale(drives, drive->degree, drive->family, node->port, row % 2);
@@ -203,7 +203,7 @@ static cw_status reduce_surfaces(const cw_drives *drives, int degree, cw_family 
     size_t width = 2 * drives->timeline->sample_count;
     stack group = {degree, family, .both = drives->setting->body->self_dual};
     group.rows = orders(degree) * (group.both ? 2 : 1);
-    group.columns = drives->excitations->port_count * width;
+    group.columns = drives->excitations->interface_count * width;
     for (const surface_node *node = surfaces; node; node = node->next)
         if (belongs(&group, node)) group.terms += node->drive.count;
     if (group.terms == 0) return CW_OK;
@@ -338,7 +338,7 @@ static cw_status collect(cw_drives *drives, cw_problem_set *set, cw_error *error
 
 cw_status cw_problem_set_new(const cw_excitations *excitations, const cw_setting *setting, int lmax,
                              double end, cw_pool *pool, cw_problem_set *set, cw_error *error) {
-    *set = (cw_problem_set){.port_count = excitations->port_count, .ports = excitations->ports};
+    *set = (cw_problem_set){.port_count = excitations->interface_count, .ports = excitations->interfaces};
     if (!(excitations->peak > 0 && end > excitations->begin)) return CW_OK;
     CW_TRY(cw_timeline_new(excitations->begin, end, excitations->spectrum.omega_max, setting->tolerance, pool,
                            &set->timeline, error));

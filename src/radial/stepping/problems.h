@@ -40,20 +40,6 @@ typedef struct {
     const cw_problem *problems; /* by ascending degree */
 } cw_problem_set;
 
-/* All of a scene's excitations, and what they have in common. */
-typedef struct {
-    size_t count;
-    const cw_excitation *const *list;
-    double begin, end, peak;
-    int lmax;
-    cw_spectrum spectrum;
-    size_t port_count;
-    const double *ports;
-} cw_excitations;
-
-cw_status cw_excitations_new(const cw_scene *scene, const cw_setting *setting, cw_pool *pool,
-                             cw_excitations *excitations, cw_error *error);
-
 /* Samples the drives of degrees up to lmax until the time `end`. */
 cw_status cw_problem_set_new(const cw_excitations *excitations, const cw_setting *setting, int lmax,
                              double end, cw_pool *pool, cw_problem_set *set, cw_error *error);

@@ -64,7 +64,7 @@ static void check_given_band(const cw_custom *custom) {
     double above = 0;
     for (int k = 0; k < CW_SPECTRUM_BINS; k++)
         if (k * scan->spectrum.omega_max >= CW_SPECTRUM_BINS * scan->guess) above += scan->spectrum.share[k];
-    if (scan->guess > 0 && above > custom->setting->tolerance && !scan->spectrum.rough)
+    if (scan->guess > 0 && above > custom->setting->tolerance && !scan->spectrum.nonsmooth)
         cw_warn(
             custom->setting->observer,
             "the custom wave's 'omega_max' = %g is too low: %.1g of its peak lies above that. Its measured "
@@ -105,7 +105,7 @@ cw_status cw_custom_new(const cw_wave *wave, bool incident, const cw_setting *se
     CW_ALLOCATE(pool, custom, 1, error);
     *custom = (cw_custom){
         .excitation = {cw_custom_drive, add_field, .wave = wave, .calls_user = true, .incident = incident,
-                       .home_inner = setting->interface_radius, .home_outer = INFINITY},
+                       .scattered_inner = setting->interface_radius, .scattered_outer = INFINITY},
         .setting = setting,
         .E = {wave->E, 3},
         .H = {wave->H, 3},
@@ -124,9 +124,9 @@ cw_status cw_custom_new(const cw_wave *wave, bool incident, const cw_setting *se
     self->begin = custom->scan.begin;
     self->end = setting->duration;
     self->peak = custom->scan.peak;
-    if (self->home_inner > 0) CW_TRY(cw_custom_project(custom, pool, error));
+    if (self->scattered_inner > 0) CW_TRY(cw_custom_project(custom, pool, error));
     self->spectrum = custom->scan.spectrum;
     check_given_band(custom);
-    cw_scan_warn_if_rough(&custom->scan);
+    cw_scan_warn_if_nonsmooth(&custom->scan);
     return check_formula(custom, error);
 }

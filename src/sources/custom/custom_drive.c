@@ -28,7 +28,7 @@ static double level_of(const cw_custom *custom) {
 }
 
 static cw_status sphere_new(const cw_custom *custom, int lmax, cw_pool *pool, sphere *s, cw_error *error) {
-    double radius = custom->excitation.home_inner, k = cw_custom_wavenumber(custom, radius);
+    double radius = custom->excitation.scattered_inner, k = cw_custom_wavenumber(custom, radius);
     *s = (sphere){custom, radius, k,
                   .stencil = cw_difference_for(custom->setting->tolerance / 30, custom->scan.noise, k)};
     CW_TRY(cw_transform_new(lmax, pool, &s->transform, error));
@@ -96,7 +96,7 @@ static cw_status search_degree(const cw_custom *custom, double time, int *lmax, 
 static cw_status separate(cw_custom *custom, int lmax, cw_pool *pool, cw_error *error) {
     CW_SCRATCH(scratch);
     size_t count = cw_harmonic_count(lmax);
-    double radius = custom->excitation.home_inner, *points;
+    double radius = custom->excitation.scattered_inner, *points;
     double depth =
         custom->H.function.call ? 0 : fmin(0.5 / cw_custom_wavenumber(custom, radius), radius / lmax);
     double top = fmin(radius + depth, custom->setting->radius);
@@ -141,7 +141,7 @@ static cw_status expand_terms(cw_custom *custom, int *lmax, double *tail, cw_poo
         CW_TRY(cw_progress(custom->setting->observer, (double)k / (double)rank, error));
         CW_TRY(expand(&s, custom->separation.times[k], error));
         keep_term(&s, terms + k * size);
-        if (is_resolved(&s) || custom->scan.spectrum.rough) continue;
+        if (is_resolved(&s) || custom->scan.spectrum.nonsmooth) continue;
         if (*tail == 0) CW_TRY(search_degree(custom, custom->separation.times[k], lmax, error));
         if (*lmax > custom->grid_lmax) break;
         *tail = fmax(*tail, cw_degree_tail(s.coefficients, *lmax) / custom->separation.peak);
@@ -157,7 +157,8 @@ static cw_status check_degree(int lmax, cw_error *error) {
 
 cw_status cw_custom_project(cw_custom *custom, cw_pool *pool, cw_error *error) {
     cw_excitation *self = &custom->excitation;
-    int lmax = cw_spectrum_degree(&custom->scan.spectrum, custom->index * self->home_inner, level_of(custom));
+    int lmax =
+        cw_spectrum_degree(&custom->scan.spectrum, custom->index * self->scattered_inner, level_of(custom));
     double tail;
     lmax = lmax + 3 > LEAST_DEGREE ? lmax + 3 : LEAST_DEGREE;
     while (custom->grid_lmax < lmax) {
@@ -172,7 +173,7 @@ cw_status cw_custom_project(cw_custom *custom, cw_pool *pool, cw_error *error) {
                 custom->setting->observer,
                 "the custom wave is not smooth on the interface r = %g: %.1g of its peak is left at degree "
                 "%d, so the fields may miss the tolerance. Has it an edge, or a singularity near there?",
-                self->home_inner, tail, lmax);
+                self->scattered_inner, tail, lmax);
     }
     self->lmax = lmax;
     self->peak = custom->separation.peak;
@@ -198,7 +199,7 @@ static cw_status drive_family(const drive_job *job, int degree, cw_family family
     const cw_custom *custom = job->custom;
     size_t rank = custom->separation.rank, count = cw_harmonic_count(custom->grid_lmax);
     size_t orders = 2 * (size_t)degree + 1, first = cw_harmonic_index(degree, -degree);
-    double *matrix, *histories, r = custom->excitation.home_inner, beta = degree * (degree + 1.0);
+    double *matrix, *histories, r = custom->excitation.scattered_inner, beta = degree * (degree + 1.0);
     CW_ALLOCATE(&scratch, matrix, orders * CHANNELS * rank, error);
     for (size_t k = 0; k < rank; k++)
         for (size_t channel = 0; channel < CHANNELS; channel++)
@@ -242,7 +243,7 @@ cw_status cw_custom_drive(const cw_excitation *self, const cw_timeline *timeline
     drive_job job = {custom, drives, lmax < self->lmax ? lmax : self->lmax, timeline->sample_count,
                      .histories = {histories, histories}};
     if (!custom->H.function.call) {
-        double omega = cw_custom_wavenumber(custom, self->home_inner) / custom->index;
+        double omega = cw_custom_wavenumber(custom, self->scattered_inner) / custom->index;
         for (size_t i = 0; i < size; i++) histories[size + i] = omega * histories[i];
         cw_timeline_integrate(timeline, rank, histories + size);
         job.histories[CW_TE] = histories + size;

@@ -58,13 +58,13 @@ static cw_status find_home(cw_dipole *dipole, cw_pool *pool, const cw_layer **ho
         cw_body space;
         CW_TRY(cw_body_new(&empty, setting->radius, setting->observer, pool, &space, error));
         *home = space.layers;
-        self->home_inner =
+        self->scattered_inner =
             dipole->offset > setting->interface_radius ? setting->interface_radius : body->radius;
-        self->home_outer = INFINITY;
+        self->scattered_outer = INFINITY;
         return CW_OK;
     }
-    self->home_inner = layer->inner;
-    self->home_outer = layer->outer;
+    self->scattered_inner = layer->inner;
+    self->scattered_outer = layer->outer;
     if (!layer->conductor && !layer->graded && !layer->anisotropic) return CW_OK;
     return CW_FAIL(error, CW_INVALID,
                    "the dipole's 'position' (r = %g) is in %s, from r = %g to %g; move it to a uniform, "
@@ -154,7 +154,7 @@ static void find_times(cw_dipole *dipole) {
 
 static cw_status size_up(cw_dipole *dipole, cw_error *error) {
     const cw_excitation *self = &dipole->excitation;
-    const double edges[2] = {self->home_inner, self->home_outer}, radius = dipole->setting->radius;
+    const double edges[2] = {self->scattered_inner, self->scattered_outer}, radius = dipole->setting->radius;
     if (edges[0] == 0 && isinf(edges[1]))
         return measure_peak(dipole, radius, dipole->offset > 1.1 * radius ? dipole->offset : 0, error);
     for (int i = 0; i < 2; i++) {

@@ -129,7 +129,7 @@ static cw_status add_degree(const projection *p, int degree, const double *histo
     cw_surface_drive drive = {.degree = degree,
                               .family = magnetic ? CW_TE : CW_TM,
                               .radius = p->radius,
-                              .outer_edge = p->radius == p->dipole->excitation.home_outer,
+                              .outer_edge = p->radius == p->dipole->excitation.scattered_outer,
                               .count = 2,
                               .patterns = p->patterns,
                               .histories = histories};
@@ -167,7 +167,7 @@ cw_status cw_dipole_drive(const cw_excitation *self, const cw_timeline *timeline
     if (lmax > self->lmax) lmax = self->lmax;
     if (lmax < 1 || self->peak == 0) return CW_OK;
     CW_TRY(make_frame(dipole, lmax, &scratch, &f, error));
-    const double edges[2] = {self->home_inner, self->home_outer};
+    const double edges[2] = {self->scattered_inner, self->scattered_outer};
     for (int i = 0; i < 2; i++) {
         if (edges[i] == 0 || isinf(edges[i])) continue;
         projection p = {.dipole = dipole,

@@ -14,7 +14,7 @@
 
 enum { MAX_LINES = 16384, TIMES_AT_ONCE = 96 };
 
-static const double FADE = 0.75; /* of the duration: a Bromwich sum's signal dies away after the run */
+static const double TAPER = 0.75; /* of the duration: a Bromwich sum's signal dies away after the run */
 
 struct cw_bromwich_line {
     double complex s, kappa, weight;
@@ -109,10 +109,10 @@ static cw_status plan_lines(cw_radiator *radiator, const cw_dispersion medium[2]
                             double tolerance, cw_pool *pool, cw_error *error) {
     CW_SCRATCH(scratch);
     const cw_waveform *waveform = &radiator->waveform;
-    double origin = waveform->abrupt ? 0 : fmin(waveform->begin, duration / 2), fade = FADE * duration;
-    double length = duration + fade - origin, period = fmax(4 * (duration - origin), length);
+    double origin = waveform->abrupt ? 0 : fmin(waveform->begin, duration / 2), taper = TAPER * duration;
+    double length = duration + taper - origin, period = fmax(4 * (duration - origin), length);
     double damping = log(1e3 / tolerance) / period, spacing = 2 * CW_PI / period;
-    double highest = 1.3 * waveform->spectrum.omega_max + 130 / fade, step = CW_PI / highest;
+    double highest = 1.3 * waveform->spectrum.omega_max + 130 / taper, step = CW_PI / highest;
     if (!(highest / spacing <= MAX_LINES))
         return CW_FAIL(error, CW_LIMIT,
                        "a dipole in a dispersive layer needs %.3g frequencies for this duration and signal, "
@@ -125,7 +125,7 @@ static cw_status plan_lines(cw_radiator *radiator, const cw_dispersion medium[2]
     CW_ALLOCATE(&scratch, samples, sample_count, error);
     for (size_t j = 0; j < sample_count; j++) {
         double t = origin + (double)j * step;
-        samples[j] = cw_waveform_at(waveform, 0, t) * erfc(11 * ((t - duration) / fade - 0.5)) / 2;
+        samples[j] = cw_waveform_at(waveform, 0, t) * erfc(11 * ((t - duration) / taper - 0.5)) / 2;
     }
     radiator->wavenumber = 0;
     for (size_t k = 0; k < count; k++) {
@@ -160,7 +160,7 @@ cw_status cw_radiator_new(const cw_wave *dipole, const cw_layer *layer, const cw
                                    .emphasis = 2,
                                    .observer = setting->observer};
     if (layer->dispersive) {
-        request.duration *= 1 + FADE;
+        request.duration *= 1 + TAPER;
         request.tolerance /= 100; /* the Bromwich sum magnifies what the signal's ends and band leave out */
     }
     CW_TRY(cw_waveform_new(&dipole->signal, &request, pool, &radiator->waveform, error));

@@ -9,7 +9,7 @@
 
 enum { GATE_PROBES = 3, SIZE_PROBES = 48 };
 
-static const double ROUGH_START_ACCURACY = 1e-3;
+static const double NONSMOOTH_START_ACCURACY = 1e-3;
 
 /* Where cw_norm would underflow, a weak wave would count as silent. */
 static double length_of(const double vector[3]) {
@@ -135,21 +135,22 @@ static void warn_of_rough_gate(const cw_bundle *bundle) {
                 "the gate has a jump or a kink at t = %g, so the fields will miss the tolerance; "
                 "a smooth gate would meet it",
                 bundle->gate.breaks[0]);
-    else if (setting->tolerance < ROUGH_START_ACCURACY)
+    else if (setting->tolerance < NONSMOOTH_START_ACCURACY)
         cw_warn(setting->observer,
                 "the gate starts with a jump or a kink, so the fields are good to about %g at best, "
                 "once its fronts have left the ball; set that tolerance, or use cw.signals.continuous",
-                ROUGH_START_ACCURACY);
+                NONSMOOTH_START_ACCURACY);
 }
 
 /* Tabulates the gate, and finds the spectrum of its product with the signal. */
 static cw_status prepare_gate(const cw_wave *wave, cw_pool *pool, cw_bundle *bundle, cw_error *error) {
     const cw_setting *setting = bundle->setting;
     const double omega = bundle->ungated.omega_max;
-    const double fade = fmin(setting->duration + 2 * bundle->index * setting->radius, CW_FADE_PHASE / omega);
+    const double taper =
+        fmin(setting->duration + 2 * bundle->index * setting->radius, CW_TAPER_PHASE / omega);
     const cw_function gate =
         wave->gate.call || wave->gate.value != 0 ? wave->gate : (cw_function){.value = 1};
-    const cw_table_request request = {.high = setting->duration + fade,
+    const cw_table_request request = {.high = setting->duration + taper,
                                       .tolerance = fmax(1e-4 * setting->tolerance, 1e-13),
                                       .first_pieces = 32,
                                       .name = "gate",
@@ -161,13 +162,13 @@ static cw_status prepare_gate(const cw_wave *wave, cw_pool *pool, cw_bundle *bun
                                     .context = bundle,
                                     .series_count = GATE_PROBES * (size_t)bundle->signal_count,
                                     .high = request.high,
-                                    .fade_out = fade,
+                                    .taper_out = taper,
                                     .spacing = spacing,
                                     .accuracy = bundle->gate.accuracy};
     cw_excitation *excitation = &bundle->excitation;
     double peak;
     CW_TRY(cw_histories_spectrum(&histories, setting->tolerance, &excitation->spectrum, &peak, error));
-    if (excitation->spectrum.rough && !bundle->signals[0].abrupt) warn_of_rough_gate(bundle);
+    if (excitation->spectrum.nonsmooth && !bundle->signals[0].abrupt) warn_of_rough_gate(bundle);
     excitation->peak = fmin(peak, excitation->peak * bundle->gate.peak);
     excitation->begin = fmax(excitation->begin, 0);
     excitation->idle = setting->duration - excitation->end;
@@ -193,8 +194,8 @@ cw_status cw_planes_new(const cw_wave *wave, bool incident, const cw_setting *se
         .drive = cw_bundle_drive,
         .add_field = cw_bundle_add_field,
         .incident = true,
-        .home_inner = setting->interface_radius,
-        .home_outer = INFINITY,
+        .scattered_inner = setting->interface_radius,
+        .scattered_outer = INFINITY,
         .begin = fmin(setting->duration, fmin(first->begin, last->begin) + bundle->least_delay - reach),
         .end = fmin(setting->duration, fmax(first->end, last->end) + bundle->most_delay + reach),
         .peak = fmax(first->peak, last->peak),

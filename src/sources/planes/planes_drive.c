@@ -272,7 +272,7 @@ static cw_status check_size(const projection *p, cw_error *error) {
 cw_status cw_bundle_drive(const cw_excitation *self, const cw_timeline *timeline, int lmax, cw_drives *drives,
                           cw_error *error) {
     const cw_bundle *bundle = (const cw_bundle *)self;
-    if (!(self->home_inner > 0) || self->peak == 0 || lmax < 1) return CW_OK;
+    if (!(self->scattered_inner > 0) || self->peak == 0 || lmax < 1) return CW_OK;
     projection p = {.bundle = bundle,
                     .timeline = timeline,
                     .drives = drives,

@@ -35,7 +35,7 @@ static void field_amplitudes(const cw_plane_wave *plane, bool magnetic, pair amp
 /* Sizes the cells so that a cubic, which errs by (omega cell)^4 / 42, meets the accuracy. False where the
  * signals are cheaper to evaluate directly, or too rough to interpolate. */
 static bool plan_profile(const cw_bundle *bundle, const cw_field_query *query, profile *table) {
-    if (!(query->accuracy > 0) || bundle->ungated.rough || bundle->ungated.omega_max == 0) return false;
+    if (!(query->accuracy > 0) || bundle->ungated.nonsmooth || bundle->ungated.omega_max == 0) return false;
     double square = 0;
     for (size_t i = 0; i < query->count; i++) {
         const double own = cw_dot(query->points + 3 * i, query->points + 3 * i);

@@ -35,7 +35,7 @@ static cw_status separate_function(cw_region *region, cw_pool *pool, cw_pool *sc
     if (scan.peak == 0) return CW_OK;
     CW_TRY(cw_scan_separate(&scan, region->point_count, region->points, region->setting->tolerance / 1000,
                             pool, scratch, &c->terms, error));
-    cw_scan_warn_if_rough(&scan);
+    cw_scan_warn_if_nonsmooth(&scan);
     c->noise = scan.noise;
     c->excitation.spectrum = scan.spectrum;
     return CW_OK;
@@ -131,7 +131,7 @@ cw_status cw_current_new(const cw_wave *wave, bool incident, const cw_setting *s
     cw_region region;
     current *c;
     CW_ALLOCATE(pool, c, 1, error);
-    c->excitation = (cw_excitation){.drive = drive, .home_outer = INFINITY};
+    c->excitation = (cw_excitation){.drive = drive, .scattered_outer = INFINITY};
     *excitation = &c->excitation;
     CW_TRY(cw_region_new(setting, "J", wave->J, wave->position, wave->extent, &scratch, &region, error));
     if (wave->signal.kind == CW_SIGNAL_FUNCTION && !wave->signal.function.call)

@@ -88,7 +88,7 @@ static void warn_of_kinks(const polarizer *p, const cw_region *region, const cw_
     size_t held = 0;
     for (size_t i = 0; i < p->body->layer_count; i++)
         held += p->peaks[i] > region->setting->tolerance * p->peak;
-    if (held > 1 || (spectrum->rough && spectrum->tail > region->setting->tolerance))
+    if (held > 1 || (spectrum->nonsmooth && spectrum->tail > region->setting->tolerance))
         cw_warn(region->setting->observer,
                 "'%s' %s, so the waves that it sends out are not smooth, and may miss the tolerance",
                 region->name, held > 1 ? "lies across an interface" : "has a jump or a kink");
@@ -106,7 +106,7 @@ cw_status cw_initial_new(const cw_vector_function *field, bool magnetic, const c
     initial *made;
     CW_ALLOCATE(pool, made, 1, error);
     cw_excitation *self = *excitation = &made->excitation;
-    *self = (cw_excitation){.drive = drive, .home_outer = INFINITY, .end = setting->duration};
+    *self = (cw_excitation){.drive = drive, .scattered_outer = INFINITY, .end = setting->duration};
     CW_ALLOCATE(&scratch, p.peaks, body->layer_count, error);
     CW_TRY(cw_region_new(setting, magnetic ? "initial.H" : "initial.E",
                          (cw_vector_function){sample_polarization, &p}, zero, 0, &scratch, &region, error));

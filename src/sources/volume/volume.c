@@ -11,14 +11,14 @@
 #include <cblas.h>
 #include <string.h>
 
-enum { MOST_NODES = 48, SPARE_NODES = 10, LEAST_DEGREE = 20, ROUGH_DEGREE = 32, ATTEMPTS = 5 };
+enum { MOST_NODES = 48, SPARE_NODES = 10, LEAST_DEGREE = 20, NONSMOOTH_DEGREE = 32, ATTEMPTS = 5 };
 
 /* A rough field would take any resolution in vain. It gets this phase across its support, which is more than
  * a Gaussian needs: it may be smooth but for a cut on a layer's edge. */
-static const double ROUGH_PHASE = 120;
+static const double NONSMOOTH_PHASE = 120;
 
-/* Nor is it tried past this degree, before it gets ROUGH_DEGREE. */
-enum { ROUGH_SEARCH_DEGREE = 256 };
+/* Nor is it tried past this degree, before it gets NONSMOOTH_DEGREE. */
+enum { NONSMOOTH_SEARCH_DEGREE = 256 };
 
 typedef struct {
     cw_region *region;
@@ -66,7 +66,8 @@ static int highest_degree(const expansion *e) {
 /* One sphere through the strongest point shows the degree at little cost. */
 static cw_status guess_degree(expansion *e, cw_error *error) {
     int highest = highest_degree(e);
-    if (e->outline->spectrum.rough && highest > ROUGH_SEARCH_DEGREE) highest = ROUGH_SEARCH_DEGREE;
+    if (e->outline->spectrum.nonsmooth && highest > NONSMOOTH_SEARCH_DEGREE)
+        highest = NONSMOOTH_SEARCH_DEGREE;
     for (e->lmax = highest / 4 > LEAST_DEGREE ? highest / 4 : LEAST_DEGREE; e->lmax < highest;) {
         CW_SCRATCH(scratch);
         sphere s;
@@ -80,7 +81,7 @@ static cw_status guess_degree(expansion *e, cw_error *error) {
         e->lmax += e->lmax / 8;
         if (is_met(e, e->angular_tail)) break;
     }
-    if (e->outline->spectrum.rough && !is_met(e, e->angular_tail)) e->lmax = ROUGH_DEGREE;
+    if (e->outline->spectrum.nonsmooth && !is_met(e, e->angular_tail)) e->lmax = NONSMOOTH_DEGREE;
     if (e->lmax > highest) e->lmax = highest;
     return CW_OK;
 }
@@ -213,7 +214,7 @@ static void admit_roughness(const expansion *e, cw_spectrum *spectrum) {
             "'%s' is not smooth: %d degrees and wavenumbers up to %.3g leave out %.1g of its peak, so the "
             "fields may miss the tolerance. Round off its edges, or let them lie on those of a layer",
             e->region->name, e->lmax, e->wavenumber, miss);
-    spectrum->rough = true;
+    spectrum->nonsmooth = true;
     spectrum->share[CW_SPECTRUM_BINS - 1] += miss;
 }
 
@@ -228,13 +229,13 @@ cw_status cw_volume_expand(cw_region *region, const cw_snapshots *snapshots, cw_
                    .inner = outline->inner,
                    .outer = outline->outer};
     widen(&e, region->extent / 30, region->extent / 30);
-    if (outline->spectrum.rough) e.wavenumber = fmin(e.wavenumber, ROUGH_PHASE / (e.outer - e.inner));
+    if (outline->spectrum.nonsmooth) e.wavenumber = fmin(e.wavenumber, NONSMOOTH_PHASE / (e.outer - e.inner));
     CW_TRY(guess_degree(&e, error));
     double earlier_tail = 1e-2 * outline->peak;
     for (int n = 1;; n++) {
         CW_SCRATCH(scratch);
         CW_TRY(attempt(&e, &scratch, drive, error));
-        bool smooth = !outline->spectrum.rough, converging = e.angular_tail < earlier_tail / 10;
+        bool smooth = !outline->spectrum.nonsmooth, converging = e.angular_tail < earlier_tail / 10;
         earlier_tail = e.angular_tail;
         if (n < ATTEMPTS && refine(&e, smooth && n <= 2, (smooth && n == 1) || converging)) continue;
         cw_pool_merge(pool, &scratch);
