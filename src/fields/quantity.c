@@ -161,7 +161,7 @@ static cw_status sample_channels(cw_simulation *simulation, cw_part part, size_t
             const double r = cw_norm(points + 3 * i);
             cw_dispersion dispersion;
             cw_layer_dispersion(cw_body_layer_at(body, r), (cw_coefficient)coefficient, r, &dispersion);
-            channels[coefficient][i] = dispersion.instant;
+            channels[coefficient][i] = dispersion.high_frequency;
         }
     }
     return CW_OK;

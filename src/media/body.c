@@ -138,7 +138,7 @@ void cw_layer_dispersion(const cw_layer *layer, cw_coefficient coefficient, doub
 }
 
 double complex cw_dispersion_at(const cw_dispersion *dispersion, double complex s) {
-    double complex value = dispersion->instant;
+    double complex value = dispersion->high_frequency;
     for (int i = 0; i < dispersion->term_count; i++) {
         const cw_term *term = &dispersion->terms[i];
         value += term->strength /

@@ -24,7 +24,7 @@ typedef struct {
 
 /* One coefficient at one radius. The number and orders of its terms are the same all through a layer. */
 typedef struct {
-    double instant; /* the value at infinite frequency, above zero */
+    double high_frequency; /* the limit at infinite frequency, above zero */
     int term_count;
     cw_term terms[CW_MAX_POLES];
 } cw_dispersion;

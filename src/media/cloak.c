@@ -39,7 +39,7 @@ static void cloak_dispersion(const cw_layer *layer, cw_coefficient coefficient, 
     const cloak *c = (const cloak *)layer->tables;
     int direction = coefficient == CW_EPS_RADIAL || coefficient == CW_MU_RADIAL ? RADIAL : TANGENTIAL;
     double value = value_at(c, direction, r, layer->inner, layer->outer);
-    dispersion->instant = c->below_one[direction] ? 1 : value;
+    dispersion->high_frequency = c->below_one[direction] ? 1 : value;
     dispersion->term_count = c->below_one[direction];
     if (!c->below_one[direction]) return;
     dispersion->terms[0] = c->poles[coefficient >= CW_MU_RADIAL];

@@ -15,7 +15,7 @@ typedef struct {
 
 /* One of the four coefficients. */
 typedef struct {
-    cw_profile instant;
+    cw_profile high_frequency;
     int pole_count;
     pole *poles;
 } formula;
@@ -56,19 +56,19 @@ static cw_term term_at(const pole *p, const cw_layer *layer, double r) {
 static void general_dispersion(const cw_layer *layer, cw_coefficient coefficient, double r,
                                cw_dispersion *dispersion) {
     const formula *f = &((const general_tables *)layer->tables)->formulas[coefficient];
-    dispersion->instant = cw_profile_at(f->instant, r, layer->inner, layer->outer);
+    dispersion->high_frequency = cw_profile_at(f->high_frequency, r, layer->inner, layer->outer);
     dispersion->term_count = f->pole_count;
     for (int i = 0; i < f->pole_count; i++) dispersion->terms[i] = term_at(&f->poles[i], layer, r);
 }
 
 /* ---- Reading and checking ---- */
 
-static cw_status read_instant(cw_stack *stack, const cw_function *given, const char *name,
-                              cw_profile *instant) {
+static cw_status read_high_frequency(cw_stack *stack, const cw_function *given, const char *name,
+                                     cw_profile *high_frequency) {
     const cw_shell_context *shell = &stack->shell;
-    CW_TRY(cw_profile_new(given, name, shell, instant));
-    if (!given->call && given->value == 0) instant->value = 1;
-    cw_extremes range = cw_profile_range(*instant, shell->inner, shell->outer);
+    CW_TRY(cw_profile_new(given, name, shell, high_frequency));
+    if (!given->call && given->value == 0) high_frequency->value = 1;
+    cw_extremes range = cw_profile_range(*high_frequency, shell->inner, shell->outer);
     double zero = VANISHING * fabs(range.greatest);
     if (range.least <= zero)
         return CW_FAIL(
@@ -77,7 +77,7 @@ static cw_status read_instant(cw_stack *stack, const cw_function *given, const c
             "To have the value v at one frequency omega, give %s = 1 and a Drude pole with "
             "plasma = omega sqrt(1 - v)",
             name, range.least < -zero ? range.least : 0, range.least_at, name);
-    return cw_stack_cut_profile(stack, *instant);
+    return cw_stack_cut_profile(stack, *high_frequency);
 }
 
 static cw_status read_pole_number(cw_stack *stack, const cw_function *given, const char *name, int number,
@@ -120,12 +120,12 @@ static cw_status read_response(cw_stack *stack, const cw_response *given, const 
         return CW_FAIL(error, CW_LIMIT, "'%s' has more poles than the limit of %d", name, CW_MAX_POLES);
     if (given->pole_count > 0 && !given->poles)
         return CW_FAIL(error, CW_INVALID, "'%s' has a count of poles, but no poles", name);
-    CW_TRY(read_instant(stack, &given->radial, name, &pair[0].instant));
+    CW_TRY(read_high_frequency(stack, &given->radial, name, &pair[0].high_frequency));
     const cw_function *radial = &given->radial, *tangential = &given->tangential;
     if (radial->call && radial->call == tangential->call && radial->user == tangential->user)
-        pair[1].instant = pair[0].instant;
+        pair[1].high_frequency = pair[0].high_frequency;
     else
-        CW_TRY(read_instant(stack, tangential, name, &pair[1].instant));
+        CW_TRY(read_high_frequency(stack, tangential, name, &pair[1].high_frequency));
     CW_ALLOCATE(scratch, pair[0].poles, given->pole_count, error);
     CW_ALLOCATE(scratch, pair[1].poles, given->pole_count, error);
     for (size_t i = 0; i < given->pole_count; i++) {
@@ -153,14 +153,14 @@ static bool formulas_equal(const formula *a, const formula *b) {
     if (a->pole_count != b->pole_count) return false;
     for (int i = 0; i < a->pole_count; i++)
         if (!poles_equal(&a->poles[i], &b->poles[i])) return false;
-    return cw_profile_equal(a->instant, b->instant);
+    return cw_profile_equal(a->high_frequency, b->high_frequency);
 }
 
 /* The shell's formula within a layer, without the poles that have no strength there. */
 static cw_status restrict_formula(const cw_shell_context *shell, const formula *whole, cw_layer *layer,
                                   formula *part) {
-    part->instant = cw_profile_restrict(whole->instant, layer->inner, layer->outer);
-    if (part->instant.table) layer->graded = true;
+    part->high_frequency = cw_profile_restrict(whole->high_frequency, layer->inner, layer->outer);
+    if (part->high_frequency.table) layer->graded = true;
     CW_ALLOCATE(shell->pool, part->poles, whole->pole_count, shell->error);
     for (int i = 0; i < whole->pole_count; i++) {
         pole p = whole->poles[i];

@@ -47,7 +47,8 @@ static double field_density(const integrator *self, const span *range, int node,
     for (int radial = 0; radial < 2; radial++) {
         cw_dispersion medium;
         cw_layer_dispersion(range->layer, coefficient_of(field, radial), range->radii[node], &medium);
-        density += medium.instant * square(self, self->amplitudes[field], node, field, radial, closed) / 2;
+        density +=
+            medium.high_frequency * square(self, self->amplitudes[field], node, field, radial, closed) / 2;
     }
     return fmax(density, 0);
 }

@@ -184,7 +184,7 @@ cw_info cw_simulation_info(const cw_simulation *simulation) {
         .steps = (size_t)(ceil(setting->duration / dt * (1 - 1e-14)) - (double)system->first_step),
         .bytes = system->bytes,
         .flops_per_step = system->flops_per_step,
-        .vector = system->kernels->vector,
+        .vector = system->loops->vector,
     };
     for (size_t i = 0; i < system->operator_count; i++)
         if (i == 0 || system->operators[i].degree != system->operators[i - 1].degree)

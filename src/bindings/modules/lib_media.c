@@ -9,7 +9,7 @@ static void push_coefficient(lua_State *L, const cw_layer *layer, cw_coefficient
     cw_dispersion dispersion;
     cw_layer_dispersion(layer, coefficient, r, &dispersion);
     lua_newtable(L);
-    cw_lua_set_number(L, "instant", dispersion.instant);
+    cw_lua_set_number(L, "instant", dispersion.high_frequency);
     cw_lua_push_complex(L, cw_layer_value(layer, coefficient, r, omega));
     lua_setfield(L, -2, "value");
     for (int i = 0; i < dispersion.term_count; i++) {

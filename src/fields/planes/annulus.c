@@ -220,7 +220,7 @@ static void fill_medium(const rings *self, cw_coefficient coefficient, cw_series
     for (int k = 0; k < CW_TERMS; k++) {
         cw_dispersion dispersion;
         cw_layer_dispersion(layer, coefficient, self->r[k], &dispersion);
-        series->orders->cosine[k] = dispersion.instant;
+        series->orders->cosine[k] = dispersion.high_frequency;
     }
     series->order_count = 1;
     fit_series(self->slice, series);

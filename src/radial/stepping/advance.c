@@ -11,8 +11,8 @@ static const double FLOPS_PER_BATCH = 5e9;
 double cw_volume_amplitude(const cw_system *system, const cw_volume *volume, size_t term,
                            const cw_stencil *stencil) {
     if (!volume->histories) return stencil->switched_on;
-    return system->kernels->read(volume->histories + term * system->plan.problems->timeline.sample_count,
-                                 stencil);
+    return system->loops->read(volume->histories + term * system->plan.problems->timeline.sample_count,
+                               stencil);
 }
 
 /* A time that rounding has put just past the timeline's end still belongs to it. */

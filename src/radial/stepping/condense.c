@@ -41,13 +41,14 @@ static void condense_dense(const cw_system *system, const cw_operator *op, size_
         matrix[i * 2 * pad + i] += barrier_at(op, element, i) * inverse[i];
         matrix[i * 2 * pad + pad + i] += barrier_at(op, element, i) * inverse[pad + i];
     }
-    system->kernels->condense(system->nodes, pad, matrix);
+    system->loops->condense(system->nodes, pad, matrix);
 }
 
 /* H is the stiffness plus the barrier times a_t / a_r. */
 static double real_entry(const cw_system *system, const cw_operator *op, const cw_element *element, size_t i,
                          size_t k) {
-    double ratio = element->filters[CW_TANGENTIAL].instant[0] / element->filters[CW_RADIAL].instant[0];
+    double ratio =
+        element->filters[CW_TANGENTIAL].high_frequency[0] / element->filters[CW_RADIAL].high_frequency[0];
     return element->matrix[k * system->pad + i] + (i == k ? ratio * barrier_at(op, element, i) : 0);
 }
 
@@ -90,7 +91,7 @@ static void extend_modally(const cw_system *system, const cw_operator *op, size_
         cw_set_entry(amplitudes, pad, mode,
                      -inverse * cw_entry(gains, pad, mode) * synthesis[mode * pad + end]);
     for (size_t part = 0; part <= pad; part += pad)
-        system->kernels->multiply(system, synthesis, 1, amplitudes + part, extension + part);
+        system->loops->multiply(system, synthesis, 1, amplitudes + part, extension + part);
     for (size_t i = 0; i <= last; i += last) {
         double complex inertia =
             i == end ? element->weights[i] * cw_entry(element->inertia + solve * 2 * pad, pad, i) : 0;

@@ -6,9 +6,9 @@ static cw_status new_filter(cw_system *system, const cw_dispersion *layout, cw_e
                             cw_filter *filter, cw_error *error) {
     size_t pad = system->pad;
     filter->bank_count = layout->term_count;
-    CW_ALLOCATE(&system->pool, filter->instant,
+    CW_ALLOCATE(&system->pool, filter->high_frequency,
                 pad * (1 + 2 * system->solves + 4 * (size_t)filter->bank_count), error);
-    filter->value = filter->instant + pad;
+    filter->value = filter->high_frequency + pad;
     if (filter->bank_count > 0) CW_ALLOCATE(&system->pool, filter->banks, filter->bank_count, error);
     double *numbers = filter->value + 2 * system->solves * pad;
     for (int k = 0; k < filter->bank_count; k++, numbers += 4 * pad) {
@@ -27,7 +27,7 @@ static cw_status sample_filter(cw_system *system, const cw_layer *layer, cw_coef
     CW_TRY(new_filter(system, &here, element, filter, error));
     for (size_t i = 0; i < system->nodes; i++) {
         if (layer->graded) cw_layer_dispersion(layer, coefficient, element->radii[i], &here);
-        filter->instant[i] = here.instant;
+        filter->high_frequency[i] = here.high_frequency;
         for (int k = 0; k < filter->bank_count; k++) {
             filter->banks[k].damping[i] = here.terms[k].damping;
             filter->banks[k].stiffness[i] = here.terms[k].stiffness;
@@ -89,8 +89,8 @@ static void stiffness_column(const cw_system *system, const cw_element *element,
     for (size_t i = 0; i < system->pad; i++)
         flux[i] = element->weights[i] * (coefficient ? coefficient[i] : 1) *
                   system->derivative[k * system->pad + i];
-    system->kernels->multiply(system, system->derivative_transposed, element->scale * element->scale, flux,
-                              column);
+    system->loops->multiply(system, system->derivative_transposed, element->scale * element->scale, flux,
+                            column);
 }
 
 /* The stiffness with 1 / a_t, plus weights s^2 b_t. `part` counts the solves' real and imaginary parts. */

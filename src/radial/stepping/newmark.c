@@ -61,7 +61,8 @@ static size_t state_count(const cw_filter *filter) {
     return count;
 }
 
-/* exp(A dt) at one node, where the output (input - sum of strength p) / instant drives each oscillator. */
+/* exp(A dt) at one node, where the output (input - sum of strength p) / high_frequency drives each
+ * oscillator. */
 static cw_status propagator_at(const cw_system *system, const cw_filter *filter, size_t node,
                                double complex *matrix, cw_error *error) {
     size_t count = state_count(filter), pad = system->pad;
@@ -75,7 +76,7 @@ static cw_status propagator_at(const cw_system *system, const cw_filter *filter,
         }
         for (const cw_bank *other = filter->banks; other < filter->banks + filter->bank_count; other++)
             matrix[driven * count + (other->state - filter->banks[0].state) / pad] -=
-                cw_entry(other->strength, pad, node) / filter->instant[node];
+                cw_entry(other->strength, pad, node) / filter->high_frequency[node];
     }
     return cw_matrix_exponential((int)count, system->plan.stepper.dt, matrix, error);
 }
@@ -88,14 +89,15 @@ static cw_status prepare_filter(cw_system *system, cw_filter *filter, cw_error *
     for (size_t i = 0; i < system->nodes; i++) {
         double prompt = 0;
         for (int k = 0; k < filter->bank_count; k++)
-            if (filter->banks[k].order == 1) prompt += filter->banks[k].strength[i] / filter->instant[i];
+            if (filter->banks[k].order == 1)
+                prompt += filter->banks[k].strength[i] / filter->high_frequency[i];
         if (prompt * dt >= 1)
             return CW_FAIL(
                 error, CW_INVALID,
                 "Newmark's trapezoidal rule cannot follow a medium that relaxes in %g; make 'dt' shorter "
                 "than that, or use cw.steppers.radau",
                 1 / prompt);
-        filter->value[i] = (1 - prompt * dt / 2) / filter->instant[i];
+        filter->value[i] = (1 - prompt * dt / 2) / filter->high_frequency[i];
         if (count) CW_TRY(propagator_at(system, filter, i, filter->propagator + i * count * count, error));
     }
     return CW_OK;
@@ -109,7 +111,7 @@ static double velocity_gain(const cw_system *system, const cw_element *element, 
 static double excess_gain(const cw_system *system, const cw_element *element, size_t i) {
     const cw_stepper_choice *scheme = &system->plan.stepper;
     return scheme->dt * scheme->dt * (scheme->beta - scheme->gamma / 2) /
-           element->filters[CW_INERTIA].instant[i];
+           element->filters[CW_INERTIA].high_frequency[i];
 }
 
 /* The inertia is dR(n + 1) / dU(n + 1). */
@@ -171,7 +173,7 @@ static void coast(const site *at, cw_relation relation, double complex *output) 
         }
         for (const cw_bank *bank = filter->banks; bank < filter->banks + filter->bank_count; bank++)
             output[i] -= cw_entry(bank->strength, pad, i) * cw_entry(at->after, at->size, bank->state + i) /
-                         filter->instant[i];
+                         filter->high_frequency[i];
     }
 }
 
@@ -182,7 +184,7 @@ static void kick(const site *at, cw_relation relation, const double complex *fie
         for (size_t i = 0; i < at->system->nodes; i++) {
             size_t own = bank->state + i, driven = own + (size_t)(bank->order - 1) * at->system->pad;
             double complex share = (field[i] - offset_at(at, relation, i)) *
-                                   (at->system->plan.stepper.dt / 2 / filter->instant[i]);
+                                   (at->system->plan.stepper.dt / 2 / filter->high_frequency[i]);
             cw_set_entry(at->carried, at->size, own, cw_entry(at->after, at->size, own));
             add_to(at->after, at->size, driven, share);
             cw_set_entry(at->carried, at->size, driven, cw_entry(at->after, at->size, driven) + share);
@@ -194,7 +196,7 @@ static void differentiate(const site *at, const double *matrix, const double com
     double parts[2 * CW_MAX_NODES], slopes[2 * CW_MAX_NODES];
     for (size_t i = 0; i < at->system->nodes; i++) cw_set_entry(parts, CW_MAX_NODES, i, values[i]);
     for (size_t part = 0; part <= CW_MAX_NODES; part += CW_MAX_NODES)
-        at->system->kernels->multiply(at->system, matrix, at->element->scale, parts + part, slopes + part);
+        at->system->loops->multiply(at->system, matrix, at->element->scale, parts + part, slopes + part);
     for (size_t i = 0; i < at->system->nodes; i++) product[i] = cw_entry(slopes, CW_MAX_NODES, i);
 }
 
@@ -290,7 +292,7 @@ static void drive_oscillators(const site *at) {
 typedef struct {
     site at;
     size_t node;
-    double instant, mass;
+    double high_frequency, mass;
     double complex velocity, acceleration;
 } side;
 
@@ -299,19 +301,19 @@ static side side_of(const cw_system *system, const cw_track *track, size_t verte
     if (inside ? vertex == track->op->first : vertex == system->plan.mesh->element_count) return end;
     end.at = site_at(system, track, inside ? vertex - 1 : vertex);
     if (end.at.element->conductor) return end;
-    end.instant = end.at.element->filters[CW_INERTIA].instant[end.node];
-    end.mass = end.instant * end.at.element->weights[end.node];
+    end.high_frequency = end.at.element->filters[CW_INERTIA].high_frequency[end.node];
+    end.mass = end.high_frequency * end.at.element->weights[end.node];
     end.velocity = cw_entry(end.at.carried, end.at.size, system->pad + end.node);
-    end.acceleration = cw_entry(end.at.carried, end.at.size, end.node) / end.instant;
+    end.acceleration = cw_entry(end.at.carried, end.at.size, end.node) / end.high_frequency;
     return end;
 }
 
 static void set_motion(const side *end, double complex velocity, double complex acceleration) {
     if (!end->at.element || end->at.element->conductor) return;
     size_t pad = end->at.system->pad;
-    add_to(end->at.after, end->at.size, pad + end->node, end->instant * (velocity - end->velocity));
+    add_to(end->at.after, end->at.size, pad + end->node, end->high_frequency * (velocity - end->velocity));
     cw_set_entry(end->at.carried, end->at.size, pad + end->node, velocity);
-    cw_set_entry(end->at.carried, end->at.size, end->node, end->instant * acceleration);
+    cw_set_entry(end->at.carried, end->at.size, end->node, end->high_frequency * acceleration);
 }
 
 /* Only the two ends' common motion obeys Newmark's scheme. Their difference is prescribed, and left to the
@@ -332,14 +334,14 @@ static void join(const cw_system *system, const cw_track *track, size_t vertex, 
 
 static double jump_at(const cw_system *system, const cw_track *track, size_t row, const cw_stencil *stencil) {
     const double *jumps = track->problem->jumps;
-    return jumps ? system->kernels->read(jumps + row * system->plan.problems->timeline.sample_count, stencil)
+    return jumps ? system->loops->read(jumps + row * system->plan.problems->timeline.sample_count, stencil)
                  : 0;
 }
 
 static void join_vertices(const cw_system *system, const cw_track *track, const cw_stencil *stencils) {
     for (size_t vertex = track->op->first, p = 0; vertex < system->plan.mesh->element_count; vertex++) {
         double change = 0;
-        if (p < system->plan.problems->port_count && system->ports[p].vertex == vertex) {
+        if (p < system->plan.problems->interface_count && system->interfaces[p].vertex == vertex) {
             change = jump_at(system, track, 2 * p, &stencils[LATER]) -
                      jump_at(system, track, 2 * p, &stencils[EARLIER]);
             p++;
@@ -362,11 +364,11 @@ static void step(const cw_system *system, const cw_track *track, const cw_stenci
     for (size_t term = 0; term < track->term_count; term++)
         track->amplitudes[term] =
             cw_volume_amplitude(system, track->problem->volume, term, &stencils[AT_END]);
-    for (size_t row = 0; row < 2 * system->plan.problems->port_count; row++)
+    for (size_t row = 0; row < 2 * system->plan.problems->interface_count; row++)
         space->jumps[row] = jump_at(system, track, row, &stencils[AT_END]);
     for_each_element(system, track, predict);
     predict_boundary(system, track);
-    system->kernels->solve(system, track, track->problem->jumps ? space->jumps : NULL, space->vertices);
+    system->loops->solve(system, track, track->problem->jumps ? space->jumps : NULL, space->vertices);
     correct_boundary(system, track);
     if (track->op->degree > 0) for_each_element(system, track, correct);
     join_vertices(system, track, stencils);

@@ -13,11 +13,11 @@ static double attenuation(const cw_system *system, const cw_element *element, do
         if (filters[relation].bank_count > 0) return -1;
     for (size_t i = 0; i < system->nodes; i++) {
         double inverse = element->inverse_radii[i];
-        double square = beta * inverse * inverse / filters[CW_RADIAL].instant[i] -
-                        omega * omega * filters[CW_INERTIA].instant[i];
+        double square = beta * inverse * inverse / filters[CW_RADIAL].high_frequency[i] -
+                        omega * omega * filters[CW_INERTIA].high_frequency[i];
         if (inverse == 0) continue;
         if (square <= 0) return -1;
-        sum += element->weights[i] * sqrt(square * filters[CW_TANGENTIAL].instant[i]);
+        sum += element->weights[i] * sqrt(square * filters[CW_TANGENTIAL].high_frequency[i]);
     }
     return sum;
 }

@@ -17,7 +17,7 @@
 typedef struct surface_node {
     struct surface_node *next;
     cw_surface_drive drive; /* its histories are scaled jumps */
-    size_t port;
+    size_t interface;
 } surface_node;
 
 typedef struct problem_node {
@@ -59,9 +59,10 @@ static double background_of(const cw_body *body, cw_family family) {
 }
 
 /* Channel 0 is U and channel 1 the flux. */
-static double jump_scale(const cw_drives *drives, int degree, cw_family family, size_t port, size_t channel) {
+static double jump_scale(const cw_drives *drives, int degree, cw_family family, size_t interface,
+                         size_t channel) {
     const cw_body *body = drives->setting->body;
-    double r = drives->excitations->interfaces[port], root_beta = sqrt(degree * (degree + 1.0));
+    double r = drives->excitations->interfaces[interface], root_beta = sqrt(degree * (degree + 1.0));
     double wavenumber =
         drives->excitations->spectrum.omega_max * sqrt(body->background_eps * body->background_mu);
     double flux_per_u = fmax(root_beta / r, wavenumber) / background_of(body, family);
@@ -96,11 +97,11 @@ cw_status cw_drives_add_surface(cw_drives *drives, const cw_surface_drive *drive
     CW_ALLOCATE(&degree->raw, node, 1, error);
     CW_ALLOCATE(&degree->raw, jumps, drive->count * 2 * samples, error);
     *node = (surface_node){degree->surfaces, *drive, 0};
-    while (node->port + 1 < drives->excitations->interface_count &&
-           drives->excitations->interfaces[node->port] < drive->radius)
-        node->port++;
+    while (node->interface + 1 < drives->excitations->interface_count &&
+           drives->excitations->interfaces[node->interface] < drive->radius)
+        node->interface++;
     for (size_t row = 0; row < 2 * drive->count; row++) {
-        double scale = jump_scale(drives, drive->degree, drive->family, node->port, row % 2);
+        double scale = jump_scale(drives, drive->degree, drive->family, node->interface, row % 2);
         if (drive->outer_edge) scale = -scale;
         for (size_t k = row * samples; k < (row + 1) * samples; k++) jumps[k] = scale * drive->histories[k];
     }
@@ -149,7 +150,7 @@ static cw_status add_to_stack(const stack *group, const surface_node *node, size
         patterns = reduced;
     }
     cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, height, (int)width, count, 1, patterns, height,
-                node->drive.histories, (int)width, 1, group->matrix + node->port * width,
+                node->drive.histories, (int)width, 1, group->matrix + node->interface * width,
                 (int)group->columns);
     return CW_OK;
 }
@@ -338,11 +339,12 @@ static cw_status collect(cw_drives *drives, cw_problem_set *set, cw_error *error
 
 cw_status cw_problem_set_new(const cw_excitations *excitations, const cw_setting *setting, int lmax,
                              double end, cw_pool *pool, cw_problem_set *set, cw_error *error) {
-    *set = (cw_problem_set){.port_count = excitations->interface_count, .ports = excitations->interfaces};
+    *set = (cw_problem_set){.interface_count = excitations->interface_count,
+                            .interfaces = excitations->interfaces};
     if (!(excitations->peak > 0 && end > excitations->begin)) return CW_OK;
     CW_TRY(cw_timeline_new(excitations->begin, end, excitations->spectrum.omega_max, setting->tolerance, pool,
                            &set->timeline, error));
-    double columns = 2 * (double)set->timeline.sample_count * (double)set->port_count;
+    double columns = 2 * (double)set->timeline.sample_count * (double)set->interface_count;
     if (columns > INT_MAX || columns * 4 * sizeof(double) * lmax > CW_MAX_BYTES)
         return CW_FAIL(error, CW_LIMIT,
                        "the waves' histories need more than the limit of %g GB. " CW_UNITS_HINT,

@@ -27,15 +27,15 @@ typedef struct {
     cw_family family;          /* of its operator */
     const double *patterns[2]; /* by family, or NULL; where eps = mu one problem serves both */
     double size;               /* the field that its drive amounts to, relative to the peak */
-    const double *jumps;       /* [port][U, flux][sample], inside less outside; or NULL */
+    const double *jumps;       /* [interface][U, flux][sample], inside less outside; or NULL */
     const cw_volume *volume;   /* or NULL */
     const double *offsets;     /* [term][relation][piece][node]; the first two relations' are over r */
 } cw_problem;
 
 typedef struct {
     cw_timeline timeline;
-    size_t port_count;
-    const double *ports; /* the radii of the homes' edges, ascending */
+    size_t interface_count;
+    const double *interfaces; /* the radii of the homes' edges, ascending */
     size_t count;
     const cw_problem *problems; /* by ascending degree */
 } cw_problem_set;

@@ -33,7 +33,7 @@ static void subtract_offsets(const cw_system *system, const cw_track *track, siz
     }
 }
 
-/* The real part of (density - sum of strength p) / instant. */
+/* The real part of (density - sum of strength p) / high_frequency. */
 static void polarize(const cw_system *system, const cw_element *element, const cw_filter *filter,
                      const double *state, const double *density, double *intensity) {
     memcpy(intensity, density, system->nodes * sizeof *intensity);
@@ -44,7 +44,7 @@ static void polarize(const cw_system *system, const cw_element *element, const c
         for (size_t i = 0; i < system->nodes; i++)
             intensity[i] += strength[system->pad + i] * p[element->state_size + i];
     }
-    for (size_t i = 0; i < system->nodes; i++) intensity[i] /= filter->instant[i];
+    for (size_t i = 0; i < system->nodes; i++) intensity[i] /= filter->high_frequency[i];
 }
 
 void cw_track_profiles(const cw_system *system, const cw_track *track, size_t e, const cw_stencil *now,
@@ -53,8 +53,8 @@ void cw_track_profiles(const cw_system *system, const cw_track *track, size_t e,
     double state[3 * CW_MAX_ELEMENT_STATE], beta = track->op->degree * (track->op->degree + 1.0);
     system->stepper->state_now(system, track, e, state);
     memcpy(profiles->density[CW_INERTIA], state + system->pad, system->nodes * sizeof *state);
-    system->kernels->multiply(system, system->derivative, element->scale, state,
-                              profiles->density[CW_TANGENTIAL]);
+    system->loops->multiply(system, system->derivative, element->scale, state,
+                            profiles->density[CW_TANGENTIAL]);
     for (size_t i = 0; i < system->nodes; i++)
         profiles->density[CW_RADIAL][i] =
             beta * element->inverse_radii[i] * element->inverse_radii[i] * state[i];

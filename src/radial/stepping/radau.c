@@ -61,7 +61,7 @@ static cw_status prepare_element(cw_system *system, cw_element *element, cw_erro
             CW_TRY(prepare_bank(system, system->nodes, pad, &system->pool, &filter->banks[k], error));
         for (size_t j = 0; j < system->solves; j++)
             for (size_t i = 0; i < system->nodes; i++) {
-                double complex value = filter->instant[i], s = system->tableau.s[j];
+                double complex value = filter->high_frequency[i], s = system->tableau.s[j];
                 for (int k = 0; k < filter->bank_count; k++)
                     value += cw_entry(filter->banks[k].strength, pad, i) *
                              cw_entry(filter->banks[k].resolvent + j * 2 * pad, pad, i);
@@ -97,9 +97,9 @@ static cw_track imaginary_part(const cw_track *track) {
 static void blend_part(const cw_system *system, const cw_track *track, const size_t *element,
                        const cw_blend *blend, double *state) {
     if (element)
-        system->kernels->blend_element(system, track, *element, blend, state);
+        system->loops->blend_element(system, track, *element, blend, state);
     else
-        system->kernels->blend(system, track, blend, state);
+        system->loops->blend(system, track, blend, state);
 }
 
 /* Fills result[2 size], using spare[size]. */
@@ -137,15 +137,15 @@ static const double complex *read_drives(const cw_system *system, const cw_track
         transform(system, samples, track->amplitudes + term * system->solves);
     }
     if (!track->problem->jumps) return NULL;
-    for (size_t row = 0; row < 2 * set->port_count; row++) {
+    for (size_t row = 0; row < 2 * set->interface_count; row++) {
         double standing = 0;
         if (system->plan.incremental && row % 2 == 0)
-            standing =
-                cw_track_jump(system, track, track->state + track->op->state_size, &system->ports[row / 2]);
+            standing = cw_track_jump(system, track, track->state + track->op->state_size,
+                                     &system->interfaces[row / 2]);
         for (int i = 0; i < system->sample_count; i++)
-            samples[i] = system->kernels->read(track->problem->jumps + row * set->timeline.sample_count,
-                                               &stencils[i]) -
-                         standing;
+            samples[i] =
+                system->loops->read(track->problem->jumps + row * set->timeline.sample_count, &stencils[i]) -
+                standing;
         transform(system, samples, jumps + row * system->solves);
     }
     return jumps;
@@ -153,25 +153,25 @@ static const double complex *read_drives(const cw_system *system, const cw_track
 
 static void step(const cw_system *system, const cw_track *track, const cw_stencil *stencils,
                  cw_workspace *space) {
-    const cw_kernels *kernels = system->kernels;
+    const cw_loops *loops = system->loops;
     if (is_complex(system)) {
         size_t size = track->op->state_size;
         cw_track other = imaginary_part(track);
         blend_complex(system, track, NULL, &system->end, size, space->spare, space->spare + 2 * size);
         memcpy(track->state, space->spare, 2 * size * sizeof *track->state);
-        kernels->load(system, &other);
-        kernels->solve(system, &other, NULL, space->vertices);
+        loops->load(system, &other);
+        loops->solve(system, &other, NULL, space->vertices);
     } else if (system->plan.incremental) {
         double *base = track->state + track->op->state_size;
-        kernels->blend(system, track, &system->end, track->state);
+        loops->blend(system, track, &system->end, track->state);
         for (size_t i = 0; i < track->op->state_size; i++) base[i] += track->state[i];
         cw_track_set_rate(system, track, base);
     } else {
-        kernels->blend(system, track, &system->end, track->state);
+        loops->blend(system, track, &system->end, track->state);
     }
     const double complex *jumps = read_drives(system, track, stencils, space->jumps);
-    kernels->load(system, track);
-    kernels->solve(system, track, jumps, space->vertices);
+    loops->load(system, track);
+    loops->solve(system, track, jumps, space->vertices);
 }
 
 static void state_now(const cw_system *system, const cw_track *track, size_t element, double *state) {
@@ -179,7 +179,7 @@ static void state_now(const cw_system *system, const cw_track *track, size_t ele
     if (is_complex(system))
         blend_complex(system, track, &element, &system->now, size, state, state + 2 * size);
     else
-        system->kernels->blend_element(system, track, element, &system->now, state);
+        system->loops->blend_element(system, track, element, &system->now, state);
     const double *base = cw_track_state(track, element) + track->op->state_size;
     for (size_t i = 0; system->plan.incremental && i < size; i++) state[i] += base[i];
 }

@@ -21,7 +21,7 @@ static void respond(const cw_system *system, const cw_filter *filter, const doub
     const cw_bank *end = filter->banks + filter->bank_count;
     for (const cw_bank *bank = filter->banks; bank < end; bank++)
         for (size_t i = 0; i < system->nodes; i++) values[i] -= bank->strength[i] * state[bank->state + i];
-    for (size_t i = 0; i < system->nodes; i++) values[i] /= filter->instant[i];
+    for (size_t i = 0; i < system->nodes; i++) values[i] /= filter->high_frequency[i];
     for (const cw_bank *bank = filter->banks; bank < end; bank++)
         for (size_t i = 0; i < system->nodes; i++) swing(bank, system->pad, i, state, values[i], rate);
 }
@@ -29,7 +29,7 @@ static void respond(const cw_system *system, const cw_filter *filter, const doub
 static void element_rate(const cw_system *system, const cw_element *element, double beta, const double *state,
                          double *rate) {
     double flux[CW_MAX_NODES], radial[CW_MAX_NODES] = {0}, force[CW_MAX_NODES];
-    system->kernels->multiply(system, system->derivative, element->scale, state, flux);
+    system->loops->multiply(system, system->derivative, element->scale, state, flux);
     for (size_t i = 0; i < system->nodes; i++) {
         rate[i] = state[system->pad + i];
         radial[i] = beta * element->inverse_radii[i] * element->inverse_radii[i] * state[i];
@@ -38,7 +38,7 @@ static void element_rate(const cw_system *system, const cw_element *element, dou
     respond(system, &element->filters[CW_TANGENTIAL], state, flux, rate);
     respond(system, &element->filters[CW_RADIAL], state, radial, rate);
     for (size_t i = 0; i < system->nodes; i++) flux[i] *= element->weights[i];
-    system->kernels->multiply(system, system->derivative_transposed, element->scale, flux, force);
+    system->loops->multiply(system, system->derivative_transposed, element->scale, flux, force);
     for (size_t i = 0; i < system->nodes; i++)
         rate[system->pad + i] = -force[i] / element->weights[i] - radial[i];
 }
@@ -76,8 +76,8 @@ void cw_track_set_rate(const cw_system *system, const cw_track *track, const dou
 }
 
 double cw_track_jump(const cw_system *system, const cw_track *track, const double *base,
-                     const cw_port *port) {
-    const cw_element *inner = &track->op->elements[port->vertex - 1];
-    double inside = inner->conductor ? 0 : part_of(track, base, port->vertex - 1)[system->nodes - 1];
-    return inside - (inner[1].conductor ? 0 : part_of(track, base, port->vertex)[0]);
+                     const cw_interface *interface) {
+    const cw_element *inner = &track->op->elements[interface->vertex - 1];
+    double inside = inner->conductor ? 0 : part_of(track, base, interface->vertex - 1)[system->nodes - 1];
+    return inside - (inner[1].conductor ? 0 : part_of(track, base, interface->vertex)[0]);
 }

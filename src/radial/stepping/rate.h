@@ -8,7 +8,8 @@
  * the Radau loads take: the boundary's U stands for its memory over its delay. */
 void cw_track_set_rate(const cw_system *system, const cw_track *track, const double *base);
 
-/* The jump of U that `base` has at a port, inside less outside. */
-double cw_track_jump(const cw_system *system, const cw_track *track, const double *base, const cw_port *port);
+/* The jump of U that `base` has at a interface, inside less outside. */
+double cw_track_jump(const cw_system *system, const cw_track *track, const double *base,
+                     const cw_interface *interface);
 
 #endif

@@ -1,4 +1,4 @@
-/* Laying out a system: its elements, ports, operators and tracks. */
+/* Laying out a system: its elements, interfaces, operators and tracks. */
 #include "base/parallel.h"
 #include "numerics/quadrature.h"
 #include "numerics/sort.h"
@@ -26,19 +26,19 @@ static cw_status new_derivatives(cw_system *system, cw_error *error) {
 }
 
 /* A vertex's unknown is the value outside it, unless there is a conductor inside. */
-static cw_status new_ports(cw_system *system, cw_error *error) {
+static cw_status new_interfaces(cw_system *system, cw_error *error) {
     const cw_problem_set *set = system->plan.problems;
-    CW_ALLOCATE(&system->pool, system->ports, set->port_count, error);
-    for (size_t p = 0; p < set->port_count; p++) {
-        size_t inside = cw_mesh_element_at(system->plan.mesh, set->ports[p]);
+    CW_ALLOCATE(&system->pool, system->interfaces, set->interface_count, error);
+    for (size_t p = 0; p < set->interface_count; p++) {
+        size_t inside = cw_mesh_element_at(system->plan.mesh, set->interfaces[p]);
         bool conductor = system->plan.mesh->layers[inside]->conductor;
-        system->ports[p] = (cw_port){inside + 1, inside + conductor, !conductor};
+        system->interfaces[p] = (cw_interface){inside + 1, inside + conductor, !conductor};
     }
     return CW_OK;
 }
 
 static double innermost_drive(const cw_problem_set *set) {
-    double radius = set->port_count ? set->ports[0] : INFINITY;
+    double radius = set->interface_count ? set->interfaces[0] : INFINITY;
     for (size_t i = 0; i < set->count; i++)
         if (set->problems[i].volume) radius = fmin(radius, set->problems[i].volume->edges[0]);
     return radius;
@@ -144,7 +144,7 @@ static cw_status bound_operators(void *context, size_t index, int thread, cw_err
 }
 
 static cw_status lay_out(cw_system *system, cw_error *error) {
-    system->kernels = cw_kernels_for(system->plan.vector);
+    system->loops = cw_loops_for(system->plan.vector);
     system->stepper = system->plan.stepper.kind == CW_STEPPER_NEWMARK ? &cw_newmark : &cw_radau;
     system->nodes = (size_t)system->plan.mesh->node_count;
     system->pad = (system->nodes + CW_PAD - 1) / CW_PAD * CW_PAD;
@@ -152,7 +152,7 @@ static cw_status lay_out(cw_system *system, cw_error *error) {
     CW_TRY(system->stepper->start(system, error));
     system->step = system->first_step - 1;
     CW_TRY(new_derivatives(system, error));
-    CW_TRY(new_ports(system, error));
+    CW_TRY(new_interfaces(system, error));
     CW_TRY(new_tracks(system, error));
     CW_TRY(measure(system, error));
     return cw_parallel(system->plan.setting->threads, system->operator_count, bound_operators, system, error);
@@ -241,7 +241,7 @@ static cw_status new_workspaces(cw_system *system, cw_error *error) {
         cw_workspace *space = &system->spaces[thread];
         CW_ALLOCATE(&system->pool, space->vertices, (system->plan.mesh->element_count + 1) * 2 * CW_LANES,
                     error);
-        CW_ALLOCATE(&system->pool, space->jumps, system->plan.problems->port_count * 2 * system->solves,
+        CW_ALLOCATE(&system->pool, space->jumps, system->plan.problems->interface_count * 2 * system->solves,
                     error);
         CW_ALLOCATE(&system->pool, space->spare, 3 * largest, error);
     }

@@ -29,7 +29,7 @@ typedef struct {
 
 /* A relation's coefficient in one element. */
 typedef struct {
-    double *instant;
+    double *high_frequency;
     int bank_count;
     cw_bank *banks;
     double *value;              /* complex, for each solve: b_t, 1 / a_t or 1 / a_r */
@@ -37,7 +37,7 @@ typedef struct {
 } cw_filter;
 
 /* How an operator keeps an element's factors. Each solve has two complex extensions: the values that a unit U
- * at the inner or the outer end gives the nodes. The dense form has the columns of cw_kernels.condense, whose
+ * at the inner or the outer end gives the nodes. The dense form has the columns of cw_loops.condense, whose
  * first and last are those. The modal form, a third of the size, begins with the real matrices from nodes to
  * modes and back, and adds each solve's gains of the modes. */
 typedef struct {
@@ -74,7 +74,7 @@ typedef struct {
 typedef struct {
     size_t vertex, element;
     bool outer_end;
-} cw_port;
+} cw_interface;
 
 /* The factored matrices of one degree and family. */
 typedef struct {
@@ -113,7 +113,7 @@ typedef struct {
 /* One thread's space for a solve. */
 typedef struct {
     double *vertices;      /* [vertex], complex over the solves */
-    double complex *jumps; /* [port][U, flux][solve] */
+    double complex *jumps; /* [interface][U, flux][solve] */
     double *spare;         /* three times the largest state */
 } cw_workspace;
 
@@ -156,7 +156,7 @@ struct cw_system {
     cw_pool pool;
     cw_system_plan plan;
     const cw_stepper *stepper;
-    const struct cw_kernels *kernels;
+    const struct cw_loops *loops;
     size_t nodes, pad;
     double *derivative, *derivative_transposed; /* on [-1, 1], by columns */
     double to_centre[CW_MAX_NODES];             /* extrapolates from the other nodes to the first */
@@ -169,7 +169,7 @@ struct cw_system {
     cw_blend end, now;
 
     cw_element *elements[2]; /* by family, with one more that marks the ends of state and factors */
-    cw_port *ports;
+    cw_interface *interfaces;
     size_t operator_count, track_count;
     cw_operator *operators;
     cw_track *tracks;

@@ -241,7 +241,7 @@ static CW_TARGET void multiply(const cw_system *system, const double *matrix, do
     }
 }
 
-const cw_kernels CW_VARIANT = {CW_VARIANT_CHOICE, condense,  solve,        load_all,
-                               blend_element,     blend_all, read_history, multiply};
+const cw_loops CW_VARIANT = {CW_VARIANT_CHOICE, condense,  solve,        load_all,
+                             blend_element,     blend_all, read_history, multiply};
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "radial/stepping/system.h"
 
-typedef struct cw_kernels {
+typedef struct cw_loops {
     cw_vector_choice vector;
 
     /* Eliminates the inner nodes i of an element's matrix A in place. With b the two end nodes, the result
@@ -29,11 +29,11 @@ typedef struct cw_kernels {
     /* product = scale matrix values, for a real matrix by columns, such as the derivative. */
     void (*multiply)(const cw_system *system, const double *matrix, double scale, const double *values,
                      double *product);
-} cw_kernels;
+} cw_loops;
 
-extern const cw_kernels cw_kernels_portable, cw_kernels_avx2, cw_kernels_avx512;
+extern const cw_loops cw_loops_portable, cw_loops_avx2, cw_loops_avx512;
 
 /* The widest variant that the choice allows and the processor has. */
-const cw_kernels *cw_kernels_for(cw_vector_choice choice);
+const cw_loops *cw_loops_for(cw_vector_choice choice);
 
 #endif

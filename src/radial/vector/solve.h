@@ -171,25 +171,25 @@ CW_INLINE void solve_vertices(const cw_system *system, const cw_operator *op, do
     }
 }
 
-/* One side of a port holds the vertex's unknown, and the other that value shifted by the jump. */
+/* One side of a interface holds the vertex's unknown, and the other that value shifted by the jump. */
 CW_INLINE double complex shift_at(const cw_system *system, const double complex *jumps, size_t p, size_t j) {
-    return system->ports[p].outer_end ? jumps[2 * p * system->solves + j]
-                                      : -jumps[2 * p * system->solves + j];
+    return system->interfaces[p].outer_end ? jumps[2 * p * system->solves + j]
+                                           : -jumps[2 * p * system->solves + j];
 }
 
 CW_INLINE void load_jumps(const cw_system *system, const cw_operator *op, const double complex *jumps,
                           double *vertices) {
-    for (size_t p = 0; p < system->plan.problems->port_count; p++) {
-        const cw_port *port = &system->ports[p];
-        double *own = vertex_at(vertices, op, port->vertex);
+    for (size_t p = 0; p < system->plan.problems->interface_count; p++) {
+        const cw_interface *interface = &system->interfaces[p];
+        double *own = vertex_at(vertices, op, interface->vertex);
         for (size_t j = 0; j < system->solves; j++) {
             add_entry(own, CW_LANES, j, jumps[(2 * p + 1) * system->solves + j]);
-            if (op->elements[port->element].conductor) continue;
+            if (op->elements[interface->element].conductor) continue;
             const double complex *corners =
-                op->corners + ((port->element - op->first) * system->solves + j) * 3;
+                op->corners + ((interface->element - op->first) * system->solves + j) * 3;
             double complex shift = shift_at(system, jumps, p, j);
-            add_entry(own, CW_LANES, j, -corners[port->outer_end ? 2 : 0] * shift);
-            add_entry(vertex_at(vertices, op, port->element + !port->outer_end), CW_LANES, j,
+            add_entry(own, CW_LANES, j, -corners[interface->outer_end ? 2 : 0] * shift);
+            add_entry(vertex_at(vertices, op, interface->element + !interface->outer_end), CW_LANES, j,
                       -corners[1] * shift);
         }
     }
@@ -197,14 +197,14 @@ CW_INLINE void load_jumps(const cw_system *system, const cw_operator *op, const 
 
 CW_INLINE void apply_jumps(const cw_system *system, const cw_track *track, const double complex *jumps) {
     size_t pad = system->pad;
-    for (size_t p = 0; p < system->plan.problems->port_count; p++) {
-        const cw_port *port = &system->ports[p];
-        if (track->op->elements[port->element].conductor) continue;
-        size_t end = port->outer_end ? track->op->elements[port->element].factors.outer : 0;
-        double *values = cw_track_solution(system, track, port->element);
+    for (size_t p = 0; p < system->plan.problems->interface_count; p++) {
+        const cw_interface *interface = &system->interfaces[p];
+        if (track->op->elements[interface->element].conductor) continue;
+        size_t end = interface->outer_end ? track->op->elements[interface->element].factors.outer : 0;
+        double *values = cw_track_solution(system, track, interface->element);
         for (size_t j = 0; j < system->solves; j++)
-            extend(pad, cw_factors_of_solve(track->op, port->element, j) + end, shift_at(system, jumps, p, j),
-                   values + j * 2 * pad);
+            extend(pad, cw_factors_of_solve(track->op, interface->element, j) + end,
+                   shift_at(system, jumps, p, j), values + j * 2 * pad);
     }
 }
 

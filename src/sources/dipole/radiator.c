@@ -149,8 +149,8 @@ cw_status cw_radiator_new(const cw_wave *dipole, const cw_layer *layer, const cw
     cw_dispersion medium[2];
     cw_layer_dispersion(layer, CW_EPS_RADIAL, layer->outer, &medium[0]);
     cw_layer_dispersion(layer, CW_MU_RADIAL, layer->outer, &medium[1]);
-    *radiator =
-        (cw_radiator){.magnetic = dipole->magnetic, .eps = medium[0].instant, .mu = medium[1].instant};
+    *radiator = (cw_radiator){
+        .magnetic = dipole->magnetic, .eps = medium[0].high_frequency, .mu = medium[1].high_frequency};
     double index = sqrt(radiator->eps * radiator->mu), offset = cw_norm(dipole->position);
     cw_waveform_request request = {.least_lag = index * fmax(0, offset - setting->radius),
                                    .most_lag = index * (offset + setting->radius),

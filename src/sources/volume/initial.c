@@ -26,7 +26,7 @@ static cw_status drive(const cw_excitation *self, const cw_timeline *timeline, i
 static double instant(const cw_layer *layer, cw_coefficient coefficient, double r) {
     cw_dispersion dispersion;
     cw_layer_dispersion(layer, coefficient, r, &dispersion);
-    return dispersion.instant;
+    return dispersion.high_frequency;
 }
 
 static void polarize(polarizer *p, const double point[3], double value[3]) {
