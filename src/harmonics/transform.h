@@ -8,7 +8,7 @@ enum { CW_MAX_TRANSFORM_DEGREE = 1000 }; /* the tables take 2 lmax^3 bytes */
 
 /* Read-only once made, so threads may share one. Rings run from north to south, and on each the azimuths
  * are 2 pi (j + 1/2) / azimuths. */
-typedef struct {
+typedef struct cw_transform {
     int lmax, rings, azimuths;
     size_t point_count;    /* rings x azimuths, ring by ring */
     const double *points;  /* x, y, z on the unit sphere */

@@ -1,0 +1,21 @@
+/* The layered sphere as a scatterer. */
+#ifndef CW_RADIAL_FREQUENCY_SPHERE_H
+#define CW_RADIAL_FREQUENCY_SPHERE_H
+
+#include "fields/scatterer.h"
+#include "media/body.h"
+
+typedef struct {
+    /* From cw_body_new, with the outermost shell's radius as the ball's. It must outlive the plan, and
+     * spheres that are alike may share it. Its background layers, which are holes and gaps, hold the medium
+     * round the sphere, whatever that is at each frequency. */
+    const cw_body *body;
+    double center[3];
+    size_t room_count;
+    const size_t *rooms; /* indices of different layers, each uniform, isotropic and no conductor */
+} cw_sphere_request;
+
+cw_status cw_sphere_plan_new(const cw_sphere_request *request, cw_pool *pool, const cw_scatterer_plan **plan,
+                             cw_error *error);
+
+#endif
