@@ -103,10 +103,12 @@ typedef struct {
     bool complex_plasma, lorentz;
 } cw_medium;
 
-/* A sphere is a shell with inner = 0. */
+/* A sphere is a shell with inner = 0. The medium's r counts from the centre. A shell that lies wholly inside
+ * another replaces it there; surfaces must not cross. */
 typedef struct {
     double inner, outer;
     cw_medium medium;
+    double center[3];
 } cw_shell;
 
 typedef struct {

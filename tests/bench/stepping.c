@@ -27,7 +27,7 @@ typedef struct {
 
 static outcome step_cloak(int threads) {
     const cw_shell cloak = {
-        0.15, 0.35, {.kind = CW_MEDIUM_PENDRY, .omega = 40, .gamma_e = 0.001, .gamma_m = 0.001}};
+        0.15, 0.35, .medium = {.kind = CW_MEDIUM_PENDRY, .omega = 40, .gamma_e = 0.001, .gamma_m = 0.001}};
     const cw_plane_wave plane = {.direction = {1, 0, 0}, .amplitude = {0, 0, 1}};
     const cw_wave pulse = {
         .signal = {.kind = CW_SIGNAL_GAUSSIAN, .omega = 40, .delay = 4, .width = 0.5, .phase = 160},

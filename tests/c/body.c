@@ -26,7 +26,7 @@ static void gaps_are_background(void **state) {
     (void)state;
     CW_SCRATCH(pool);
     cw_body body;
-    assert_int_equal(make((cw_shell){0.2, 0.6, {.kind = CW_MEDIUM_PEC}}, &pool, &body), CW_OK);
+    assert_int_equal(make((cw_shell){0.2, 0.6, .medium = {.kind = CW_MEDIUM_PEC}}, &pool, &body), CW_OK);
     assert_int_equal(body.layer_count, 3);
     assert_true(body.radius == 0.6 && !body.self_dual);
     assert_true(cw_body_layer_at(&body, 0.2)->background && cw_body_layer_at(&body, 0.6)->conductor);
@@ -39,7 +39,8 @@ static void a_pole_is_dropped_where_it_vanishes(void **state) {
     cw_body body;
     cw_pole pole = {.kind = CW_POLE_CONDUCTIVITY, .strength = {.call = ramp}};
     cw_response response = {.poles = &pole, .pole_count = 1};
-    assert_int_equal(make((cw_shell){0, 1, {.eps = response, .mu = response}}, &pool, &body), CW_OK);
+    assert_int_equal(make((cw_shell){0, 1, .medium = {.eps = response, .mu = response}}, &pool, &body),
+                     CW_OK);
     assert_int_equal(body.layer_count, 2);
     assert_true(fabs(body.layers[0].outer - 0.5) < 1e-12);
     assert_false(body.layers[0].dispersive || body.layers[0].graded);
@@ -52,7 +53,8 @@ static void a_cloak_is_self_dual_with_equal_losses(void **state) {
     (void)state;
     CW_SCRATCH(pool);
     cw_body body;
-    cw_shell shell = {0.2, 0.6, {.kind = CW_MEDIUM_PENDRY, .omega = 10, .gamma_e = 1, .gamma_m = 1}};
+    cw_shell shell = {0.2, 0.6,
+                      .medium = {.kind = CW_MEDIUM_PENDRY, .omega = 10, .gamma_e = 1, .gamma_m = 1}};
     assert_int_equal(make(shell, &pool, &body), CW_OK);
     assert_true(body.self_dual && !body.complex_valued);
     shell.medium.gamma_m = 2;
@@ -65,18 +67,18 @@ static void impossible_shells_are_refused(void **state) {
     (void)state;
     const cw_pole instant = {.kind = CW_POLE_DEBYE, .strength = {.value = 1}},
                   unknown = {.kind = (cw_pole_kind)9};
-    const cw_shell shells[] = {{NAN, 0.5, {0}},
-                               {0.5, 0.5, {0}},
-                               {0, 2, {0}},
-                               {0, 0.5, {.kind = (cw_medium_kind)9}},
-                               {0, 0.5, {.eps = {.radial = {.value = -1}}}},
-                               {0, 0.5, {.mu = {.tangential = {.value = INFINITY}}}},
-                               {0, 0.5, {.eps = {.pole_count = 1}}},
-                               {0, 0.5, {.eps = {.poles = &instant, .pole_count = 1}}},
-                               {0, 0.5, {.eps = {.poles = &unknown, .pole_count = 1}}},
-                               {0.2, 0.5, {.kind = CW_MEDIUM_PENDRY}},
-                               {0.2, 0.5, {.kind = CW_MEDIUM_PENDRY, .omega = 1, .gamma_e = -1}},
-                               {0.2, 0.5, {.kind = CW_MEDIUM_TRANSFORM, .omega = 1}}};
+    const cw_shell shells[] = {{NAN, 0.5, .medium = {0}},
+                               {0.5, 0.5, .medium = {0}},
+                               {0, 2, .medium = {0}},
+                               {0, 0.5, .medium = {.kind = (cw_medium_kind)9}},
+                               {0, 0.5, .medium = {.eps = {.radial = {.value = -1}}}},
+                               {0, 0.5, .medium = {.mu = {.tangential = {.value = INFINITY}}}},
+                               {0, 0.5, .medium = {.eps = {.pole_count = 1}}},
+                               {0, 0.5, .medium = {.eps = {.poles = &instant, .pole_count = 1}}},
+                               {0, 0.5, .medium = {.eps = {.poles = &unknown, .pole_count = 1}}},
+                               {0.2, 0.5, .medium = {.kind = CW_MEDIUM_PENDRY}},
+                               {0.2, 0.5, .medium = {.kind = CW_MEDIUM_PENDRY, .omega = 1, .gamma_e = -1}},
+                               {0.2, 0.5, .medium = {.kind = CW_MEDIUM_TRANSFORM, .omega = 1}}};
     for (size_t i = 0; i < sizeof shells / sizeof *shells; i++) {
         CW_SCRATCH(pool);
         cw_body body;

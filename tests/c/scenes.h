@@ -87,16 +87,18 @@ static const cw_pole POLES[] = {
     {CW_POLE_LORENTZ, .frequency = {.value = 4}, .gamma = {.value = 1}, .strength = {.value = 0.5}},
     {CW_POLE_DEBYE, .strength = {.value = 1}, .tau = {.value = 0.3}},
     {CW_POLE_CONDUCTIVITY, CW_ALONG_RADIAL, .strength = {.call = kinked_profile}}};
-static const cw_shell GLASS = {0, 0.3, {.eps = {.radial = {.value = 2}, .tangential = {.value = 2}}}};
-static const cw_shell METAL = {0, 0.3, {.eps = {.poles = POLES, .pole_count = 3}}};
-static const cw_shell CLOAK = {0.15, 0.3, {CW_MEDIUM_PENDRY, .omega = 3, .gamma_e = 0.5, .gamma_m = 0.5}};
+static const cw_shell GLASS = {0, 0.3,
+                               .medium = {.eps = {.radial = {.value = 2}, .tangential = {.value = 2}}}};
+static const cw_shell METAL = {0, 0.3, .medium = {.eps = {.poles = POLES, .pole_count = 3}}};
+static const cw_shell CLOAK = {0.15, 0.3,
+                               .medium = {CW_MEDIUM_PENDRY, .omega = 3, .gamma_e = 0.5, .gamma_m = 0.5}};
 static const cw_shell LAYERS[] = {
-    {0, 0.1, {.kind = CW_MEDIUM_PEC}},
-    {0.1, 0.2, {.eps = {.radial = {.call = kinked_profile}}, .mu = {.poles = POLES, .pole_count = 4}}},
-    {0.3,
-     0.4,
-     {CW_MEDIUM_TRANSFORM, .map = {.call = cloak_map}, .omega = 3, .gamma_e = 0.5, .gamma_m = 0.5,
-      .lorentz = true}}};
+    {0, 0.1, .medium = {.kind = CW_MEDIUM_PEC}},
+    {0.1, 0.2,
+     .medium = {.eps = {.radial = {.call = kinked_profile}}, .mu = {.poles = POLES, .pole_count = 4}}},
+    {0.3, 0.4,
+     .medium = {CW_MEDIUM_TRANSFORM, .map = {.call = cloak_map}, .omega = 3, .gamma_e = 0.5, .gamma_m = 0.5,
+                .lorentz = true}}};
 static const double EDGES[] = {0, 0.15, 0.3, 0.6};
 
 #define BALL .radius = 0.6, .duration = 3.5, .tolerance = 1e-2, .threads = 1

@@ -17,7 +17,8 @@ static const cw_plane_wave OBLIQUE = {.direction = {0.6, 0, 0.8}, .amplitude = {
 static const cw_wave PULSE = {.signal = {CW_SIGNAL_GAUSSIAN, .omega = 14, .delay = 2.6, .width = 0.25},
                               .planes = &OBLIQUE,
                               .plane_count = 1};
-static const cw_shell CLOAK = {0.2, 0.5, {CW_MEDIUM_PENDRY, .omega = 14, .gamma_e = 0.01, .gamma_m = 0.01}};
+static const cw_shell CLOAK = {0.2, 0.5,
+                               .medium = {CW_MEDIUM_PENDRY, .omega = 14, .gamma_e = 0.01, .gamma_m = 0.01}};
 
 static cw_scene scene_of(const cw_shell *shell) {
     return (cw_scene){
@@ -122,7 +123,7 @@ static void random_planes_with_each_instruction_set(void **state) {
 
 static void every_pixel_with_the_centre_and_the_axis(void **state) {
     (void)state;
-    const cw_shell glass = {0, 0.5, {.eps = {.radial = {.value = 4}, .tangential = {.value = 4}}}};
+    const cw_shell glass = {0, 0.5, .medium = {.eps = {.radial = {.value = 4}, .tangential = {.value = 4}}}};
     const cw_scene scene = scene_of(&glass);
     cw_simulation *simulation = run_to(&scene, 3.1);
     cw_slice_request request = square(75);
@@ -139,7 +140,7 @@ static void every_pixel_with_the_centre_and_the_axis(void **state) {
 static void weak_scattered_field(void **state) {
     (void)state;
     const cw_shell faint = {
-        0, 0.7, {.eps = {.radial = {.value = 1.00002}, .tangential = {.value = 1.00002}}}};
+        0, 0.7, .medium = {.eps = {.radial = {.value = 1.00002}, .tangential = {.value = 1.00002}}}};
     const cw_scene scene = scene_of(&faint);
     cw_simulation *simulation = run_to(&scene, 2.7);
     for (int lifted = 0; lifted < 2; lifted++) {
