@@ -25,49 +25,6 @@ static void place_stencil(const cw_system *system, double time, double switched_
                       cw_timeline_stencil(timeline, stencil->time, true, &stencil->first, stencil->weights);
 }
 
-typedef struct {
-    cw_system *system;
-    long count;
-} batch;
-
-static cw_status step_track(void *context, size_t index, int thread, cw_error *error) {
-    const batch *steps = context;
-    const cw_system *system = steps->system;
-    const cw_track *track = &system->tracks[index];
-    const cw_stencil *stencils = system->stencils;
-    for (long n = 1; n <= steps->count; n++, stencils += system->sample_count) {
-        system->stepper->step(system, track, stencils, &system->spaces[thread]);
-        if (system->plan.watch)
-            system->plan.watch(system->plan.watcher, system, index, system->step + n,
-                               stencils + system->sample_count - 1);
-    }
-    /* Each solve spreads a NaN or an infinity to both ends of the mesh. */
-    const double *last = cw_track_solution(system, track, system->plan.mesh->element_count);
-    if (isfinite(last[0] + track->solution[1])) return CW_OK;
-    return CW_FAIL(error, CW_NUMERICAL, "the field stopped being finite before t = %g, at degree %d; %s",
-                   (double)(system->step + steps->count + 1) * system->plan.stepper.dt, track->op->degree,
-                   system->stepper == &cw_newmark
-                       ? "give Newmark a shorter 'dt', and beta >= gamma / 2 >= 1 / 4"
-                       : "a medium has gain, or an amplitude is too large");
-}
-
-static cw_status take_steps(cw_system *system, long count, cw_error *error) {
-    cw_stencil *stencil = system->stencils;
-    for (long n = system->step + 1; n <= system->step + count; n++)
-        for (int i = 0; i < system->sample_count; i++) {
-            double position = (double)n + system->fractions[i];
-            /* A step at t = 0 is on from step 0; the trapezoidal rule wants its mean there. */
-            double switched_on = position > 0 ? 1 : position == 0 && system->stepper == &cw_newmark ? 0.5 : 0;
-            place_stencil(system, position * system->plan.stepper.dt, switched_on, stencil++);
-        }
-    system->fraction = 1;
-    if (system->stepper->settle) system->stepper->settle(system);
-    CW_TRY(cw_parallel(system->plan.setting->threads, system->track_count, step_track,
-                       &(batch){system, count}, error));
-    system->step += count;
-    return CW_OK;
-}
-
 static void settle_at(cw_system *system, double time) {
     system->time = time;
     system->fraction = time / system->plan.stepper.dt - (double)system->step;
@@ -82,15 +39,111 @@ static long step_of(const cw_system *system, double time) {
     return step < system->first_step && position >= (double)system->first_step ? system->first_step : step;
 }
 
+/* A listener's sample, with a shallow copy of the system that is settled at its time. */
+typedef struct reading {
+    cw_listener *listener;
+    long sample;
+    struct reading *next; /* in the same step */
+    cw_system view;
+} reading;
+
+typedef struct {
+    cw_system *system;
+    long count;
+    reading *readings[CW_MAX_BATCH + 1]; /* in the step solved last, and in each new one */
+} batch;
+
+/* Lists a listener's samples that lie in the batch and not after `time`. Gives the first that does not. */
+static cw_status list_readings(batch *steps, cw_listener *listener, double time, cw_pool *pool, long *next,
+                               cw_error *error) {
+    const cw_system *system = steps->system;
+    for (*next = listener->next; (double)*next * listener->interval <= time + 1e-14 * fabs(time); ++*next) {
+        double when = fmin((double)*next * listener->interval, time);
+        long step = step_of(system, when), n = step > system->step ? step - system->step : 0;
+        if (n > steps->count) break;
+        CW_TRY(listener->reserve(listener, *next, error));
+        if (step < system->first_step) continue;
+        reading *added;
+        CW_ALLOCATE(pool, added, 1, error);
+        *added = (reading){listener, *next, steps->readings[n], *system};
+        added->view.step += n;
+        settle_at(&added->view, when);
+        steps->readings[n] = added;
+    }
+    return CW_OK;
+}
+
+static void read_track(const reading *list, size_t track) {
+    for (; list; list = list->next) list->listener->read(list->listener, &list->view, track, list->sample);
+}
+
+static cw_status step_track(void *context, size_t index, int thread, cw_error *error) {
+    const batch *steps = context;
+    const cw_system *system = steps->system;
+    const cw_track *track = &system->tracks[index];
+    const cw_stencil *stencils = system->stencils;
+    read_track(steps->readings[0], index);
+    for (long n = 1; n <= steps->count; n++, stencils += system->sample_count) {
+        system->stepper->step(system, track, stencils, &system->spaces[thread]);
+        read_track(steps->readings[n], index);
+        if (system->plan.watch)
+            system->plan.watch(system->plan.watcher, system, index, system->step + n,
+                               stencils + system->sample_count - 1);
+    }
+    /* Each solve spreads a NaN or an infinity to both ends of the mesh. */
+    const double *last = cw_track_solution(system, track, system->plan.mesh->element_count);
+    if (isfinite(last[0] + track->solution[1])) return CW_OK;
+    return CW_FAIL(error, CW_NUMERICAL, "the field stopped being finite before t = %g, at degree %d; %s",
+                   (double)(system->step + steps->count + 1) * system->plan.stepper.dt, track->op->degree,
+                   system->stepper == &cw_newmark
+                       ? "give Newmark a shorter 'dt', and beta >= gamma / 2 >= 1 / 4"
+                       : "a medium has gain, or an amplitude is too large");
+}
+
+static cw_status take_steps(batch *steps, cw_error *error) {
+    cw_system *system = steps->system;
+    long count = steps->count;
+    cw_stencil *stencil = system->stencils;
+    for (long n = system->step + 1; n <= system->step + count; n++)
+        for (int i = 0; i < system->sample_count; i++) {
+            double position = (double)n + system->fractions[i];
+            /* A step at t = 0 is on from step 0; the trapezoidal rule wants its mean there. */
+            double switched_on = position > 0 ? 1 : position == 0 && system->stepper == &cw_newmark ? 0.5 : 0;
+            place_stencil(system, position * system->plan.stepper.dt, switched_on, stencil++);
+        }
+    system->fraction = 1;
+    if (system->stepper->settle) system->stepper->settle(system);
+    CW_TRY(cw_parallel(system->plan.setting->threads, system->track_count, step_track, steps, error));
+    system->step += count;
+    return CW_OK;
+}
+
+/* Takes `count` steps, which may be none, and serves the listeners up to `time`. */
+static cw_status take_batch(cw_system *system, long count, double time, cw_error *error) {
+    CW_SCRATCH(scratch);
+    batch steps = {.system = system, .count = count};
+    size_t listener_count = 0, i = 0;
+    long *next = NULL;
+    for (const cw_listener *one = system->listeners; one; one = one->link) listener_count++;
+    if (listener_count > 0) CW_ALLOCATE(&scratch, next, listener_count, error);
+    for (cw_listener *one = system->listeners; one && next; one = one->link)
+        CW_TRY(list_readings(&steps, one, time, &scratch, &next[i++], error));
+    if ((count > 0 || steps.readings[0]) && take_steps(&steps, &system->failure) != CW_OK) return CW_OK;
+    i = 0;
+    for (cw_listener *one = system->listeners; one && next; one = one->link) one->next = next[i++];
+    return CW_OK;
+}
+
 cw_status cw_system_advance(cw_system *system, double time, const cw_observer *observer, cw_error *error) {
     long from = system->step, target = step_of(system, time);
     long most = lround(fmax(1, fmin(CW_MAX_BATCH, FLOPS_PER_BATCH / (system->flops_per_step + 1))));
     if (system->track_count == 0 && target > from) system->step = target;
+    if (system->listeners && system->failure.status == CW_OK && system->step >= target)
+        CW_TRY(take_batch(system, 0, time, error));
     while (system->failure.status == CW_OK && system->step < target) {
         CW_TRY(cw_system_make_ready(system, error));
-        if (take_steps(system, target - system->step < most ? target - system->step : most, &system->failure))
-            break;
-        if (system->step == target) break;
+        CW_TRY(take_batch(system, target - system->step < most ? target - system->step : most, time, error));
+        if (system->failure.status != CW_OK || system->step == target) break;
         if (cw_progress(observer, (double)(system->step - from) / (double)(target - from), error) == CW_OK)
             continue;
         settle_at(system, (double)(system->step + 1) * system->plan.stepper.dt);

@@ -172,6 +172,7 @@ cw_status cw_system_new(const cw_system_plan *plan, cw_system **system, cw_error
 
 void cw_system_free(cw_system *system) {
     if (!system) return;
+    while (system->listeners) cw_listener_detach(system->listeners);
     for (size_t i = 0; i < system->operator_count; i++) cw_pool_release(&system->operators[i].pool);
     cw_pool pool = system->pool;
     cw_pool_release(&pool);

@@ -8,6 +8,7 @@
 
 #include "kernels/kernel.h"
 #include "radial/mesh/mesh.h"
+#include "radial/stepping/listener.h"
 #include "radial/stepping/problems.h"
 #include "radial/stepping/tableau.h"
 
@@ -180,6 +181,7 @@ struct cw_system {
     long first_step, step; /* step n covers (n dt, (n + 1) dt]; `step` is the one solved last */
     double time, fraction;
     cw_stencil stencil_now;
+    cw_listener *listeners;
     bool ready;
     cw_error failure; /* once it is set, the system stays where it is */
 };
