@@ -3,6 +3,7 @@ local colors = require "cloakwave.internal.pictures.colors"
 local draw = require "cloakwave.internal.plot.draw"
 local errors = require "cloakwave.internal.errors"
 local options = require "cloakwave.internal.options"
+local paths = require "cloakwave.internal.pictures.paths"
 local pattern = require "cloakwave.internal.files.pattern"
 local picture = require "cloakwave.internal.pictures.picture"
 local runtime = require "cloakwave.internal.runtime"
@@ -106,6 +107,7 @@ return function(given)
   local plot = check(given)
   local path = runtime.output_path(plot.path)
   pattern.check(path)
+  paths.claim(CONTEXT, plot.path, path)
   if not runtime.dry_run and runtime.in_shard(0) then
     picture.warn_once(draw(plot, path))
     runtime.wrote(path, "plot")

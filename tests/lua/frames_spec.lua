@@ -214,7 +214,7 @@ describe("frames", function()
   it("warn of a view that misses the ball, and of no other", function()
     local sim = pictures.simulation()
     local function warnings(center)
-      return support.warnings(function() frames { center = center, extent = 0.3, path = "a.png" }(sim) end)
+      return support.warnings(function() frames { center = center, extent = 0.3, path = center[1] .. ".png" }(sim) end)
     end
     assert.equal("", warnings { -1, 1 })
     assert.matches("outside the ball", warnings { -1.02, 1.02 })

@@ -96,10 +96,9 @@ describe("a plot", function()
   end)
 
   it("takes constant, huge and empty data", function()
-    local path = support.folder() .. "/plot.png"
     local warnings = support.warnings(function()
       for _, y in ipairs { { 0, 0 }, { 5 }, { -1e270, 1e270, math.huge }, { 1e-320, 2e-320 }, { 1, 1 + 2e-16 }, {} } do
-        cw.plot { path = path, width = 200, series = { { y = y, style = "dashed" } } }
+        cw.plot { path = support.folder() .. "/plot.png", width = 200, series = { { y = y, style = "dashed" } } }
       end
     end)
     assert.matches("^[^\n]*shows no point[^\n]*$", warnings)

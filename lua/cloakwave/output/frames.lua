@@ -1,5 +1,6 @@
 -- cw.output.frames: one PNG of a field each time it fires.
 local output = require "cloakwave.internal.run.output"
+local paths = require "cloakwave.internal.pictures.paths"
 local runtime = require "cloakwave.internal.runtime"
 local seal = require "cloakwave.internal.seal"
 local Sequence = require "cloakwave.internal.pictures.sequence"
@@ -16,6 +17,9 @@ function Frames:start(sim, times)
   local sequence = self.sequence
   sequence:check_idle()
   sequence.files:prepare(sequence.number, #times, sequence:is_open_ended(sim, times))
+  if not sequence.files.numbered then
+    paths.claim(sequence.files.context, sequence.files.text, sequence.files:path(0))
+  end
   self.paths, self.added, self.counted = {}, 0, 0
   if not runtime.dry_run then
     sequence:open(sim, times)
