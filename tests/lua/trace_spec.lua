@@ -32,6 +32,14 @@ local function largest_difference(a, b)
   return worst
 end
 
+local function numbered(text, first)
+  local count = first - 1
+  return (text:gsub("[^\n]+", function(line)
+    count = count + 1
+    return count .. "," .. line
+  end))
+end
+
 local CLEAN = rows("%.3f,%.6f", 60)
 local SEMICOLONS = CLEAN:gsub(",", ";")
 
@@ -57,6 +65,12 @@ describe("a trace reads as the clean file does with", function()
     ["settings beside the samples"] = "Source,CH1," .. CLEAN:gsub("\n(.)", "\n,,%1"),
     ["the time second"] = "volts,time\n" .. CLEAN:gsub("([^,\n]+),([^\n]+)", "%2,%1"),
     ["descending times"] = rows("%.3f,%.6f", 60, function(i) return 4.8 * (60 - i) / 60 end),
+    ["a heading of several words"] = "Elapsed time (ns)   Voltage (V)\n" .. rows("%10.3f  %12.6f", 60),
+    ["such headings close together"] = "Probe voltage (V) Elapsed time (ns)\n"
+      .. CLEAN:gsub("([^,\n]+),([^\n]+)", "%2 %1"),
+    ["a heading in a comment"] = "# volts time\n" .. CLEAN:gsub("([^,\n]+),([^\n]+)", "%2 %1"),
+    ["the index of a data frame"] = ",t,E\n" .. numbered(CLEAN, 0),
+    ["R's row numbers"] = '"time","E"\n' .. numbered(CLEAN, 1),
     ["a typographic minus"] = CLEAN:gsub("%-", "\u{2212}"),
   }
   for name, bytes in pairs(variants) do
@@ -64,8 +78,50 @@ describe("a trace reads as the clean file does with", function()
   end
 end)
 
+describe("a trace whose first column counts the samples", function()
+  local counted = numbered(CLEAN:gsub("[^,\n]+,", ""), 0)
+
+  for name, header in pairs {
+    ["under their keys"] = "X,CH1,Start,Increment,\nSequence,Volt,1.0e+00,8.0e-02\n",
+    ["beside their keys"] = "Sample Interval,0.08\nStart time,1\nindex,CH1\n",
+    ["in comments"] = "# dt = 0.08 s\n# t0 = 1\n",
+  } do
+    it("takes its step and start from " .. name, function()
+      assert.near(0, largest_difference(load(CLEAN), load(header .. counted, { delay = -1 })), 1e-12)
+    end)
+  end
+
+  it("needs 'time_scale' if there is no step", function()
+    assert.matches("line 2: column 1 counts the samples.*'time_scale'", select(2, pcall(load, "sample,V\n" .. counted)))
+    assert.near(0, largest_difference(load(CLEAN), load("sample,V\n" .. counted, { time_scale = 0.08 })), 1e-12)
+  end)
+
+  it("does not apply a step twice", function()
+    local warning, trace = support.warnings(function() return load("dt,0.08\n" .. counted, { time_scale = 0.08 }) end)
+    assert.matches("write time_scale = 1$", warning)
+    assert.near(0, largest_difference(load(CLEAN), trace), 1e-12)
+  end)
+end)
+
+describe("a long trace", function()
+  it("is read whole, and can be cancelled", function()
+    local bytes, fractions = rows("%.8f,%.8f", 140000), {}
+    assert.near(0, largest_difference(pulse, load(bytes)), 1e-6)
+    cw.configure { on_progress = function(fraction)
+      fractions[#fractions + 1] = fraction
+      return fraction < 0.3
+    end }
+    local _, failure = pcall(load, bytes)
+    cw.configure { on_progress = false }
+    assert.matches("cancelled", failure)
+    assert.is_true(fractions[#fractions] < 1)
+  end)
+end)
+
 describe("an ambiguous or damaged trace", function()
   local cases = {
+    ["columns = { 2, 3 }, if column 1 only counts"] = "0,0.5,2\n1,0.7,3\n2,0.9,1\n",
+    ["line 1: the header does not show which column"] = "Probe voltage elapsed time\n0.1 0.2\n0.2 0.3\n0.3 0.35\n",
     ["line 1: 3 columns hold numbers"] = "0,1,2\n1,2,3\n",
     ['line 2: the value "n/a" is not'] = "0,1\n1,n/a\n2,3\n",
     ["line 3: the value is missing"] = "0,1\n1,2\n2,\n",

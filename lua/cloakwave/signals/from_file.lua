@@ -3,33 +3,28 @@ local interpolate = require "cloakwave.internal.signals.trace.interpolate"
 local options = require "cloakwave.internal.options"
 local read = require "cloakwave.internal.signals.trace.read"
 local signal = require "cloakwave.internal.signals.signal"
+local Table = require "cloakwave.internal.files.table"
 
 local column_list = options.list(options.integer(1, 10000), 2)
 
----@class cw.TraceOptions
----@field path string
+---@class cw.TraceOptions: cw.TableOptions
 ---@field time_scale? number the scene's units of time in one of the file's; default 1
 ---@field delay? number added to the scaled times; default 0
 ---@field baseline? number taken from every value; default 0
 ---@field columns? integer[] of the time and the value, from 1; needed where more than two hold numbers
----@field skip? integer lines to ignore at the top; needed only where a header looks like a sample
----@field decimal? "."|"," needed only where every number looks like 1,234
 ---@field omega? number the carrier, at which a beam has its waist; default: the mean frequency
 ---@field accuracy? number the noise relative to the peak; default: estimated from the samples
-local RULES = {
-  path = options.text,
-  time_scale = options.positive:default(1),
+local RULES = options.merge(Table.rules, {
+  time_scale = options.positive:optional(),
   delay = options.number:default(0),
   baseline = options.number:default(0),
   columns = options.rule("two different column numbers { time, value }", function(...)
     local columns = column_list.accept(...)
     return columns and #columns == 2 and columns[1] ~= columns[2] and columns or nil
   end):optional(),
-  skip = options.integer(0, math.maxinteger):default(0),
-  decimal = options.choice(".", ","):optional(),
   omega = options.positive:optional(),
   accuracy = options.between(0, 0.2):optional(),
-}
+})
 
 ---@param given cw.TraceOptions
 ---@return cw.Signal

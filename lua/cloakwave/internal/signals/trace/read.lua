@@ -1,219 +1,138 @@
--- Reads times and values from a table as oscilloscopes and spreadsheets save it. It guesses only where one reading is
--- possible: anything else is an error with the file's line.
-local cells = require "cloakwave.internal.signals.trace.cells"
+-- The times and values of a measured trace: which columns of a table they are, and whether they are in order.
 local errors = require "cloakwave.internal.errors"
-local options = require "cloakwave.internal.options"
-local text_file = require "cloakwave.internal.files.text_file"
+local runtime = require "cloakwave.internal.runtime"
+local Table = require "cloakwave.internal.files.table"
+local text = require "cloakwave.core.text"
 
-local MAX_LINES, MAX_LINE_BYTES = 2000000, 65536
-local SAMPLED_LINES = 200
-local SEPARATORS = { ";", "\t", "|", ",", " " } -- the first wins a tie
+local CONTEXT = "cw.signals.from_file"
 
----What spreadsheets put in place of plain characters.
-local PLAIN = { ["\r\n"] = "\n", ["\u{2212}"] = "-", ["\u{2013}"] = "-", ["\u{A0}"] = " ", ["\u{202F}"] = " " }
+local COUNT_WORDS = {
+  i = true, id = true, idx = true, index = true, n = true, no = true, nr = true, num = true, number = true,
+  count = true, frame = true, point = true, points = true, row = true, sample = true, samples = true, seq = true,
+  sequence = true, step = true, unnamed = true,
+}
 
-local NO_NUMBER = { nan = true, na = true, inf = true, infinity = true, null = true, none = true }
+---The keys under which instruments state the time between samples, and the first time, without blanks.
+local STEP_KEYS = { "^x?inc$", "increment$", "interval$", "^dt$", "^delta[tx]$", "timestep$", "^sampl%a+period$" }
+local START_KEYS = { "^x?start$", "^starttime$", "^[tx]0$", "^xzero$", "^xorigin$" }
 
----@class cw.TraceFile
----@field options cw.TraceOptions
----@field lines string[] those that are neither empty nor comments
----@field numbers integer[] of those lines in the file
-
----@param file cw.TraceFile
----@param index integer? into file.lines
----@param format string
----@param ... any
-local function fail(file, index, format, ...)
-  local line = index and (", line %d"):format(file.numbers[index]) or ""
-  errors.raise("cw.signals.from_file: %s%s: %s", file.options.path, line, errors.format(format, ...))
-end
-
----@param cell string?
----@return string
-local function show(cell)
-  return options.show((cells.bare(cell):sub(1, 41):gsub("[^ -~]", "?")))
-end
-
----@param line string
+---@param heading string?
 ---@return boolean
-local function is_comment(line)
-  return line:find "^%s*[#%%!/]" ~= nil and not line:find "^#%u+[/!?]" -- a spreadsheet's #N/A or #REF! is none
+local function means_time(heading)
+  return heading ~= nil and (heading:find "%f[%a]time" or heading:find "^t%f[^%w]" or heading:find "^zeit") ~= nil
 end
 
----@param o cw.TraceOptions
----@return cw.TraceFile
-local function load_lines(o)
-  local text, failure = text_file.read(o.path)
-  if not text then
-    errors.raise("cw.signals.from_file: %s", failure)
-  end
-  for fancy, plain in pairs(PLAIN) do
-    text = text:gsub(fancy, plain)
-  end
-  local file, number = { options = o, lines = {}, numbers = {} }, 0
-  for line in (text:gsub("\u{FEFF}", ""):gsub("\u{200B}", "") .. "\n"):gmatch "([^\r\n]*)[\r\n]" do
-    number = number + 1
-    if number > MAX_LINES then
-      fail(file, nil, "it has more lines than the limit of %d", MAX_LINES)
-    elseif #line > MAX_LINE_BYTES then
-      fail(file, nil, "line %d is longer than the limit of %d bytes; put one sample on each", number, MAX_LINE_BYTES)
-    elseif number > o.skip and line:find '[^%s%c,;|"]' and not is_comment(line) then
-      file.lines[#file.lines + 1], file.numbers[#file.numbers + 1] = line, number
+---@param heading string?
+---@return boolean
+local function means_count(heading)
+  for word in (heading or ""):gmatch "%a+" do
+    if COUNT_WORDS[word] then
+      return not means_time(heading)
     end
   end
-  return file
+  return heading == "" or heading == "#"
 end
 
----@param line string
----@param separator string
+---A number in the header, beside or under its key.
+---@param file cw.Table
+---@param keys string[] patterns
+---@return number?
+local function setting(file, keys)
+  local function cells_of(line)
+    return line and text.cells(line.text:gsub("^%s*[#%%!/]+", ""):gsub("%s*[=:]%s*", file.separator), file.separator)
+  end
+  for i, line in ipairs(file.header) do
+    local cells, below = cells_of(line), cells_of(file.header[i + 1]) or {}
+    for column, cell in ipairs(cells) do
+      local name = cell:lower():gsub("[(%[].*", ""):gsub("[%s_]", "")
+      for _, key in ipairs(keys) do
+        local value = name:find(key) and (text.number((cells[column + 1] or ""):match "^%S*")
+          or text.number(below[column]))
+        if value then
+          return value
+        end
+      end
+    end
+  end
+end
+
+---@param list number[]
+---@return boolean
+local function is_monotonic(list)
+  for i = 3, #list do
+    if (list[i] - list[i - 1]) * (list[2] - list[1]) <= 0 then
+      return false
+    end
+  end
+  return true
+end
+
+---The columns of the time and the value, where the scene names none.
+---@param file cw.Table
 ---@return integer[]
-local function numeric_columns(line, separator)
-  local columns = {}
-  for column, cell in ipairs(cells.split(line, separator)) do
-    if cells.number(cell) then
-      columns[#columns + 1] = column
-    elseif separator == " " and cell:find "^[%d,+-]" then
-      return {} -- the spaces only pad another separator
-    elseif separator == "," and cell:find "^%d[%deE+-]*[%s;|]+[+-]?%d+$" then
-      return {} -- the commas are decimal
+local function choose_columns(file)
+  local columns, headings = table.move(file.columns, 1, #file.columns, 1, {}), file.headings
+  local numbered = #columns > 2 and not means_time(headings[columns[1]])
+    and Table.is_count((file:read({ columns[1], columns[2] }, { "first number", "second number" })))
+  if numbered then
+    table.remove(columns, 1)
+  end
+  for i, column in ipairs(columns) do
+    if means_time(headings[column]) and not means_time(headings[columns[1]]) then
+      table.insert(columns, 1, table.remove(columns, i))
     end
+  end
+  if #columns > 2 or numbered and not means_time(headings[columns[1]]) then
+    local advice = numbered and (", if column %d only counts the samples"):format(file.columns[1])
+      or file.separator == "," and ", or use semicolons if some of the commas are decimal" or ""
+    file:fail(file.example, "%d columns hold numbers; choose the time and the value with columns = { %d, %d }%s",
+      #file.columns, columns[1], columns[2], advice)
   end
   return columns
 end
 
----The columns of numbers that most lines have, and a score that grows with the count of those lines.
----@param file cw.TraceFile
----@param separator string
----@return { separator: string, columns: integer[], score: number, example: integer }?
-local function usual_layout(file, separator)
-  local best, layouts = nil, {}
-  for index = #file.lines, 1, -math.max(1, #file.lines // SAMPLED_LINES) do
-    local columns = numeric_columns(file.lines[index], separator)
-    local key = table.concat(columns, " ")
-    local layout = layouts[key] or { separator = separator, columns = columns, score = 0 }
-    layouts[key], layout.score, layout.example = layout, layout.score + 1, index
-    if #columns >= 2 and (not best or layout.score > best.score) then
-      best = layout
-    end
-  end
-  return best
-end
-
----@param file cw.TraceFile
----@return { separator: string, columns: integer[] }
-local function find_layout(file)
-  local best
-  for _, separator in ipairs(SEPARATORS) do
-    local layout = usual_layout(file, separator)
-    best = layout and (not best or layout.score > best.score) and layout or best
-  end
-  if #file.lines == 0 then
-    fail(file, nil, "it holds no rows")
-  elseif not best then
-    local last = #file.lines
-    fail(file, last, "expected two columns of plain numbers, time and value, but found %s", show(file.lines[last]))
-  elseif #best.columns > 2 and not file.options.columns then
-    local advice = best.separator == "," and ", or use semicolons if some of the commas are decimal" or ""
-    local format = "%d columns hold numbers; choose the time and the value with columns = { %d, %d }%s"
-    fail(file, best.example, format, #best.columns, best.columns[1], best.columns[2], advice)
-  end
-  return best
-end
-
----Returns a function that sees every number's decimal mark, and one that gives the verdict.
----@param file cw.TraceFile
----@return fun(index: integer, cell: string, mark: string) see, fun() conclude
-local function mark_watcher(file)
-  local decimal, certain, doubt = file.options.decimal, file.options.decimal ~= nil, nil
-  local function see(index, cell, mark)
-    if mark == "" then
-      return
-    elseif decimal and mark ~= decimal then
-      local format = "%s has a '%s', but the decimal mark is '%s'; use one mark, and no thousands separators"
-      fail(file, index, format, show(cell), mark, decimal)
-    end
-    decimal, certain = mark, certain or not cells.could_be_thousands(cell)
-    doubt = doubt or { index, cell }
-  end
-  local function conclude()
-    if decimal and not certain then
-      local format = "in %s, '%s' may mark decimals or thousands; pass decimal = \"%s\", or remove thousands separators"
-      fail(file, doubt[1], format, show(doubt[2]), decimal, decimal)
-    end
-  end
-  return see, conclude
-end
-
----@param file cw.TraceFile
----@param index integer
----@param row string[]
+---Refuses two columns that could both be the time, under a header that names the time late but fits no columns.
+---@param file cw.Table
 ---@param columns integer[]
-local function reject_row(file, index, row, columns)
-  local which = cells.number(row[columns[1]]) and 2 or 1
-  local cell, name = row[columns[which]], which == 1 and "time" or "value"
-  local cause = cells.bare(cell) == "" and "is missing" or show(cell) .. " is not a plain, finite number"
-  local format = "the %s %s; mend or remove the row, or pass skip = %d if the samples start after it"
-  fail(file, index, format, name, cause, file.numbers[index])
-end
-
----Refuses a line just before or after the samples that looks like a damaged one, not like a header or a total.
----@param file cw.TraceFile
----@param index integer
----@param separator string
----@param columns integer[]
----@return string time, string value its two cells, in lower case
-local function check_neighbour(file, index, separator, columns)
-  local row = cells.split(file.lines[index] or "", separator)
-  local time, value = cells.bare(row[columns[1]]):lower(), cells.bare(row[columns[2]]):lower()
-  local label = time:find "%a%a" and not time:find "[%d#]" and not NO_NUMBER[time:match "%a+"]
-  if cells.number(value) and not label then
-    reject_row(file, index, row, columns)
+---@param times number[]
+---@param values number[]
+local function check_choice(file, columns, times, values)
+  local last = file.header[#file.header]
+  local line = last and not last.comment and last.text:lower() or ""
+  if not next(file.headings) and (line:find "%f[%a]time" or 0) > #line / 2 and is_monotonic(values)
+    and is_monotonic(times) then
+    file:fail(last.number, "the header does not show which column is the time; pass columns = { %d, %d } or { %d, %d }",
+      columns[1], columns[2], columns[2], columns[1])
   end
-  return time, value
 end
 
----@param heading string
+---Whether a factor is 1 or the speed of light in some decimal units.
+---@param factor number
 ---@return boolean
-local function means_time(heading)
-  return heading:find "^time" ~= nil or heading:find "^t%f[^%w]" ~= nil
+local function converts_units(factor)
+  local decades = math.log(factor / 2.99792458, 10)
+  return math.abs(factor - 1) < 1e-9 or math.abs(decades - math.floor(decades + 0.5)) < 5e-4
 end
 
----@param file cw.TraceFile
----@return number[] times, number[] values, integer[] indices
-local function read_rows(file)
-  local layout = find_layout(file)
-  local columns, last_column = file.options.columns or layout.columns, layout.columns[#layout.columns]
-  local times, values, indices, footer = {}, {}, {}, nil
-  local see, conclude = mark_watcher(file)
-  for index, line in ipairs(file.lines) do
-    local row = cells.split(line, layout.separator)
-    local time_cell, value_cell = row[columns[1]], row[columns[2]]
-    local time, time_mark = cells.number(time_cell)
-    local value, value_mark = cells.number(value_cell)
-    if time and value then
-      if footer then
-        reject_row(file, footer, cells.split(file.lines[footer], layout.separator), columns)
-      elseif row[last_column + 1] and cells.number(row[last_column + 1]) then
-        fail(file, index, "it has more numbers than the other rows; is one cut by a decimal or thousands separator?")
-      end
-      see(index, time_cell, time_mark)
-      see(index, value_cell, value_mark)
-      times[#times + 1], values[#values + 1], indices[#indices + 1] = time, value, index
-    elseif time then
-      reject_row(file, index, row, columns)
-    elseif #times > 0 then
-      footer = footer or index
+---The step and the start that turn a column which counts the samples into the file's time.
+---@param file cw.Table
+---@param o cw.TraceOptions
+---@param column integer
+---@return number step, number start
+local function clock_of(file, o, column)
+  local step = setting(file, STEP_KEYS)
+  if not (step and step > 0) then
+    if means_count(file.headings[column]) and not o.time_scale then
+      file:fail(file.example, "column %d counts the samples, and is no time; pass the time between two samples as "
+        .. "'time_scale', or choose other 'columns'", column)
     end
+    return 1, 0
+  elseif o.time_scale and converts_units(o.time_scale / step) and not converts_units(o.time_scale) then
+    runtime.warn("%s%s: 'time_scale' seems to hold the step of %g from the header of %s, so that step is not applied "
+      .. "again; write time_scale = %.10g", errors.where(), CONTEXT, step, o.path, o.time_scale / step)
+    return 1, 0
   end
-  conclude()
-  if #times > 0 then
-    check_neighbour(file, indices[#indices] + 1, layout.separator, columns)
-    local first, second = check_neighbour(file, indices[1] - 1, layout.separator, columns)
-    if means_time(second) and not means_time(first) and not file.options.columns then
-      times, values = values, times
-    end
-  end
-  return times, values, indices
+  return step, setting(file, START_KEYS) or 0
 end
 
 ---@param list number[]
@@ -227,21 +146,28 @@ end
 ---@return number[] times ascending, scaled and delayed
 ---@return number[] values
 return function(o)
-  local file = load_lines(o)
-  local times, values, indices = read_rows(file)
+  local file = Table.open(CONTEXT, o, "two columns of plain numbers, time and value")
+  local columns = o.columns or choose_columns(file)
+  local times, values = file:read(columns, { "time", "value" })
   if #times < 2 then
-    fail(file, nil, "a trace needs two samples or more, but its columns hold %d", #times)
+    file:fail(nil, "a trace needs two samples or more, but its columns hold %d", #times)
+  elseif not o.columns then
+    check_choice(file, columns, times, values)
+  end
+  local step, start = 1, 0
+  if not means_time(file.headings[columns[1]]) and Table.is_count(times) then
+    step, start = clock_of(file, o, columns[1])
   end
   local descending = times[#times] < times[1] and times[2] < times[1]
-  local before
+  local scale, abs, before = o.time_scale or 1, math.abs, nil
   for i, time in ipairs(times) do
-    times[i], values[i] = o.time_scale * time + o.delay, values[i] - o.baseline
-    if math.abs(times[i]) > 1e150 or math.abs(values[i]) > 1e150 then
-      fail(file, indices[i], "a number is larger than the limit of 1e150")
+    times[i], values[i] = scale * (start + step * time) + o.delay, values[i] - o.baseline
+    if abs(times[i]) > 1e150 or abs(values[i]) > 1e150 then
+      file:fail(file.lines[i], "a number is larger than the limit of 1e150")
     elseif times[i] == times[i - 1] then
-      fail(file, indices[i], "the time %.10g is repeated; remove the row, or save the times with more digits", time)
+      file:fail(file.lines[i], "the time %.10g is repeated; remove the row, or save the times with more digits", time)
     elseif before and (time < before) ~= descending then
-      fail(file, indices[i], "the time %.10g follows %.10g; sort the rows, or choose other 'columns'", time, before)
+      file:fail(file.lines[i], "the time %.10g follows %.10g; sort the rows, or choose other 'columns'", time, before)
     end
     before = time
   end
