@@ -91,6 +91,68 @@ describe("cloakwave sweep", function()
     assert.matches("a different sweep", sweep("--vary", "a=5,6").stderr)
   end)
 
+  it("opens a folder of version 0.1.0 from another path, and repeats a run that was deleted", function()
+    local sweep, folder = new_sweep()
+    support.output { "mkdir", "-p", folder .. "/sweep/0001" }
+    support.write(folder .. "/sweep/0001/result.csv", "label,product\nx,5\n")
+    support.write(folder .. "/sweep/scene.txt", SCENE)
+    support.write(folder .. "/sweep/joblog.txt", "Seq\tHost\n")
+    support.write(folder .. "/sweep/job.sh", [[
+#!/bin/sh
+# One run of a sweep, unless it has finished: sh job.sh NUMBER [OPTION]...
+cd '/elsewhere' || exit
+number=$1
+shift
+case $number in
+1) set -- '--set=a=5' "$@" ;;
+2) set -- '--set=a=6' "$@" ;;
+*) echo "there is no run $number" >&2; exit 2 ;;
+esac
+run='/elsewhere/sweep'/$(printf %04d "$number")
+[ ! -f "$run/result.csv" ] || exit 0
+mkdir -p "$run" || exit
+exec '/elsewhere/cloakwave' 'run' '--set=label=x' --out="$run" --result="$run/result.csv" "$@" -- 'scene.lua' ]]
+      .. '> "$run/log.txt" 2>&1\n')
+    assert.matches("a different sweep", sweep("--vary", "a=5,6", "--set", "label=y").stderr)
+    assert.equal(0, sweep("--vary", "a=5,6", "--set", "label=x").status)
+    support.output { "rm", "-r", folder .. "/sweep/0002" }
+    assert.equal(0, sweep("--vary", "a=5,6", "--set", "label=x").status)
+    assert.equal("6 6 ", support.read(folder .. "/calls"))
+    assert.equal("run,a,label,product\n1,5,x,5\n2,6,x,6\n", support.read(folder .. "/sweep/results.csv"))
+  end)
+
+  it("writes no spreadsheet formula", function()
+    local sweep, folder = new_sweep()
+    assert.equal(0, sweep("--vary", "label==1+1,@a,-SUM(A1),-1e-3").status)
+    local rows = results.parse(support.read(folder .. "/sweep/results.csv"))
+    for i, label in ipairs { "'=1+1", "'@a", "'-SUM(A1)", "-1e-3" } do
+      assert.same({ tostring(i), label, label, "1" }, rows[i + 1])
+    end
+  end)
+
+  it("gives an interrupted run the time to close its files", function()
+    local folder = support.folder()
+    support.write(folder .. "/scene.lua", 'require("cloakwave").params { a = 1 } ' .. support.SMALL_SCENE .. [[
+      sim:run {
+        cw.at({ 4, 5, 8 }, cw.output.movie { field = "Ez", size = 64, path = "movie.mp4" }),
+        cw.at(6, function() os.execute "trap '' TERM; touch ready; sleep 1" while true do end end),
+      }]])
+    local script = [[PARALLEL_HOME=. "$cloakwave" sweep scene.lua --vary a=1 &
+      await test -e ready; kill -INT $!; wait $!]]
+    assert.equal(130, support.script(script, folder).status)
+    assert.equal("2", support.output { "ffprobe", "-v", "error", "-count_frames", "-show_entries",
+      "stream=nb_read_frames", "-of", "csv=p=0", folder .. "/sweep/0001/movie.mp4" })
+  end)
+
+  it("splits a job array past Slurm's usual limit", function()
+    local sweep, folder = new_sweep()
+    assert.matches("2500 runs as 3 job arrays", sweep("--vary", "b=1:1:2500", "--slurm").stderr)
+    assert.matches("--array=1-1000\n", support.read(folder .. "/sweep/slurm.sh"), 1, true)
+    assert.matches("--array=1-500\n", support.read(folder .. "/sweep/slurm-3.sh"), 1, true)
+    support.output({ "sh", folder .. "/sweep/slurm-3.sh" }, { env = { SLURM_ARRAY_TASK_ID = 500 } })
+    assert.equal("label,product\n,2500\n", support.read(folder .. "/sweep/2500/result.csv"))
+  end)
+
   it("writes a Slurm job array, and gathers its results", function()
     local sweep, folder = new_sweep()
     assert.equal(0, sweep("--vary", "a=5,6", "--slurm", "--threads", "2", "--jobs", "8").status)

@@ -6,7 +6,7 @@ local child = {}
 
 child.POLL_MILLISECONDS = 20
 
-local PATIENCE = 10 -- seconds that a process has to finish its files
+child.PATIENCE = 30 -- seconds that a run has to finish its files
 
 ---@param path string
 ---@return string
@@ -37,7 +37,7 @@ end
 ---@param id integer
 ---@return integer status
 function child.stop(id)
-  local deadline = process.now() + PATIENCE
+  local deadline = process.now() + child.PATIENCE + 2 -- GNU Parallel waits for its runs first
   process.stop(id)
   while true do
     local status = process.poll(id)

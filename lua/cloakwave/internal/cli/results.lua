@@ -8,6 +8,14 @@ local results = {}
 
 local MAX_DEPTH = 4
 
+---Text that a spreadsheet would run as a formula gets a leading apostrophe. After a sign, only text that could call
+---or refer to something counts, so that numbers and words such as --quiet stay as they are.
+---@param cell string
+---@return string
+local function inert(cell)
+  return (cell:find "^%s*[=@]" or cell:find "^%s*[+-].*[(|!=]") and "'" .. cell or cell
+end
+
 ---@param rows string[][]
 ---@return string csv
 function results.format(rows)
@@ -15,6 +23,7 @@ function results.format(rows)
   for i, row in ipairs(rows) do
     local cells = {}
     for j, cell in ipairs(row) do
+      cell = inert(cell)
       cells[j] = cell:find '[",\r\n]' and '"' .. cell:gsub('"', '""') .. '"' or cell
     end
     lines[i] = table.concat(cells, ",") .. "\n"

@@ -10,6 +10,7 @@ local process = require "cloakwave.process"
 local results = require "cloakwave.internal.cli.results"
 
 local RUN_FOLDER = "%04d"
+local MAX_ARRAY = 1000 -- Slurm's default MaxArraySize allows task numbers up to this
 
 local JOB = [[
 #!/bin/sh
@@ -32,7 +33,7 @@ local SLURM = [[
 #SBATCH --job-name=cloakwave
 #SBATCH --array=$ARRAY
 #SBATCH --cpus-per-task=$THREADS
-exec sh $JOB "${SLURM_ARRAY_TASK_ID}" --threads="${SLURM_CPUS_PER_TASK:-1}"
+exec sh $JOB "$(($OFFSET + ${SLURM_ARRAY_TASK_ID}))" --threads="${SLURM_CPUS_PER_TASK:-1}"
 ]]
 
 ---@class cw.Sweep
@@ -92,35 +93,62 @@ function Sweep:has_results()
   return false
 end
 
----Writes the job script, unless the folder holds finished runs, which must then be this sweep's.
+---What a job script runs, apart from where the command, the scene and the results lie.
+---@param script string
+---@return string? grid with the settings that all runs share
+---@return string? scene with the folder that its path starts from
+local function purpose_of(script)
+  local folder, cases, rest = script:match "\ncd (.-) || exit\nnumber=.-\ncase $number in\n(.*)\n%*%) echo (.*)$"
+  local settings, scene = (rest or ""):match "\nexec .-' 'run'(.*) %-%-out=\"$run\" .- %-%- (.*)$"
+  return settings and cases .. settings, scene and folder .. scene
+end
+
+---Writes the job script for this command and these folders. Finished runs that are there must be this sweep's.
 function Sweep:prepare()
   local path, script = self.request.operand, self:job_script()
   local scene = read(path) or errors.raise("cannot read %s", path)
   if self:has_results() then
-    if read(self.out .. "/job.sh") ~= script then
+    local runs, place = purpose_of(script)
+    local earlier_runs, earlier_place = purpose_of(read(self.out .. "/job.sh") or "")
+    local unchanged = read(self.out .. "/scene.txt") == scene
+    if runs ~= earlier_runs or not (unchanged or place == earlier_place) then
       errors.raise("%s holds the results of a different sweep; choose another --out, or delete it", self.out)
-    elseif read(self.out .. "/scene.txt") ~= scene then
+    elseif not unchanged then
       console.say("warning: %s has changed since the sweep began; finished runs are not repeated", path)
     end
   elseif self.request.gather then
     errors.raise("no run in %s has finished yet", self.out)
   else
-    file.save(self.out .. "/job.sh", script)
     file.save(self.out .. "/scene.txt", scene)
     os.remove(self.out .. "/joblog.txt")
+  end
+  if not self.request.gather then
+    file.save(self.out .. "/job.sh", script)
   end
 end
 
 function Sweep:write_slurm()
-  local request, path = self.request, self.out .. "/slurm.sh"
-  file.save(path, (SLURM:gsub("%$(%u+)", {
-    ARRAY = "1-" .. #self.runs .. (request.jobs and "%" .. request.jobs or ""),
-    THREADS = request.threads or 1,
-    JOB = quoted { child.absolute(self.out) .. "/job.sh" },
-  })))
+  local request, arrays = self.request, math.ceil(#self.runs / MAX_ARRAY)
+  local function path_of(array)
+    return ("%s/slurm%s.sh"):format(self.out, array > 1 and "-" .. array or "")
+  end
+  for array = 1, arrays do
+    local offset = (array - 1) * MAX_ARRAY
+    file.save(path_of(array), (SLURM:gsub("%$(%u+)", {
+      ARRAY = "1-" .. math.min(#self.runs - offset, MAX_ARRAY) .. (request.jobs and "%" .. request.jobs or ""),
+      OFFSET = offset,
+      THREADS = request.threads or 1,
+      JOB = quoted { child.absolute(self.out) .. "/job.sh" },
+    })))
+  end
+  local stale = arrays + 1
+  while os.remove(path_of(stale)) do
+    stale = stale + 1
+  end
   if not request.quiet then
-    console.say("wrote a job array of %d runs to %s; submit it with sbatch, then repeat this command with --gather "
-      .. "in place of --slurm", #self.runs, path)
+    local written = arrays == 1 and ("a job array of %d runs to %s; submit it"):format(#self.runs, path_of(1))
+      or ("%d runs as %d job arrays, %s to %s; submit each"):format(#self.runs, arrays, path_of(1), path_of(arrays))
+    console.say("wrote %s with sbatch, then repeat this command with --gather in place of --slurm", written)
   end
 end
 
@@ -131,12 +159,13 @@ function Sweep:run_parallel()
     errors.raise "a sweep needs GNU Parallel; install it (the package 'parallel'), or use --slurm"
   end
   for number = 1, #self.runs do
-    numbers[number] = number .. "\n"
+    numbers[#numbers + 1] = not process.stamp(self:run_file(number, "result.csv")) and number .. "\n" or nil
   end
   file.save(self.out .. "/numbers.txt", table.concat(numbers))
   child.wait(child.start(
     { "sh", "-c", 'cd "$0" && exec parallel "$@"', child.absolute(self.out) },
-    { "--joblog", "joblog.txt", "--resume-failed", "--arg-file", "numbers.txt" },
+    { "--joblog", "+joblog.txt", "--arg-file", "numbers.txt" },
+    { "--termseq", ("TERM,%d,KILL,25"):format(1000 * child.PATIENCE) },
     request.jobs and { "--jobs", tostring(request.jobs) } or {},
     request.hosts and { "--sshloginfile", child.absolute(request.hosts), "--workdir", "." } or {},
     not request.quiet and process.columns() and { "--bar" } or {},
