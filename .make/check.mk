@@ -24,13 +24,6 @@ sanitize:
 	@$(NEED) run movies test
 	@$(MAKE) suite SANITIZED=yes STATIC=no BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 $(SANITIZERS)'
 
-# The vector loops keep their checks of bounds, lifetime on the heap and arithmetic, and drop those that each
-# inlined vector operation would repeat.
-ifdef SANITIZED
-$(call objects,$(wildcard src/radial/vector/*.c) $(shell grep -rl --include="*.c" ^CW_DISPATCH src)): private COMPILE += \
-	-O2 -fno-sanitize-address-use-after-scope -fno-sanitize=null,alignment,pointer-overflow,object-size
-endif
-
 ROUNDS ?= 20000
 
 fuzz:
@@ -83,17 +76,17 @@ lint:
 	@$(NEED) lint
 	@$(MAKE) --keep-going --output-sync lint-files
 
-lint-files: $(LINT_C:%=lint-c/%) $(if $(LINT_FORMAT),lint-format) $(if $(LINT_LUA),lint-lua) $(if $(LINT_SHELL),lint-shell)
+lint-files: lint-layout $(LINT_C:%=lint-c/%) $(if $(LINT_FORMAT),lint-format) $(if $(LINT_LUA),lint-lua) $(if $(LINT_SHELL),lint-shell)
 
-# clang-tidy also reports clang's own warnings. Its analyzer takes most of the time; the default is clang's
-# budget of paths for a quick analysis, and 225000 that for a deep one.
-ANALYZER_NODES ?= 75000
+# clang-tidy also reports clang's own warnings.
 lint-c/%:
 	@gcc $(LANGUAGE) $(WARNINGS) -Werror -fsyntax-only $*
 	@cppcheck --quiet --error-exitcode=1 --std=c11 --enable=warning,performance,portability --inline-suppr \
 		-Isrc -Isrc/include -D__GNUC__ -D__x86_64__ $*
-	@report=$$(clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS) \
-		-Xclang -analyzer-config -Xclang max-nodes=$(ANALYZER_NODES) 2>&1) || { echo "$$report"; false; }
+	@report=$$(clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS) 2>&1) || { echo "$$report"; false; }
+
+lint-layout:
+	@$(LUA) .make/layout.lua $(shell find src -name '*.[ch]')
 
 lint-format:
 	@clang-format --dry-run --Werror $(LINT_FORMAT)
