@@ -43,8 +43,13 @@ static void work(queue *tasks, int thread) {
     }
 }
 
+/* Each thread that calls BLAS holds one of OpenBLAS's work buffers. Debian's build has 128, and past them it
+ * prints or exits. Half are left for the threads that draw pictures, and for the host. */
+enum { MAX_WORKERS = 64 };
+
 int cw_thread_count(int requested) {
-    return requested > 0 ? requested : omp_get_max_threads();
+    const int count = requested > 0 ? requested : omp_get_max_threads();
+    return count < MAX_WORKERS ? count : MAX_WORKERS;
 }
 
 cw_status cw_parallel(int threads, size_t count, cw_task task, void *context, cw_error *error) {

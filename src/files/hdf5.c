@@ -24,7 +24,7 @@ enum { SPARE_BYTES = 256 << 10 };
 #define FUNCTIONS(X)                                                                                         \
     X(H5open) X(H5Eauto_is_v2) X(H5Eget_auto2) X(H5Eset_auto2) X(H5Eclear2) X(H5Idec_ref)                    \
     X(H5Fcreate) X(H5Fopen) X(H5Fclose) X(H5Fflush) X(H5Fget_filesize) X(H5Gcreate2) X(H5Lexists)            \
-    X(H5Pcreate) X(H5Pset_chunk) X(H5Pset_obj_track_times) X(H5Pset_file_locking)        \
+    X(H5Pcreate) X(H5Pset_chunk) X(H5Pset_obj_track_times)        \
     X(H5Screate_simple) X(H5Sselect_hyperslab) X(H5Sget_simple_extent_dims)    \
     X(H5Tcopy) X(H5Tset_size) X(H5Tset_cset) X(H5Acreate_by_name) X(H5Awrite)                                \
     X(H5Dcreate2) X(H5Dopen2) X(H5Dget_space) X(H5Dset_extent) X(H5Dwrite) X(H5Dflush)
@@ -42,6 +42,7 @@ typedef struct {
     CONSTANTS(DECLARE)
     herr_t (*H5Eget_auto1)(herr_t (**)(void *), void **); /* these two are missing from some builds */
     herr_t (*H5Eset_auto1)(herr_t (*)(void *), void *);
+    herr_t (*H5Pset_file_locking)(hid_t, hbool_t, hbool_t); /* from 1.10.7 on; earlier ones lock */
 } library;
 
 struct cw_hdf5 {
@@ -68,6 +69,7 @@ static cw_status load(library *h5, cw_error *error) {
     if (found) {
         (void)find(handle, "H5Eget_auto1", (void *)&h5->H5Eget_auto1);
         (void)find(handle, "H5Eset_auto1", (void *)&h5->H5Eset_auto1);
+        (void)find(handle, "H5Pset_file_locking", (void *)&h5->H5Pset_file_locking);
     }
     if (handle) (void)dlclose(handle);
     if (found && h5->H5open() >= 0) return CW_OK;
@@ -188,7 +190,7 @@ static cw_status start(cw_hdf5 *file, const char *path, bool resume, cw_error *e
     CW_TRY(resume ? copy_earlier(&file->file, error) : reserve(file, 0, error));
     VISIT(use, file);
     const hid_t access = hold(&use, h5->H5Pcreate(*h5->H5P_CLS_FILE_ACCESS_ID_g));
-    if (h5->H5Pset_file_locking(access, false, true) >= 0)
+    if (!h5->H5Pset_file_locking || h5->H5Pset_file_locking(access, false, true) >= 0)
         file->id = resume ? h5->H5Fopen(file->file.temporary, READ_AND_WRITE, access)
                           : h5->H5Fcreate(file->file.temporary, TRUNCATE, H5P_DEFAULT, access);
     CW_TRY(outcome(file, file->id >= 0, "/", error));

@@ -1,5 +1,6 @@
 -- Executes a scene under the command line's settings: what `run` and `check` share.
 local console = require "cloakwave.internal.cli.console"
+local entry = require("cloakwave.core.package").entry
 local errors = require "cloakwave.internal.errors"
 local process = require "cloakwave.process"
 local runtime = require "cloakwave.internal.runtime"
@@ -79,6 +80,20 @@ local function describe(failure)
   return text .. table.concat(lines)
 end
 
+---Lua's `warn`, but on from the start, and with the scene's line.
+---@return fun(...: string)
+local function scene_warn()
+  local on = true
+  return entry(function(...)
+    local message = table.concat { ... }
+    if select("#", ...) == 1 and message:find "^@" then
+      on = message == "@on" or on and message ~= "@off"
+    elseif on then
+      runtime.warn("%s%s", errors.where(), message)
+    end
+  end)
+end
+
 ---Runs the scene, and then `conclude`, also if the scene calls os.exit.
 ---@param request cw.Request
 ---@param conclude fun(status: integer, returned: any[]): integer? may replace the status
@@ -111,6 +126,7 @@ function scene.execute(request, conclude, on_simulation)
   -- luacheck: push ignore 121 122
   arg = { [0] = request.operand }
   package.path = (request.operand:match "^[^;?]*/" or "./") .. "?.lua;" .. package.path
+  warn = scene_warn()
   function os.exit(code)
     process.exit(finish(math.tointeger(code) or code == false and FAILED or DONE))
   end

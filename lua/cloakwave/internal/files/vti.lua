@@ -1,4 +1,6 @@
 -- A grid as VTK image data, and the .pvd list that makes a time series of such files.
+local errors = require "cloakwave.internal.errors"
+local runtime = require "cloakwave.internal.runtime"
 local stream = require "cloakwave.core.stream"
 local text = require "cloakwave.internal.files.text"
 
@@ -19,6 +21,8 @@ local HEAD = [[
   </ImageData>
   <AppendedData encoding="raw">
     _]]
+
+local NOT_IN_XML = "[\1-\8\11\12\14-\31]"
 
 local TAIL = "\n  </AppendedData>\n</VTKFile>\n"
 
@@ -71,6 +75,10 @@ end
 ---@return integer folder_length
 function vti.series_path(files)
   local folder, stem = files.before:match "^(.-)([^/]*)$"
+  if not utf8.len(stem .. files.after) or (stem .. files.after):find(NOT_IN_XML) then
+    runtime.warn("%s%s: 'path' is not printable UTF-8, so the .pvd list cannot name the files; save the scene as "
+      .. "UTF-8, or choose a name in ASCII", errors.where(), files.context)
+  end
   stem = (stem .. files.after:match "^[^/]*"):gsub("%.[Vv][Tt][Ii]$", ""):match "^[-_. ]*(.-)[-_. ]*$"
   return folder .. (stem == "" and "series" or stem) .. ".pvd", #folder
 end
@@ -80,7 +88,8 @@ end
 ---@param name string relative to the list
 ---@return string
 function vti.series_entry(time, name)
-  name = name:gsub("[&<>\"\t\n\r]", function(character) return ("&#%d;"):format(character:byte()) end)
+  local escaped = utf8.len(name) and '[&<>"\t\n\r]' or '[&<>"\t\n\r\128-\255]'
+  name = name:gsub(escaped, function(character) return ("&#%d;"):format(character:byte()) end):gsub(NOT_IN_XML, "?")
   return ('    <DataSet timestep="%s" part="0" file="%s"/>\n'):format(text.number(time), name)
 end
 
