@@ -8,7 +8,7 @@
 #define CW_SOURCES_EXCITATION_H
 
 #include "media/body.h"
-#include "signals/spectrum.h"
+#include "signals/lowpass.h"
 #include "sources/drives.h"
 
 /* Outlives the excitations made from it. */
@@ -76,6 +76,7 @@ typedef struct {
     cw_spectrum spectrum;
     size_t interface_count;
     const double *interfaces; /* the radii of the scattered-field regions' edges, ascending */
+    cw_low_pass low_pass; /* for what is injected at the interfaces; `begin` and `spectrum` allow for it */
 } cw_excitations;
 
 cw_status cw_excitations_new(const cw_scene *scene, const cw_setting *setting, cw_pool *pool,

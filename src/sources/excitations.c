@@ -70,6 +70,25 @@ static void sum_up(cw_excitations *all, double *interfaces) {
             cw_spectrum_add(&all->spectrum, &all->list[i]->spectrum, all->list[i]->peak / all->peak);
 }
 
+/* No mesh resolves the fronts of a jump or a kink, so they are filtered. The filter leaves the band whole. It
+ * also passes, up to twice that cost in frequency, what the body can trap: a wave of degree l grazes the
+ * body at omega = l / (index radius) and may ring there for long, while faster ones leave with the front. */
+static void plan_low_pass(cw_excitations *all, const cw_setting *setting) {
+    const cw_body *body = setting->body;
+    double least = 1.5 * all->spectrum.omega_max, cutoff = 0;
+    double reach = sqrt(body->background_eps * body->background_mu) * body->radius;
+    for (size_t i = 0; i < all->count; i++) {
+        const cw_excitation *one = all->list[i];
+        if (!(one->peak > 0 && one->spectrum.nonsmooth && one->add_field)) continue;
+        double grazing = one->incident && reach > 0 ? one->lmax / reach : 0;
+        cutoff = fmax(cutoff, fmin(fmax(least, grazing), 2 * least));
+    }
+    if (cutoff == 0) return;
+    all->low_pass = cw_low_pass_new(cutoff, setting->tolerance);
+    cw_low_pass_spectrum(&all->low_pass, &all->spectrum);
+    all->begin -= all->low_pass.ringing;
+}
+
 cw_status cw_excitations_new(const cw_scene *scene, const cw_setting *setting, cw_pool *pool,
                              cw_excitations *excitations, cw_error *error) {
     if (scene->incident_count > CW_MAX_WAVES || scene->source_count > CW_MAX_WAVES)
@@ -87,5 +106,6 @@ cw_status cw_excitations_new(const cw_scene *scene, const cw_setting *setting, c
     CW_TRY(add_initial(&all, &scene->initial_H, true, error));
     *excitations = (cw_excitations){.count = all.count, .list = all.list};
     sum_up(excitations, interfaces);
+    plan_low_pass(excitations, setting);
     return CW_OK;
 }

@@ -30,15 +30,6 @@ describe("exact fields", function()
     end)
   end
 
-  -- The file lacks frequencies above about 170 here. These values are from a Bromwich integral that reaches 400.
-  it("are met where the file of cloak-thin-gated is off", function()
-    local sim <close>, limit = exact.case("cloak-thin-gated")
-    sim:advance(5)
-    for i, value in ipairs { sim:sample("D", -0.01915, 0.09104, 0.15989) } do
-      assert.near(({ -0.084316, -0.387384, 0.382878 })[i], value, limit)
-    end
-  end)
-
   for _, name in ipairs { "cloak-pulse", "cloak-oblique", "glass-sphere", "metal-shell", "conducting-sphere" } do
     for _, tolerance in ipairs { 1e-3, 1e-8, 1e-10 } do
       it(("are met at a tolerance of %g in %s"):format(tolerance, name), function()

@@ -7,12 +7,14 @@
 
 #include <math.h>
 
-/* A rough signal's spectrum is cut off, and resolving it better than that cut gains nothing. */
-static double attainable(const cw_setting *setting, const cw_spectrum *spectrum) {
-    double cut = 0;
+/* What the band of a non-smooth wave leaves out is lost anyway. Filtered fronts are resolved to a thousandth
+ * of that, and other non-smooth fields to a tenth of their highest frequencies. */
+static double attainable(const cw_setting *setting, const cw_excitations *excitations) {
+    const cw_spectrum *spectrum = &excitations->spectrum;
+    double lost = excitations->low_pass.cutoff > 0 ? 1e-3 * spectrum->tail : 0;
     for (int k = CW_SPECTRUM_BINS * 7 / 8; spectrum->nonsmooth && k < CW_SPECTRUM_BINS; k++)
-        cut += spectrum->share[k];
-    return fmax(setting->tolerance, fmin(cut / 10, 1e-3));
+        lost += spectrum->share[k] / 10;
+    return fmax(setting->tolerance, fmin(lost, 1e-3));
 }
 
 /* `choice` is NULL for a pilot or a sketch. */
@@ -23,7 +25,7 @@ static cw_status choose_timing(const cw_setting *setting, const cw_excitations *
     cw_timing_needs needs = {spectrum,
                              fmin(excitations->begin, setting->duration),
                              setting->duration,
-                             attainable(setting, spectrum),
+                             attainable(setting, excitations),
                              cw_timing_sharpness(mesh, spectrum->omega_max),
                              !choice,
                              setting->body->complex_valued};
@@ -34,7 +36,7 @@ static cw_status estimate_mesh(const cw_setting *setting, const cw_excitations *
                                const cw_skeleton *skeleton, cw_pool *pool, cw_mesh *mesh, cw_error *error) {
     CW_SCRATCH(scratch);
     const cw_spectrum *spectrum = &excitations->spectrum;
-    cw_mesh_needs needs = {.tolerance = attainable(setting, spectrum)};
+    cw_mesh_needs needs = {.tolerance = attainable(setting, excitations)};
     /* Ringing starts when the wave has arrived: for a pulse, halfway through its drive. */
     double arrival = excitations->begin +
                      fmin(excitations->end - excitations->begin, setting->duration - excitations->begin) / 3;
@@ -80,9 +82,10 @@ static cw_status choose_problems(const cw_scene *scene, const cw_setting *settin
                        "the waves need degrees up to %d, past the limit of %d. " CW_UNITS_HINT, lmax,
                        CW_MAX_DEGREE);
     CW_TRY(check_memory(lmax, &resolution->mesh, resolution->timing.choice.stages, error));
-    double end = excitations->end;
-    if (end >= setting->duration)
-        end += cw_timing_overrun(&scene->stepper, excitations->begin, end, excitations->spectrum.omega_max);
+    double end = excitations->end + excitations->low_pass.ringing;
+    if (excitations->end >= setting->duration)
+        end += cw_timing_overrun(&scene->stepper, excitations->begin, setting->duration,
+                                 excitations->spectrum.omega_max);
     CW_TRY(cw_problem_set_new(excitations, setting, lmax, end, pool, set, error));
     double dropped = 0;
     while (scene->lmax && set->count && set->problems[set->count - 1].degree > scene->lmax)
@@ -116,7 +119,7 @@ static cw_status pilot_mesh(const cw_scene *scene, const cw_setting *setting,
     cw_pilot pilot = {cw_resolution_plan(&automatic, setting, excitations, scene->vector),
                       skeleton,
                       excitations->peak,
-                      fmax(attainable(setting, &excitations->spectrum), automatic.timing.rounding / 4),
+                      fmax(attainable(setting, excitations), automatic.timing.rounding / 4),
                       -INFINITY,
                       scene->mesh.kind == CW_MESH_AUTO};
     /* No mesh resolves the fronts that a rough start sends through the ball. */
@@ -133,12 +136,12 @@ static cw_status pilot_mesh(const cw_scene *scene, const cw_setting *setting,
 
 static void judge_timing(const cw_setting *setting, const cw_excitations *excitations,
                          const cw_timing *timing) {
-    if (timing->truncation > 2 * attainable(setting, &excitations->spectrum))
+    if (timing->truncation > 2 * attainable(setting, excitations))
         cw_warn(setting->observer,
                 "dt = %g may leave an error of up to %.1g, above the tolerance of %g; shorten 'dt' or leave "
                 "'stepper' out",
                 timing->choice.dt, fmin(timing->truncation, 1), setting->tolerance);
-    if (timing->rounding > 1.5 * attainable(setting, &excitations->spectrum))
+    if (timing->rounding > 1.5 * attainable(setting, excitations))
         cw_warn(setting->observer,
                 "rounding may leave an error of up to %.1g, above the tolerance of %g; it grows with the "
                 "number of "

@@ -7,9 +7,8 @@
 #include <float.h>
 #include <math.h>
 
-/* The most that omega_max dt may be for each stage. A rough signal goes on beyond omega_max, so its step
- * leaves room there. */
-static const double MOST_PHASE = 1.5, ROUGH_PHASE = 0.85;
+/* The most that omega_max dt may be for each stage. */
+static const double MOST_PHASE = 1.5;
 
 static double factorial(int n) {
     double product = 1;
@@ -84,9 +83,7 @@ static double longest_step(const cw_timing_needs *needs, cw_stepper_choice stepp
     enum { BISECTIONS = 16 };
     if (!(needs->spectrum->omega_max > 0)) return needs->duration;
 
-    double high = (needs->spectrum->nonsmooth ? ROUGH_PHASE : MOST_PHASE) * stepper.stages /
-                  needs->spectrum->omega_max,
-           low = 1e-6 * high;
+    double high = MOST_PHASE * stepper.stages / needs->spectrum->omega_max, low = 1e-6 * high;
     for (int i = 0; i < BISECTIONS; i++) {
         stepper.dt = sqrt(low) * sqrt(high);
         *(truncation_error(needs, &stepper) > needs->tolerance / 3 ? &high : &low) = stepper.dt;

@@ -191,6 +191,9 @@ static cw_status keep_surface(const cw_drives *drives, const stack *group, const
         double unscale = 1 / jump_scale(drives, group->degree, group->family, row / 2, row % 2);
         for (size_t k = row * samples; k < (row + 1) * samples; k++) jumps[k] = unscale * scaled[k];
     }
+    if (drives->excitations->low_pass.cutoff > 0)
+        CW_TRY(cw_low_pass_apply(&drives->excitations->low_pass, drives->timeline, group->columns / samples,
+                                 jumps, error));
     cw_problem problem = {group->degree, group->family, .size = cw_largest(group->columns, scaled),
                           .jumps = jumps};
     problem.patterns[group->family] = pattern;

@@ -137,8 +137,9 @@ static void warn_of_rough_gate(const cw_bundle *bundle) {
                 bundle->gate.breaks[0]);
     else if (setting->tolerance < NONSMOOTH_START_ACCURACY)
         cw_warn(setting->observer,
-                "the gate starts with a jump or a kink, so the fields are good to about %g at best, "
-                "once its fronts have left the ball; set that tolerance, or use cw.signals.continuous",
+                "the gate starts with a jump or a kink, whose fronts are rounded off, so the fields may err "
+                "by %g "
+                "even after these have left the ball; set that tolerance, or use cw.signals.continuous",
                 NONSMOOTH_START_ACCURACY);
 }
 
