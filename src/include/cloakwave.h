@@ -254,12 +254,30 @@ typedef enum {
 
 enum { CW_LEVELS_CONTINUOUS = -1 };
 
+typedef enum { CW_THEME_LIGHT, CW_THEME_DARK, CW_THEME_TRANSPARENT } cw_theme;
+
+/* One number for each of `count` points, from Ex, Ey, Ez, Hx, Hy, Hz at each. */
+typedef struct {
+    cw_status (*call)(void *user, size_t count, const double *fields, double *values, cw_error *error);
+    void *user;
+} cw_field_function;
+
+/* Where the eye is, seen from the middle of the view: radians from x towards y, and from there towards z. */
+typedef struct {
+    double azimuth, elevation;
+    double distance; /* default 6 extents, from where the planes fill the picture */
+} cw_camera;
+
+typedef struct {
+    double origin[3], u[3], v[3];
+} cw_picture_plane;
+
 typedef struct {
     const char *field; /* "Dz", "Er", "Htheta", "|E|", "Sx", "|S|", "energy", ... */
     cw_part part;
     double center[3];  /* the middle of the view */
     double u[3], v[3]; /* perpendicular directions to the right and up; default x and y */
-    double extent;     /* half the width shown; default the ball's radius */
+    double extent;     /* half the width shown; default the ball's radius, or a view of the whole scene */
     double range[2];   /* low and high; default: to suit the field at the current time */
     int size;          /* pixels across the field; default 800 */
     cw_colormap colormap;
@@ -269,8 +287,25 @@ typedef struct {
     bool logarithmic;         /* a log scale, of the absolute value */
     bool lines;               /* contour lines between the bands */
     bool no_outlines;         /* of the interfaces and the ball */
-    bool bare;                /* the field alone, size x size */
+    bool bare;                /* the field alone, size x height */
     const char *title, *unit; /* UTF-8; `unit` names the length unit */
+
+    int height;                       /* pixels; default `size` */
+    const char *streamlines, *arrows; /* "E", "H", "D", "B" or "S": its part in the plane, over the colours */
+    double streamline_peak,
+        arrow_peak;             /* the magnitudes that count as strong; default: chosen with the range */
+    double average;             /* the mean over this much of the past; of a magnitude, the rms */
+    double phase;               /* of a solution: omega t, in radians */
+    cw_field_function function; /* in place of `field` */
+    const char *label;          /* of the colour bar */
+    double unit_metres;         /* the length unit, in place of `unit` */
+    const char *time_unit;      /* "s", "ms", "us", "ns", "ps", "fs" or "as"; needs a known length unit */
+    bool no_time;               /* leaves the time out of the heading */
+    cw_theme theme;
+    double font_size;               /* pixels; default: to suit the size */
+    const cw_camera *camera;        /* if set, the planes and the cut-open bodies are in perspective */
+    const cw_picture_plane *planes; /* with a camera: up to 7 more planes, beside that of u and v */
+    size_t plane_count;
 } cw_picture;
 
 /* Sets the picture's range to suit all of `count` ascending times, from the current one on, by running a
@@ -278,7 +313,8 @@ typedef struct {
 CW_API cw_status cw_simulation_choose_range(cw_simulation *simulation, size_t count, const double *times,
                                             cw_picture *picture, cw_error *error);
 
-/* Writes the field at the current time as a PNG file, whole or not at all, and makes its folders. */
+/* Writes the field at the current time as PNG, or as PDF or SVG if the path ends so. The file appears whole
+ * or not at all, and its folders are made. */
 CW_API cw_status cw_simulation_render(cw_simulation *simulation, const cw_picture *picture, const char *path,
                                       cw_error *error);
 
