@@ -1,7 +1,7 @@
 /* Movies through ffmpeg, started without a shell. */
 #include "files/movie.h"
 
-#include "pictures/numerals.h"
+#include "pictures/drawing/numerals.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 /* Encoding pictures as PNG, through libpng. */
 #include "files/file.h"
 #include "files/image.h"
-#include "pictures/text.h"
+#include "pictures/drawing/text.h"
 
 #include <png.h>
 #include <stdlib.h>

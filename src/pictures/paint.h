@@ -3,7 +3,7 @@
 #define CW_PICTURES_PAINT_H
 
 #include "files/image.h"
-#include "pictures/ticks.h"
+#include "pictures/drawing/ticks.h"
 
 enum { CW_DEFAULT_LEVELS = 21, CW_PAPER = 255 }; /* the tone of NaN, which is white */
 

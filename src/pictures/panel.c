@@ -2,7 +2,7 @@
 #include "pictures/panel.h"
 
 #include "numerics/vector.h"
-#include "pictures/colormap.h"
+#include "pictures/drawing/colormap.h"
 #include "radial/fields/modes.h"
 
 #include <stdio.h>

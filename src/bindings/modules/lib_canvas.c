@@ -2,7 +2,7 @@
  */
 #include "bindings/support.h"
 #include "files/image.h"
-#include "pictures/ticks.h"
+#include "pictures/drawing/ticks.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* Text through FreeType, unhinted, so that widths scale exactly with the size. */
-#include "pictures/text.h"
+#include "pictures/drawing/text.h"
 
 #include <math.h>
 #include <stdio.h>

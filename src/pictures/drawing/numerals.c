@@ -1,7 +1,7 @@
 /* Numbers as text, the same in every locale. */
-#include "pictures/numerals.h"
+#include "pictures/drawing/numerals.h"
 
-#include "pictures/text.h"
+#include "pictures/drawing/text.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* Finding fonts: DejaVu Sans where distributions keep it, else through a private fontconfig. */
-#include "pictures/fonts.h"
+#include "pictures/drawing/fonts.h"
 
 #include <fontconfig/fontconfig.h>
 #include <stdio.h>

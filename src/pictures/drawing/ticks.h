@@ -2,8 +2,8 @@
 #ifndef CW_PICTURES_TICKS_H
 #define CW_PICTURES_TICKS_H
 
-#include "pictures/numerals.h"
-#include "pictures/text.h"
+#include "pictures/drawing/numerals.h"
+#include "pictures/drawing/text.h"
 
 enum { CW_MAX_TICKS = 128 };
 

@@ -19,7 +19,7 @@ int cw_common_exponent(double size);
 /* The fewest decimals that show all the values exactly, or else that tell neighbours apart. */
 cw_notation cw_notation_for(size_t count, const double *values);
 
-/* These are styled for pictures/text.h. */
+/* These are styled for pictures/drawing/text.h. */
 cw_numeral cw_numeral_digits(double value, cw_notation notation); /* without its power of ten */
 cw_numeral cw_numeral_power(int exponent);
 cw_numeral cw_numeral_full(double value, cw_notation notation);

@@ -1,5 +1,5 @@
 /* Round ticks for an axis: steps of 1, 2 or 5 times a power of ten, or whole decades. */
-#include "pictures/ticks.h"
+#include "pictures/drawing/ticks.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* Colour maps, blended in Oklab so that equal steps look equal (B. Ottosson, "A perceptual color space for
  * image processing", 2020). */
-#include "pictures/colormap.h"
+#include "pictures/drawing/colormap.h"
 
 #include "numerics/vector.h"
 

@@ -2,7 +2,7 @@
 #ifndef CW_PICTURES_TEXT_H
 #define CW_PICTURES_TEXT_H
 
-#include "pictures/fonts.h"
+#include "pictures/drawing/fonts.h"
 #include "pictures/mask.h"
 
 /* Control characters that set the style until CW_PLAIN, so that no visible character is markup. */
