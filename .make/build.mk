@@ -6,7 +6,7 @@ BUILD_GROUPS := build $(if $(findstring clang,$(CC)),clang)
 NEED := sh .make/packages install $(BUILD_GROUPS)
 
 pkg-config = $(shell pkg-config $(1) 2>/dev/null)
-INCLUDES := $(call pkg-config,--cflags lapacke openblas gsl libpng freetype2 fontconfig hdf5 $(LUA_PACKAGE))
+INCLUDES := $(call pkg-config,--cflags lapacke openblas gsl libpng cairo-ft fontconfig hdf5 $(LUA_PACKAGE))
 LANGUAGE := -std=c11 -D_POSIX_C_SOURCE=200809L -fopenmp -Isrc -Isrc/include $(patsubst -I%,-isystem %,$(INCLUDES))
 
 # glibc defines C11's CMPLX for gcc only.
@@ -25,7 +25,8 @@ LINK := $(CC) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed
 # OpenBLAS comes in place of GSL's own slow CBLAS.
 NUMERIC_LIBS := $(filter-out -lgslcblas -lm,$(call pkg-config,--libs lapacke gsl openblas))
 OTHER_LIBS := $(call pkg-config,--libs libpng zlib freetype2 fontconfig) -fopenmp -pthread -ldl -lm
-LIBS := $(NUMERIC_LIBS) $(OTHER_LIBS)
+CAIRO_LIBS := $(call pkg-config,--libs cairo pixman-1)
+LIBS := $(NUMERIC_LIBS) $(CAIRO_LIBS) $(OTHER_LIBS)
 LUA_LIBS := $(call pkg-config,--libs $(LUA_PACKAGE))
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
@@ -60,11 +61,12 @@ $(EMBEDDED:=.c): $(BUILD)/embedded-%.c: src/bindings/embed.lua $(MODULES) $(BUIL
 $(EMBEDDED:=.o): %.o: %.c src/bindings/embedded.h
 	$(call say,CC)$(COMPILE) -c -o $@ $<
 
-# Static archives halve the command's start-up. Where they are missing or do not fit, the shared libraries serve.
+# Static archives halve the command's start-up, and spare it the X libraries that Cairo would load. Where they are
+# missing or do not fit, the shared libraries serve.
 # The command offers its Lua to the C modules that a scene requires.
 STATIC ?= yes
-ARCHIVES := $(patsubst -l%,-l:lib%.a,$(NUMERIC_LIBS) $(filter-out -lm -ldl,$(LUA_LIBS))) -l:libgfortran.so.5 \
-	'-Wl,--export-dynamic-symbol=lua*'
+ARCHIVES := $(patsubst -l%,-l:lib%.a,$(NUMERIC_LIBS) $(CAIRO_LIBS) $(filter-out -lm -ldl,$(LUA_LIBS))) \
+	-l:libgfortran.so.5 '-Wl,--export-dynamic-symbol=lua*'
 
 $(BUILD)/cloakwave: $(COMMAND_OBJECTS) $(ENGINE_OBJECTS) $(BUILD)/embedded-compiled.o
 	$(call say,LINK)$(if $(filter yes,$(STATIC)),$(LINK) -o $@ $^ $(ARCHIVES) $(OTHER_LIBS) 2> /dev/null ||) \
