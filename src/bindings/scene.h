@@ -10,7 +10,11 @@ cw_geometry cw_lua_read_geometry(lua_State *L, int index, int keeper);
 /* From a list made by cloakwave.internal.waves.wave.describe. */
 const cw_wave *cw_lua_read_waves(lua_State *L, int index, int keeper, size_t *count);
 
-/* The simulation in the userdata at `index`. Raises if it is closed, or busy in a callback. */
+/* Pushes a userdata for the field of any solver (fields/fields.h), and returns the place to put it. The field
+ * is freed with the userdata, which holds on to the value at the absolute index `keeper`. */
+cw_simulation **cw_lua_push_fields(lua_State *L, int keeper);
+
+/* The simulation or solution in the userdata at `index`. Raises if it is closed, or busy in a callback. */
 cw_simulation *cw_lua_simulation(lua_State *L, int index);
 
 /* Brackets an engine call that may run the scene's functions, so that they cannot use or close the

@@ -19,6 +19,10 @@
 
 typedef struct cw_simulation cw_fields;
 
+/* Within these, the fourth power of any length or frequency is a normal number. */
+#define CW_LEAST_LENGTH 1e-30
+#define CW_GREATEST_LENGTH 1e30
+
 typedef struct {
     double center[3];
     double radius; /* of a sphere; of a surface of revolution, that of a sphere that holds it */
@@ -49,7 +53,8 @@ struct cw_simulation {
     /* The band, the peak, the tolerance and the cost. `threads` is at least 1, `radius` is 0 in open space,
      * and what means nothing to a solver is 0. */
     cw_info info;
-    const cw_scene *scene; /* in time: what it was made from, with its tolerance and threads filled in */
+    const double *mesh_edges; /* of the radial solver's info.elements elements; NULL for the others */
+    const cw_scene *scene;    /* in time: what it was made from, with its tolerance and threads filled in */
     const cw_observer *observer;
     double time;
     double omega;  /* of a harmonic field; 0 in time */
@@ -73,6 +78,9 @@ typedef struct {
     cw_part part;
     double phase;     /* of a harmonic field: Re F exp(-i (omega time + phase)), so pi / 2 gives Im F */
     double max_error; /* that will do in the values; 0 asks for the best */
+    /* A hint: if it is above 0, the points are rows of this many on a plane, and point j of row i is
+     * p[i][0] + p[0][j] - p[0][0]. */
+    size_t columns;
 } cw_field_choice;
 
 /* The field at points, which must lie where it exists. Both arrays hold x, y, z for each point. */

@@ -12,7 +12,8 @@ typedef struct {
     const double (*points)[2];
 } cw_section;
 
-/* In the order of the surfaces. `u` and `v` are perpendicular unit vectors. */
+/* In the order of the surfaces. A point lies inside a surface where an odd number of its curves go round it.
+ * `u` and `v` are perpendicular unit vectors. */
 cw_status cw_fields_outlines(const cw_fields *fields, const double origin[3], const double u[3],
                              const double v[3], cw_pool *pool, size_t *count, const cw_section **sections,
                              cw_error *error);

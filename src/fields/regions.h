@@ -13,6 +13,7 @@
 #define CW_FIELDS_REGIONS_H
 
 #include "fields/fields.h"
+#include "harmonics/harmonics.h"
 #include "sources/drives.h"
 
 enum { CW_RADII = 16 }; /* the most at which profiles are asked for together */
@@ -36,6 +37,19 @@ typedef struct {
     double radial[CW_RADII], tangential[CW_RADII];
 } cw_mode_profiles;
 
+/* product = the sum of factors[i] times row i, for count >= 1 rows of CW_RADII. It may be `factors`. */
+static inline void cw_combine(int count, const double *factors, const double *rows, double *product) {
+    double sum[CW_RADII];
+#pragma GCC unroll 16
+    for (int k = 0; k < CW_RADII; k++) sum[k] = factors[0] * rows[k];
+    for (ptrdiff_t i = 1; i < count; i++) {
+#pragma GCC unroll 16
+        for (int k = 0; k < CW_RADII; k++) sum[k] += factors[i] * rows[i * CW_RADII + k];
+    }
+#pragma GCC unroll 16
+    for (int k = 0; k < CW_RADII; k++) product[k] = sum[k];
+}
+
 typedef struct cw_multipole_sum cw_multipole_sum;
 
 struct cw_multipole_sum {
@@ -43,7 +57,8 @@ struct cw_multipole_sum {
     size_t mode_count;
     const cw_mode *modes; /* by ascending degree; sums that share the array share the work of turning it */
     size_t panel_count;
-    const double *edges; /* panel_count + 1, ascending; the last may be INFINITY. Elsewhere the sum is 0 */
+    const double *edges;  /* panel_count + 1, ascending, that span the region; the last may be INFINITY */
+    int polynomial_order; /* of the profiles on each finite panel, if they are polynomials; else 0 */
     /* Optional. Called on the field's own thread before `profiles` is asked for radii from `inner` to `outer`
      * at the current time, perhaps for several ranges in turn. */
     cw_status (*prepare)(const cw_multipole_sum *self, double inner, double outer, cw_error *error);
@@ -82,6 +97,25 @@ struct cw_region {
                    cw_principal_values *mu);
     void *owner;
 };
+
+/* The region that a point belongs to; NULL outside the ball. */
+const cw_region *cw_region_at(const cw_fields *fields, const double point[3]);
+
+/* Adds a region's sums to x, y, z of each point's value. On the field's own thread. */
+cw_status cw_region_add_sums(const cw_fields *fields, const cw_region *region, const cw_field_choice *choice,
+                             size_t count, const double *points, double *values, cw_error *error);
+
+static inline bool cw_region_has_direct(const cw_region *region, cw_part part) {
+    return region->add_direct && !(region->without_direct >> part & 1);
+}
+
+/* Multiplies E at a point by sqrt(eps), or H by sqrt(mu), so that half its square is an energy density. */
+void cw_region_weigh(const cw_fields *fields, const cw_region *region, cw_field field, const double point[3],
+                     double value[3]);
+
+/* The Cartesian vectors that a mode's radial and tangential profiles multiply in one direction. */
+void cw_mode_vectors(const cw_mode *mode, cw_field field, const cw_harmonic_values *harmonics,
+                     double radial[3], double tangential[3]);
 
 /* Values that are `radial` along `direction`, of any length, and `tangential` across it. */
 cw_principal_values cw_uniaxial(double radial, double tangential, const double direction[3]);

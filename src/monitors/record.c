@@ -167,7 +167,7 @@ static bool is_due(const cw_record *record, double time) {
 /* Takes the samples up to `time` from a copy of the simulation that runs from the start again. */
 static cw_status catch_up(cw_record *record, const cw_simulation *simulation, double time, cw_error *error) {
     cw_simulation *replay;
-    CW_TRY(cw_simulation_replay(simulation, cw_record_time(record, record->length), &replay, error));
+    CW_TRY(cw_fields_replay(simulation, cw_record_time(record, record->length), &replay, error));
     cw_status status = CW_OK;
     while (status == CW_OK && is_due(record, time)) {
         status = cw_simulation_advance(replay, cw_record_time(record, record->length), error);

@@ -23,21 +23,6 @@ cw_status cw_modes_copy(const cw_expansion *expansion, cw_pool *pool, const cw_m
     return CW_OK;
 }
 
-void cw_mode_vectors(const cw_mode *mode, cw_field field, const cw_harmonic_values *harmonics,
-                     double radial[3], double tangential[3]) {
-    int orders = 2 * mode->degree + 1;
-    size_t first = cw_harmonic_index(mode->degree, -mode->degree);
-    double y = cblas_ddot(orders, mode->pattern, 1, harmonics->y + first, 1);
-    double theta = cblas_ddot(orders, mode->pattern, 1, harmonics->psi_theta + first, 1);
-    double phi = cblas_ddot(orders, mode->pattern, 1, harmonics->psi_phi + first, 1);
-    bool poloidal = cw_is_poloidal(mode->family, field);
-    for (int i = 0; i < 3; i++) {
-        radial[i] = poloidal ? y * harmonics->r[i] : 0;
-        tangential[i] = poloidal ? theta * harmonics->theta[i] + phi * harmonics->phi[i]
-                                 : phi * harmonics->theta[i] - theta * harmonics->phi[i];
-    }
-}
-
 void cw_modes_at(const cw_simulation *simulation, cw_field field, size_t element, size_t count,
                  const double *radii, double *amplitudes) {
     const cw_expansion *expansion = cw_simulation_expansion(simulation);

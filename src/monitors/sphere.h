@@ -22,10 +22,6 @@ static inline double cw_harmonic_norm(cw_harmonic_kind kind, int degree) {
 /* A copy of the modes that outlives the simulation. */
 cw_status cw_modes_copy(const cw_expansion *expansion, cw_pool *pool, const cw_mode **modes, cw_error *error);
 
-/* The Cartesian vectors that a mode's radial and tangential amplitudes multiply in one direction. */
-void cw_mode_vectors(const cw_mode *mode, cw_field field, const cw_harmonic_values *harmonics,
-                     double radial[3], double tangential[3]);
-
 enum { CW_MAX_SPHERES = CW_MAX_NODES + 1 };
 
 /* Every mode's field at up to CW_MAX_SPHERES radii of one element, as [mode][radius][radial, tangential]. */

@@ -97,7 +97,7 @@ static cw_status look(cw_simulation *simulation, const survey *plan, const cw_ob
 static cw_status look_ahead(const cw_simulation *simulation, double tolerance, const survey *plan,
                             peaks *found, cw_error *error) {
     cw_simulation *sketch;
-    CW_TRY(cw_simulation_sketch(simulation, tolerance, &sketch, error));
+    CW_TRY(cw_fields_sketch(simulation, tolerance, &sketch, error));
     cw_status status =
         look(sketch, plan, cw_simulation_expansion(simulation)->setting->observer, found, error);
     cw_simulation_free(sketch);

@@ -1,13 +1,12 @@
 /* Checking a scene's own numbers. */
 #include "simulation/scene.h"
 
+#include "base/limits.h"
 #include "base/parallel.h"
+#include "fields/fields.h"
 #include "radial/stepping/tableau.h"
 
 #include <math.h>
-
-/* Within these, the fourth power of any length or frequency is a normal number. */
-static const double LEAST_LENGTH = 1e-30, GREATEST_LENGTH = 1e30;
 
 static cw_status check_range(const char *key, double value, double low, double high, cw_error *error) {
     if (value >= low && value <= high) return CW_OK;
@@ -22,11 +21,11 @@ static cw_status check_optional(const char *key, double value, double low, doubl
 static cw_status check_stepper(const cw_stepper_choice *stepper, cw_error *error) {
     CW_TRY(check_range("stepper.kind", stepper->kind, CW_STEPPER_RADAU, CW_STEPPER_NEWMARK, error));
     if (stepper->kind == CW_STEPPER_NEWMARK) {
-        CW_TRY(check_range("dt", stepper->dt, LEAST_LENGTH, GREATEST_LENGTH, error));
+        CW_TRY(check_range("dt", stepper->dt, CW_LEAST_LENGTH, CW_GREATEST_LENGTH, error));
         CW_TRY(check_optional("beta", stepper->beta, 1e-3, 1, error));
         return check_optional("gamma", stepper->gamma, 0.5, 1, error);
     }
-    CW_TRY(check_optional("dt", stepper->dt, LEAST_LENGTH, GREATEST_LENGTH, error));
+    CW_TRY(check_optional("dt", stepper->dt, CW_LEAST_LENGTH, CW_GREATEST_LENGTH, error));
     CW_TRY(check_optional("stages", stepper->stages, 2, CW_MAX_STAGES, error));
     if (stepper->stages % 2)
         return CW_FAIL(error, CW_INVALID, "'stages' must be even, not %d", stepper->stages);
@@ -34,8 +33,8 @@ static cw_status check_stepper(const cw_stepper_choice *stepper, cw_error *error
 }
 
 static cw_status check_numbers(const cw_scene *scene, cw_error *error) {
-    CW_TRY(check_range("radius", scene->radius, LEAST_LENGTH, GREATEST_LENGTH, error));
-    CW_TRY(check_range("duration", scene->duration, LEAST_LENGTH, GREATEST_LENGTH, error));
+    CW_TRY(check_range("radius", scene->radius, CW_LEAST_LENGTH, CW_GREATEST_LENGTH, error));
+    CW_TRY(check_range("duration", scene->duration, CW_LEAST_LENGTH, CW_GREATEST_LENGTH, error));
     CW_TRY(check_optional("tolerance", scene->tolerance, CW_MIN_TOLERANCE, CW_MAX_TOLERANCE, error));
     CW_TRY(check_optional("lmax", scene->lmax, 1, CW_MAX_DEGREE, error));
     CW_TRY(check_optional("threads", scene->threads, 1, CW_MAX_THREADS, error));
@@ -46,45 +45,11 @@ static cw_status check_numbers(const cw_scene *scene, cw_error *error) {
     return check_stepper(&scene->stepper, error);
 }
 
-static cw_status place_interface(const cw_scene *scene, cw_setting *setting, cw_error *error) {
-    double body = setting->body->radius, given = scene->interface_radius, rounding = 1e-9;
-    setting->interface_is_fixed = given != 0;
-    setting->interface_radius = body > 0 ? body : scene->radius / 2;
-    if (given == 0 || fabs(given - body) <= rounding * body) return CW_OK;
-    setting->interface_radius =
-        fabs(given - scene->radius) <= rounding * scene->radius ? scene->radius : given;
-    if (given > fmax(body, rounding * scene->radius) && setting->interface_radius <= scene->radius)
-        return CW_OK;
-    return CW_FAIL(
-        error, CW_INVALID,
-        "'interface' must lie between the outermost shell, at %g, and the ball's radius, %g, not at %g", body,
-        scene->radius, given);
-}
-
-cw_status cw_setting_new(const cw_scene *scene, cw_pool *pool, cw_setting *setting, cw_error *error) {
+cw_status cw_scene_check(const cw_scene *scene, cw_scene *complete, cw_error *error) {
     CW_TRY(check_numbers(scene, error));
-    cw_body *body;
-    CW_ALLOCATE(pool, body, 1, error);
-    CW_TRY(cw_body_new(&scene->geometry, scene->radius, &scene->observer, pool, body, error));
-    int threads = cw_thread_count(scene->threads);
-    *setting = (cw_setting){body,
-                            scene->radius,
-                            scene->duration,
-                            scene->tolerance != 0 ? scene->tolerance : 1e-6,
-                            .threads = threads < CW_MAX_THREADS ? threads : CW_MAX_THREADS,
-                            .observer = &scene->observer};
-    if (body->layers[0].outer < LEAST_LENGTH)
-        return CW_FAIL(error, CW_LIMIT, "'geometry' has the radius %g, below the limit of %g",
-                       body->layers[0].outer, LEAST_LENGTH);
-    CW_TRY(place_interface(scene, setting, error));
-    if (body->layers[body->layer_count - 1].conductor)
-        return CW_FAIL(error, CW_INVALID,
-                       "a perfect conductor reaches the ball's surface; make 'radius' larger than %g",
-                       scene->radius);
-    if (scene->stepper.kind == CW_STEPPER_NEWMARK &&
-        fmax(setting->interface_radius, body->radius) >= scene->radius)
-        return CW_FAIL(error, CW_INVALID,
-                       "Newmark needs room outside the interface; make 'radius' larger than %g",
-                       scene->radius);
+    const int threads = cw_thread_count(scene->threads);
+    *complete = *scene;
+    complete->threads = threads < CW_MAX_THREADS ? threads : CW_MAX_THREADS;
+    if (scene->tolerance == 0) complete->tolerance = 1e-6;
     return CW_OK;
 }

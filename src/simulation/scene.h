@@ -2,9 +2,9 @@
 #ifndef CW_SIMULATION_SCENE_H
 #define CW_SIMULATION_SCENE_H
 
-#include "sources/excitation.h"
+#include "base/error.h"
 
-/* Also makes the body, and fills in the tolerance, the threads and the interface. */
-cw_status cw_setting_new(const cw_scene *scene, cw_pool *pool, cw_setting *setting, cw_error *error);
+/* `complete` is the scene with its tolerance and its threads filled in. */
+cw_status cw_scene_check(const cw_scene *scene, cw_scene *complete, cw_error *error);
 
 #endif

@@ -1,7 +1,9 @@
 /* cloakwave.core.simulation: building, advancing and sampling. */
 #include "bindings/scene.h"
 
-#include "radial/fields/modes.h"
+#include "fields/fields.h"
+
+#include <math.h>
 
 static const char HANDLE[] = "cloakwave.simulation";
 static const char *const VECTOR_NAMES[] = {"auto", "portable", "avx2", "avx512", NULL};
@@ -33,6 +35,19 @@ static int close_simulation(lua_State *L) {
     cw_simulation_free(own->simulation);
     own->simulation = NULL;
     return 0;
+}
+
+cw_simulation **cw_lua_push_fields(lua_State *L, int keeper) {
+    handle *own = lua_newuserdatauv(L, sizeof *own, 1);
+    *own = (handle){0};
+    if (luaL_newmetatable(L, HANDLE)) {
+        lua_pushcfunction(L, close_simulation);
+        lua_setfield(L, -2, "__gc");
+    }
+    lua_setmetatable(L, -2);
+    lua_pushvalue(L, keeper);
+    lua_setiuservalue(L, -2, 1);
+    return &own->simulation;
 }
 
 static cw_mesh_choice read_mesh(lua_State *L, int keeper) {
@@ -89,13 +104,8 @@ static int new_simulation(lua_State *L) {
     lua_settop(L, 1);
     lua_newtable(L);
     cw_scene scene = read_scene(L, 2);
-    handle *own = lua_newuserdatauv(L, sizeof *own, 1);
-    *own = (handle){0};
-    luaL_setmetatable(L, HANDLE);
-    lua_pushvalue(L, 2);
-    lua_setiuservalue(L, -2, 1);
     cw_error error;
-    cw_lua_check(L, cw_simulation_new(&scene, &own->simulation, &error), &error);
+    cw_lua_check(L, cw_simulation_new(&scene, cw_lua_push_fields(L, 2), &error), &error);
     return 1;
 }
 
@@ -140,7 +150,7 @@ static int info(lua_State *L) {
     const cw_simulation *simulation = open_simulation(L);
     cw_info facts = cw_simulation_info(simulation);
     lua_newtable(L);
-    cw_lua_set_number(L, "radius", facts.radius);
+    if (facts.radius > 0) cw_lua_set_number(L, "radius", facts.radius);
     cw_lua_set_number(L, "duration", facts.duration);
     cw_lua_set_number(L, "tolerance", facts.tolerance);
     cw_lua_set_number(L, "interface", facts.interface_radius);
@@ -162,26 +172,32 @@ static int info(lua_State *L) {
     cw_lua_set_integer(L, "boundary_poles", (lua_Integer)facts.boundary_poles);
     lua_pushstring(L, VECTOR_NAMES[facts.vector]);
     lua_setfield(L, -2, "vector");
-    lua_createtable(L, facts.elements + 1, 0);
-    for (int i = 0; i <= facts.elements; i++) {
-        lua_pushnumber(L, cw_simulation_expansion(open_simulation(L))->mesh->edges[i]);
+    lua_pushstring(L, open_simulation(L)->solver);
+    lua_setfield(L, -2, "solver");
+    lua_newtable(L);
+    for (int i = 0; open_simulation(L)->mesh_edges && i <= facts.elements; i++) {
+        lua_pushnumber(L, open_simulation(L)->mesh_edges[i]);
         lua_rawseti(L, -2, i + 1);
     }
     lua_setfield(L, -2, "edges");
     return 1;
 }
 
+static int layout(lua_State *L) {
+    const cw_fields fields = *open_simulation(L);
+    lua_newtable(L);
+    if (isfinite(fields.radius)) cw_lua_set_number(L, "radius", fields.radius);
+    if (fields.omega != 0) cw_lua_set_number(L, "omega", fields.omega);
+    cw_lua_set_number(L, "reach", fields.reach);
+    cw_lua_set_number(L, "extent", cw_fields_extent(&fields));
+    return 1;
+}
+
 int cw_lua_open_simulation(lua_State *L) {
-    static const luaL_Reg functions[] = {{"new", new_simulation},
-                                         {"close", close_simulation},
-                                         {"advance", advance},
-                                         {"time", current_time},
-                                         {"sample", sample},
-                                         {"info", info},
-                                         {NULL, NULL}};
-    luaL_newmetatable(L, HANDLE);
-    lua_pushcfunction(L, close_simulation);
-    lua_setfield(L, -2, "__gc");
+    static const luaL_Reg functions[] = {{"new", new_simulation}, {"close", close_simulation},
+                                         {"advance", advance},    {"time", current_time},
+                                         {"sample", sample},      {"info", info},
+                                         {"layout", layout},      {NULL, NULL}};
     luaL_newlib(L, functions);
     return 1;
 }

@@ -78,19 +78,6 @@ struct cw_capture {
     } centre; /* the pixel at the ball's centre, sampled */
 };
 
-/* product = the sum of factors[i] times row i, for count >= 1 rows of CW_TERMS. It may be `factors`. */
-static inline void cw_combine(int count, const double *factors, const double *rows, double *product) {
-    double sum[CW_TERMS];
-#pragma GCC unroll 16
-    for (int k = 0; k < CW_TERMS; k++) sum[k] = factors[0] * rows[k];
-    for (ptrdiff_t i = 1; i < count; i++) {
-#pragma GCC unroll 16
-        for (int k = 0; k < CW_TERMS; k++) sum[k] += factors[i] * rows[i * CW_TERMS + k];
-    }
-#pragma GCC unroll 16
-    for (int k = 0; k < CW_TERMS; k++) product[k] = sum[k];
-}
-
 /* ---- band.c ---- */
 
 /* Fills the series of a band whose place is set. */

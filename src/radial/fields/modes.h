@@ -5,14 +5,9 @@
 #ifndef CW_RADIAL_FIELDS_MODES_H
 #define CW_RADIAL_FIELDS_MODES_H
 
+#include "fields/regions.h"
 #include "radial/mesh/mesh.h"
 #include "sources/excitation.h"
-
-typedef struct {
-    int degree; /* 0 only with volume sources */
-    cw_family family;
-    const double *pattern; /* 2 degree + 1 factors, by order from -degree */
-} cw_mode;
 
 /* Fixed for the life of a simulation. */
 typedef struct {
@@ -26,11 +21,6 @@ typedef struct {
 } cw_expansion;
 
 const cw_expansion *cw_simulation_expansion(const cw_simulation *simulation);
-
-/* A mode's field is radial Y + tangential Psi where this holds, and tangential Phi where it does not. */
-static inline bool cw_is_poloidal(cw_family family, cw_field field) {
-    return (family == CW_TM) == (field == CW_FIELD_E || field == CW_FIELD_D);
-}
 
 /* A mode's profiles at the current time, at the nodes of one element (the centre included); the arrays
  * hold CW_MAX_NODES. False, with both zeroed, where the mode has no field. Threads may call it at once. */
@@ -53,14 +43,5 @@ double cw_closed_form_weight(const cw_setting *setting, const cw_excitation *exc
 static inline double cw_stepped_weight(cw_part part) {
     return part != CW_PART_INCIDENT;
 }
-
-/* A quick, silent copy at time 0, good to about `tolerance` but no better than the original, for looking
- * ahead. Free it before the original, whose drives it shares. */
-cw_status cw_simulation_sketch(const cw_simulation *simulation, double tolerance, cw_simulation **sketch,
-                               cw_error *error);
-
-/* An exact copy at any time up to the duration, one before t = 0 too. Free it before the original. */
-cw_status cw_simulation_replay(const cw_simulation *simulation, double time, cw_simulation **replay,
-                               cw_error *error);
 
 #endif

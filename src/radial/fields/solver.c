@@ -1,153 +1,26 @@
-/* A simulation: a scene, its resolution and its system, behind one handle. */
-#include "radial/fields/modes.h"
+/* Making, copying and advancing a radial simulation. */
+#include "radial/fields/solver.h"
 
-#include "base/host.h"
-#include "radial/resolution/resolution.h"
-#include "radial/stepping/operator.h"
-#include "radial/stepping/profiles.h"
 #include "radial/vector/loops.h"
-#include "simulation/scene.h"
 
 #include <math.h>
-#include <string.h>
 
-struct cw_simulation {
-    cw_pool pool;
-    cw_scene scene;
-    cw_setting setting;
-    cw_excitations excitations;
-    cw_resolution resolution;
-    cw_system *system;
-    cw_expansion expansion;
-    size_t *tracks; /* of each mode */
-};
-
-static cw_status list_modes(cw_simulation *simulation, cw_error *error) {
-    const cw_problem_set *set = &simulation->resolution.problems;
+static cw_status list_modes(cw_radial *self, cw_error *error) {
+    const cw_problem_set *set = &self->resolution.problems;
     cw_mode *modes;
     size_t count = 0;
-    CW_ALLOCATE(&simulation->pool, modes, 2 * set->count, error);
-    CW_ALLOCATE(&simulation->pool, simulation->tracks, 2 * set->count, error);
+    CW_ALLOCATE(&self->pool, modes, 2 * set->count, error);
+    CW_ALLOCATE(&self->pool, self->tracks, 2 * set->count, error);
     for (size_t i = 0; i < set->count; i++)
         for (cw_family family = CW_TM; family <= CW_TE; family++) {
             if (!set->problems[i].patterns[family]) continue;
-            modes[count] = (cw_mode){set->problems[i].degree, family, set->problems[i].patterns[family]};
-            simulation->tracks[count++] = i;
+            modes[count] = (cw_mode){set->problems[i].degree, family, set->problems[i].patterns[family], 0};
+            self->tracks[count++] = i;
         }
-    simulation->expansion = (cw_expansion){&simulation->setting,
-                                           &simulation->resolution.mesh,
-                                           count ? modes[count - 1].degree : 0,
-                                           count,
-                                           modes,
-                                           simulation->excitations.count,
-                                           simulation->excitations.list};
+    self->expansion = (cw_expansion){
+        &self->setting,          &self->resolution.mesh, count ? modes[count - 1].degree : 0, count, modes,
+        self->excitations.count, self->excitations.list};
     return CW_OK;
-}
-
-static cw_status assemble(cw_simulation *simulation, cw_error *error) {
-    cw_system_plan plan = cw_resolution_plan(&simulation->resolution, &simulation->setting,
-                                             &simulation->excitations, simulation->scene.vector);
-    CW_TRY(cw_system_new(&plan, &simulation->system, error));
-    CW_TRY(list_modes(simulation, error));
-    return cw_system_advance(simulation->system, 0, simulation->setting.observer, error);
-}
-
-static cw_status build(cw_simulation *simulation, cw_error *error) {
-    const cw_scene *scene = &simulation->scene;
-    cw_pool *pool = &simulation->pool;
-    CW_TRY(cw_setting_new(scene, pool, &simulation->setting, error));
-    CW_TRY(cw_excitations_new(scene, &simulation->setting, pool, &simulation->excitations, error));
-    CW_TRY(cw_resolution_new(scene, &simulation->setting, &simulation->excitations, pool,
-                             &simulation->resolution, error));
-    return assemble(simulation, error);
-}
-
-static cw_status new_handle(const cw_scene *scene, cw_simulation **simulation, cw_error *error) {
-    cw_pool pool = {0};
-    CW_ALLOCATE(&pool, *simulation, 1, error);
-    (*simulation)->pool = pool;
-    (*simulation)->scene = *scene;
-    return CW_OK;
-}
-
-static cw_status keep_if_built(cw_status status, cw_simulation **simulation) {
-    if (status == CW_OK) return CW_OK;
-    cw_simulation_free(*simulation);
-    *simulation = NULL;
-    return status;
-}
-
-cw_status cw_simulation_new(const cw_scene *scene, cw_simulation **simulation, cw_error *error) {
-    CW_PUBLIC_CALL(error);
-    if (simulation) *simulation = NULL;
-    if (!scene || !simulation)
-        return CW_FAIL(error, CW_INVALID, "the scene and the place for its handle must not be NULL");
-    CW_TRY(new_handle(scene, simulation, error));
-    return keep_if_built(build(*simulation, error), simulation);
-}
-
-static cw_status build_sketch(const cw_simulation *original, double tolerance, cw_simulation *sketch,
-                              cw_error *error) {
-    sketch->scene.observer.warn = NULL;
-    sketch->setting = original->setting;
-    sketch->setting.tolerance = fmax(original->setting.tolerance, tolerance);
-    sketch->setting.observer = &sketch->scene.observer;
-    sketch->excitations = original->excitations;
-    CW_TRY(cw_resolution_coarsen(&original->resolution, &sketch->setting, &sketch->excitations, &sketch->pool,
-                                 &sketch->resolution, error));
-    return assemble(sketch, error);
-}
-
-cw_status cw_simulation_sketch(const cw_simulation *simulation, double tolerance, cw_simulation **sketch,
-                               cw_error *error) {
-    CW_TRY(new_handle(&simulation->scene, sketch, error));
-    return keep_if_built(build_sketch(simulation, tolerance, *sketch, error), sketch);
-}
-
-static cw_status rewind_copy(cw_simulation *copy, double time, cw_error *error) {
-    cw_system_plan plan =
-        cw_resolution_plan(&copy->resolution, &copy->setting, &copy->excitations, copy->scene.vector);
-    CW_TRY(cw_system_new(&plan, &copy->system, error));
-    return cw_system_advance(copy->system, time, copy->setting.observer, error);
-}
-
-cw_status cw_simulation_replay(const cw_simulation *simulation, double time, cw_simulation **replay,
-                               cw_error *error) {
-    CW_TRY(new_handle(&simulation->scene, replay, error));
-    cw_pool pool = (*replay)->pool;
-    **replay = *simulation;
-    (*replay)->pool = pool;
-    (*replay)->system = NULL;
-    return keep_if_built(rewind_copy(*replay, time, error), replay);
-}
-
-void cw_simulation_free(cw_simulation *simulation) {
-    if (!simulation) return;
-    cw_system_free(simulation->system);
-    cw_pool pool = simulation->pool;
-    cw_pool_release(&pool);
-}
-
-cw_status cw_simulation_advance(cw_simulation *simulation, double time, cw_error *error) {
-    CW_PUBLIC_CALL(error);
-    if (!simulation) return CW_FAIL(error, CW_INVALID, "the simulation must not be NULL");
-    double now = simulation->system->time, duration = simulation->setting.duration,
-           rounding = 1e-12 * duration;
-    if (!(time >= now - rounding))
-        return CW_FAIL(error, CW_INVALID,
-                       "cannot advance to t = %g: the time is already %g, and only moves forward; build the "
-                       "simulation again to go back",
-                       time, now);
-    if (time > duration + rounding)
-        return CW_FAIL(error, CW_INVALID,
-                       "cannot advance to t = %g, past the end; raise 'duration', which is %g", time,
-                       duration);
-    return cw_system_advance(simulation->system, fmin(fmax(time, now), duration),
-                             simulation->setting.observer, error);
-}
-
-double cw_simulation_time(const cw_simulation *simulation) {
-    return simulation ? simulation->system->time : NAN;
 }
 
 static double lowest_frequency(const cw_spectrum *spectrum, double tolerance) {
@@ -157,12 +30,10 @@ static double lowest_frequency(const cw_spectrum *spectrum, double tolerance) {
     return bin * spectrum->omega_max / CW_SPECTRUM_BINS;
 }
 
-cw_info cw_simulation_info(const cw_simulation *simulation) {
-    if (!simulation) return (cw_info){0};
-    CW_OWN_FLOAT_MODE();
-    const cw_setting *setting = &simulation->setting;
-    const cw_system *system = simulation->system;
-    const cw_mesh *mesh = &simulation->resolution.mesh;
+static cw_info info_of(const cw_radial *self) {
+    const cw_setting *setting = &self->setting;
+    const cw_system *system = self->system;
+    const cw_mesh *mesh = &self->resolution.mesh;
     double dt = system->plan.stepper.dt;
     cw_info info = {
         .radius = setting->radius,
@@ -171,10 +42,10 @@ cw_info cw_simulation_info(const cw_simulation *simulation) {
         .interface_radius = setting->interface_radius,
         .start = (double)system->first_step * dt,
         .dt = dt,
-        .omega_min = lowest_frequency(&simulation->excitations.spectrum, setting->tolerance),
-        .omega_max = simulation->excitations.spectrum.omega_max,
-        .peak = simulation->excitations.peak,
-        .lmax = simulation->resolution.lmax,
+        .omega_min = lowest_frequency(&self->excitations.spectrum, setting->tolerance),
+        .omega_max = self->excitations.spectrum.omega_max,
+        .peak = self->excitations.peak,
+        .lmax = self->resolution.lmax,
         .elements = (int)mesh->element_count,
         .degree = mesh->node_count - 1,
         .stages = system->plan.stepper.stages,
@@ -192,57 +63,98 @@ cw_info cw_simulation_info(const cw_simulation *simulation) {
     return info;
 }
 
-const cw_expansion *cw_simulation_expansion(const cw_simulation *simulation) {
-    return &simulation->expansion;
+static cw_status advance(cw_fields *fields, double time, cw_error *error) {
+    cw_radial *self = (cw_radial *)fields;
+    const cw_status status = cw_system_advance(self->system, time, self->setting.observer, error);
+    fields->time = self->system->time;
+    return status;
 }
 
-static const cw_track *live_track(const cw_simulation *simulation, size_t mode, size_t element) {
-    const cw_track *track = &simulation->system->tracks[simulation->tracks[mode]];
-    return cw_system_is_moving(simulation->system) && cw_track_reaches(track, element) ? track : NULL;
+/* Makes the system for the resolution, and moves it to `time`. */
+static cw_status assemble(cw_radial *self, double time, cw_error *error) {
+    cw_system_plan plan =
+        cw_resolution_plan(&self->resolution, &self->setting, &self->excitations, self->scene.vector);
+    CW_TRY(cw_system_new(&plan, &self->system, error));
+    CW_TRY(list_modes(self, error));
+    self->fields.info = info_of(self);
+    CW_TRY(cw_radial_describe(self, error));
+    return advance(&self->fields, time, error);
 }
 
-static void copy_profile(const cw_system *system, const double *from, double sign, double *to) {
-    for (size_t i = 0; i < system->nodes; i++) to[i] = from ? sign * from[i] : 0;
+static void release(cw_fields *fields) {
+    cw_radial *self = (cw_radial *)fields;
+    cw_system_free(self->system);
+    cw_pool pool = self->pool;
+    cw_pool_release(&pool);
 }
 
-bool cw_simulation_profile(const cw_simulation *simulation, size_t mode, size_t element, cw_field field,
-                           double *radial, double *tangential) {
-    const cw_system *system = simulation->system;
-    const cw_track *track = live_track(simulation, mode, element);
-    cw_family family = simulation->expansion.modes[mode].family;
-    bool poloidal = cw_is_poloidal(family, field);
-    cw_profiles all;
-    if (track) cw_track_profiles(system, track, element, &system->stencil_now, &all);
-    double(*profiles)[CW_MAX_NODES] =
-        field == CW_FIELD_E || field == CW_FIELD_H ? all.intensity : all.density;
-    copy_profile(system, track && poloidal ? profiles[CW_RADIAL] : NULL, 1, radial);
-    copy_profile(system, track ? profiles[poloidal ? CW_TANGENTIAL : CW_INERTIA] : NULL,
-                 poloidal || family == CW_TM ? 1 : -1, tangential);
-    return track != NULL;
+static cw_status sketch(const cw_fields *fields, double tolerance, cw_fields **copy, cw_error *error);
+static cw_status replay(const cw_fields *fields, double time, cw_fields **copy, cw_error *error);
+
+static const cw_fields_methods METHODS = {advance, sketch, replay, release};
+
+const cw_radial *cw_radial_of(const cw_fields *fields) {
+    return fields->methods == &METHODS ? (const cw_radial *)fields : NULL;
 }
 
-bool cw_simulation_oscillator(const cw_simulation *simulation, size_t mode, size_t element,
-                              cw_coefficient coefficient, int term, double *position, double *rate) {
-    const cw_track *track = live_track(simulation, mode, element);
-    cw_family family = simulation->expansion.modes[mode].family;
-    for (cw_relation relation = CW_INERTIA; track && relation < CW_RELATIONS; relation++) {
-        if (cw_coefficient_of(family, relation) != coefficient) continue;
-        cw_track_oscillator(simulation->system, track, element, relation, term, position, rate);
-        for (size_t i = 0; relation == CW_INERTIA && family == CW_TE && i < simulation->system->nodes; i++) {
-            position[i] = -position[i];
-            rate[i] = -rate[i];
-        }
-        return true;
+/* With an `original`, it shares that one's setting and excitations. */
+static cw_status allocate(const cw_scene *scene, const cw_radial *original, cw_radial **made,
+                          cw_error *error) {
+    cw_pool pool = {0};
+    cw_radial *self;
+    CW_ALLOCATE(&pool, self, 1, error);
+    self->fields =
+        (cw_fields){&METHODS, "radial elements", .scene = &self->scene, .observer = &self->scene.observer};
+    self->pool = pool;
+    self->scene = *scene;
+    if (original) {
+        self->setting = original->setting;
+        self->setting.observer = &self->scene.observer;
+        self->excitations = original->excitations;
     }
-    return false;
+    *made = self;
+    return CW_OK;
 }
 
-double cw_closed_form_weight(const cw_setting *setting, const cw_excitation *excitation, cw_part part,
-                             double r) {
-    if (!excitation->add_field) return 0;
-    if (part == CW_PART_INCIDENT) return excitation->incident;
-    bool at_home = (r > excitation->scattered_inner || excitation->scattered_inner == 0) &&
-                   r <= excitation->scattered_outer;
-    bool scattered = part == CW_PART_SCATTERED || (part == CW_PART_SPLIT && r > setting->interface_radius);
-    return (at_home ? 1 : 0) - (scattered && excitation->incident ? 1 : 0);
+static cw_status keep_if_built(cw_status status, cw_radial *self, cw_fields **fields) {
+    if (status == CW_OK)
+        *fields = &self->fields;
+    else
+        release(&self->fields);
+    return status;
+}
+
+static cw_status build(cw_radial *self, cw_error *error) {
+    const cw_scene *scene = &self->scene;
+    CW_TRY(cw_setting_new(scene, &self->pool, &self->setting, error));
+    CW_TRY(cw_excitations_new(scene, &self->setting, &self->pool, &self->excitations, error));
+    CW_TRY(
+        cw_resolution_new(scene, &self->setting, &self->excitations, &self->pool, &self->resolution, error));
+    return assemble(self, 0, error);
+}
+
+cw_status cw_radial_new(const cw_scene *scene, cw_fields **fields, cw_error *error) {
+    cw_radial *self;
+    CW_TRY(allocate(scene, NULL, &self, error));
+    return keep_if_built(build(self, error), self, fields);
+}
+
+static cw_status sketch(const cw_fields *fields, double tolerance, cw_fields **copy, cw_error *error) {
+    const cw_radial *original = (const cw_radial *)fields;
+    cw_radial *self;
+    CW_TRY(allocate(&original->scene, original, &self, error));
+    self->scene.observer.warn = NULL;
+    self->setting.tolerance = fmax(self->setting.tolerance, tolerance);
+    cw_status status = cw_resolution_coarsen(&original->resolution, &self->setting, &self->excitations,
+                                             &self->pool, &self->resolution, error);
+    if (status == CW_OK) status = assemble(self, 0, error);
+    return keep_if_built(status, self, copy);
+}
+
+static cw_status replay(const cw_fields *fields, double time, cw_fields **copy, cw_error *error) {
+    const cw_radial *original = (const cw_radial *)fields;
+    cw_radial *self;
+    CW_TRY(allocate(&original->scene, original, &self, error));
+    self->resolution = original->resolution;
+    return keep_if_built(assemble(self, time, error), self, copy);
 }

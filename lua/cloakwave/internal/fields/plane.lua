@@ -1,6 +1,7 @@
 -- The options that choose a quantity on a plane, shared by pictures and data files.
 local errors = require "cloakwave.internal.errors"
 local options = require "cloakwave.internal.options"
+local source = require "cloakwave.internal.fields.source"
 local vector = require "cloakwave.internal.waves.vector"
 
 ---@class cw.Plane
@@ -106,7 +107,7 @@ end
 ---@return table request field, part, origin, u, v, extent, spacing, columns, rows
 function plane.request(checked, sim)
   local frame, center = plane.frame(checked.plane), checked.center
-  local extent = checked.extent or sim.radius
+  local extent = checked.extent or source.info(sim).extent
   return {
     field = checked.field,
     part = checked.part,

@@ -5,6 +5,7 @@ local errors = require "cloakwave.internal.errors"
 local geometry = require "cloakwave.internal.geometry.geometry"
 local options = require "cloakwave.internal.options"
 local runtime = require "cloakwave.internal.runtime"
+local source = require "cloakwave.internal.fields.source"
 local wave = require "cloakwave.internal.waves.wave"
 
 local simulation = {}
@@ -99,6 +100,7 @@ function simulation.new(o, quiet)
   collectgarbage("step", math.min(core.info(handle).bytes // 1024, 1 << 20) // 1 | 0)
   local sim = setmetatable({}, class)
   states[sim] = { handle = handle, options = o }
+  source.register(sim, handle)
   return sim
 end
 

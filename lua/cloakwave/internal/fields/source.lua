@@ -1,0 +1,57 @@
+-- A source is whatever has a field to look at: a simulation, or a solution at one frequency. Pictures, grids and probes
+-- reach both through this module.
+local core = require "cloakwave.core.simulation"
+local errors = require "cloakwave.internal.errors"
+local options = require "cloakwave.internal.options"
+
+---@alias cw.Source cw.Simulation|table
+
+---@class cw.SourceInfo
+---@field radius? number of the ball; nil in open space
+---@field reach number the geometry and the sources lie within this distance of the origin
+---@field extent number half the width of the default view
+---@field omega? number of a solution; nil for a simulation
+
+local source = {}
+
+---@type table<cw.Source, userdata|fun(): userdata>
+local handles = setmetatable({}, { __mode = "k" })
+
+---@param object cw.Source
+---@param handle userdata|fun(): userdata from cw_lua_push_fields, or a function that makes it when it is first needed
+function source.register(object, handle)
+  handles[object] = handle
+end
+
+---@param value any
+---@return boolean
+function source.is(value)
+  return handles[value] ~= nil
+end
+
+---The engine's field.
+---@param object any
+---@return userdata
+function source.handle(object)
+  local handle = handles[object] or errors.raise("expected a simulation or a solution, not %s", options.show(object))
+  if type(handle) == "function" then
+    handle = handle()
+    handles[object] = handle
+  end
+  return handle
+end
+
+---@param object cw.Source
+---@return cw.SourceInfo
+function source.info(object)
+  return core.layout(source.handle(object))
+end
+
+---Sets the time at which a solution shows Re E exp(-i omega t). It starts at 0.
+---@param solution cw.Source
+---@param time number
+function source.set_time(solution, time)
+  core.advance(source.handle(solution), time)
+end
+
+return source
