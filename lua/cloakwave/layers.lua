@@ -66,7 +66,7 @@ return function(given)
     middles[i] = (edges[i - 1] + edges[i]) / 2
   end
   for i, uniform in ipairs(media_at(o.shell, middles)) do
-    layers[i] = geometry.shell(edges[i - 1], edges[i], uniform)
+    layers[i] = geometry.shell(edges[i - 1], edges[i], uniform, o.shell.center)
   end
   return layers
 end

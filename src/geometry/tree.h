@@ -11,6 +11,7 @@
 #ifndef CW_GEOMETRY_TREE_H
 #define CW_GEOMETRY_TREE_H
 
+#include "geometry/parts.h"
 #include "media/body.h"
 
 enum { CW_OUTSIDE = 0 }; /* the region round all bodies */

@@ -15,6 +15,11 @@ static inline double cw_norm(const double a[3]) {
     return sqrt(cw_dot(a, a));
 }
 
+static inline double cw_distance(const double a[3], const double b[3]) {
+    const double offset[3] = {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+    return cw_norm(offset);
+}
+
 /* `product` must not be `a` or `b`. */
 static inline void cw_cross(const double a[3], const double b[3], double product[3]) {
     product[0] = a[1] * b[2] - a[2] * b[1];

@@ -1,18 +1,19 @@
--- Shells, and the keys `geometry` and `background` of cw.simulation and cw.mie.
+-- Shells, and the keys `geometry` and `background` of a scene.
 local engine = require "cloakwave.internal.media.engine"
 local errors = require "cloakwave.internal.errors"
 local medium = require "cloakwave.internal.media.medium"
 local options = require "cloakwave.internal.options"
+local part = require "cloakwave.internal.geometry.part"
 local seal = require "cloakwave.internal.seal"
 
----@class cw.Shell
+---@class cw.Shell: cw.Part
 ---@field inner number 0 for a sphere
 ---@field outer number
 ---@field medium cw.Medium
-local Shell = { __name = "cw.Shell" }
+local Shell = part.class "cw.Shell"
 
 ---@class cw.GeometryOptions
----@field geometry? cw.Shell|(cw.Shell|cw.Shell[])[] concentric spheres and shells, in any order
+---@field geometry? cw.Shell|(cw.Shell|cw.Shell[])[] spheres and shells, in any order
 ---@field background? cw.Medium uniform, lossless and non-dispersive; default vacuum
 
 local geometry = {}
@@ -23,9 +24,11 @@ local MAX_DEPTH = 8
 ---@param inner number
 ---@param outer number
 ---@param filling cw.Medium
+---@param center number[]
 ---@return cw.Shell
-function geometry.shell(inner, outer, filling)
-  return seal({ inner = inner, outer = outer, medium = medium.place(filling, inner, outer) }, Shell)
+function geometry.shell(inner, outer, filling, center)
+  local placed = medium.place(filling, inner, outer)
+  return seal({ inner = inner, outer = outer, medium = placed, center = part.point(center) }, Shell)
 end
 
 geometry.shell_rule = options.object("cw.Shell", "a cw.sphere or a cw.shell")
@@ -91,7 +94,7 @@ function geometry.describe(checked, omega, harmonic)
   }
   for i, shell in ipairs(checked.geometry or {}) do
     local filling = engine.describe(shell.medium, omega, harmonic)
-    described.shells[i] = { inner = shell.inner, outer = shell.outer, medium = filling }
+    described.shells[i] = { inner = shell.inner, outer = shell.outer, medium = filling, center = shell.center }
   end
   return described
 end
