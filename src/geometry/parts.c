@@ -39,7 +39,7 @@ cw_ball cw_part_ball(const cw_geometry *geometry, int part) {
     return (cw_ball){{shell->center[0], shell->center[1], shell->center[2]}, shell->outer};
 }
 
-cw_name cw_part_name(const cw_geometry *geometry, int part) {
+cw_name cw_name_of_part(const cw_geometry *geometry, int part) {
     const cw_shell *shell = &geometry->shells[part];
     const double *c = shell->center;
     cw_name name;
@@ -58,10 +58,10 @@ static cw_status check_size(const cw_geometry *geometry, int part, cw_error *err
     const double far = cw_largest(3, ball.center);
     if (ball.radius < LEAST_LENGTH || ball.radius + far > GREATEST_LENGTH)
         return CW_FAIL(error, CW_LIMIT, "%s is past the limits of a length, %g and %g",
-                       cw_part_name(geometry, part).text, LEAST_LENGTH, GREATEST_LENGTH);
+                       cw_name_of_part(geometry, part).text, LEAST_LENGTH, GREATEST_LENGTH);
     if (ball.radius < LEAST_RELATIVE_RADIUS * far)
         return CW_FAIL(error, CW_LIMIT, "%s is farther from the origin than the limit of %g radii",
-                       cw_part_name(geometry, part).text, 1 / LEAST_RELATIVE_RADIUS);
+                       cw_name_of_part(geometry, part).text, 1 / LEAST_RELATIVE_RADIUS);
     return CW_OK;
 }
 
@@ -79,7 +79,7 @@ static cw_status check_pair(const cw_geometry *geometry, int large, int small, c
     return CW_FAIL(error, CW_INVALID,
                    "%s and %s overlap by %.3g; parts may touch, or lie wholly inside one another, but their "
                    "surfaces must not cross",
-                   cw_part_name(geometry, large).text, cw_part_name(geometry, small).text, move);
+                   cw_name_of_part(geometry, large).text, cw_name_of_part(geometry, small).text, move);
 }
 
 cw_status cw_parts_check(const cw_geometry *geometry, cw_error *error) {

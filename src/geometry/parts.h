@@ -26,7 +26,7 @@ typedef struct {
     char text[160];
 } cw_name;
 
-cw_name cw_part_name(const cw_geometry *geometry, int part);
+cw_name cw_name_of_part(const cw_geometry *geometry, int part);
 
 /* Checks each part, and that any two shells are disjoint or nested. */
 cw_status cw_parts_check(const cw_geometry *geometry, cw_error *error);

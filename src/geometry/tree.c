@@ -104,7 +104,7 @@ static cw_name part_at(const builder *self, const cw_tree_body *body, double r) 
         const cw_shell *shell = &self->geometry->shells[body->parts[i]];
         if (r >= shell->inner * (1 - ON_SURFACE) && r <= shell->outer * (1 + ON_SURFACE)) break;
     }
-    return cw_part_name(self->geometry, body->parts[i]);
+    return cw_name_of_part(self->geometry, body->parts[i]);
 }
 
 /* Finds the layer of its host that a guest lies in. `margin` is how far it must keep from the layer's walls.
@@ -157,7 +157,7 @@ static cw_status place_wave(const builder *self, const cw_wave *wave, guest *who
         if (fabs(d - ball->radius) > extent + margin) continue;
         return CW_FAIL(self->error, CW_INVALID, "%s %s %s; %s", name.text,
                        dipole ? "lies on the surface of" : "reaches the surface of",
-                       cw_part_name(self->geometry, self->bodies[b].parts[0]).text,
+                       cw_name_of_part(self->geometry, self->bodies[b].parts[0]).text,
                        dipole ? "move it off"
                               : "give it a 'position' and an 'extent' that keep it in one medium");
     }
@@ -253,7 +253,7 @@ cw_status cw_tree_new(const cw_scene *scene, cw_pool *pool, cw_tree *tree, cw_er
         CW_TRY(stack_layers(&self, &self.bodies[b]));
         guest *who = &self.guests[b];
         if (who->host < 0) continue;
-        const cw_name name = cw_part_name(geometry, self.bodies[b].parts[0]);
+        const cw_name name = cw_name_of_part(geometry, self.bodies[b].parts[0]);
         CW_TRY(find_layer(&self, who, &name, -cw_ball_slack(&self.guests[who->host].ball, &who->ball)));
     }
     for (size_t w = 0; w < waves; w++)
