@@ -64,6 +64,17 @@ typedef struct {
     double complex of[4][3];
 } cw_phasors;
 
+/* Adds E and H, and the D and B that they have in a medium. */
+static inline void cw_phasors_add(cw_phasors *sum, const cw_uniform *medium, const double complex E[3],
+                                  const double complex H[3]) {
+    for (int c = 0; c < 3; c++) {
+        sum->of[CW_FIELD_E][c] += E[c];
+        sum->of[CW_FIELD_H][c] += H[c];
+        sum->of[CW_FIELD_D][c] += medium->eps * E[c];
+        sum->of[CW_FIELD_B][c] += medium->mu * H[c];
+    }
+}
+
 /* With Y the complex Y_lm, Psi its surface gradient and Phi = Psi x r, an electric multipole of coefficient
  * 1 has E = radial Y r + psi Psi and H = phi Phi. A magnetic one has the same with E and H exchanged. */
 typedef struct {
@@ -78,6 +89,11 @@ cw_status cw_multipole_profiles(const cw_basis *basis, cw_multipole_kind kind, s
 cw_status cw_multipole_fields(const cw_basis *basis, cw_multipole_kind kind,
                               const double complex *coefficients, size_t count, const double *points,
                               cw_phasors *fields, cw_error *error);
+
+/* Adds E and H alone, from any profiles, [point][cw_degree_index], in directions of any length. */
+cw_status cw_multipole_synthesis(int lmax, const double complex *coefficients, size_t count,
+                                 const double *directions, const cw_mode_profile *profiles,
+                                 cw_phasors *fields, cw_error *error);
 
 /* Adds F in E = F exp(i k r) / r of outgoing multipoles, with r counted from the origin, not the centre.
  * Both arrays hold x, y, z for each of `count` unit directions. */

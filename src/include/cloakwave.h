@@ -86,6 +86,10 @@ typedef struct {
     cw_function radial, tangential;
     const cw_pole *poles;
     size_t pole_count;
+    /* For a solution at one frequency alone: constants may then have any sign, 0 stands for itself, and these
+     * imaginary parts, which are 0 or more, are added. */
+    bool harmonic;
+    double radial_imaginary, tangential_imaginary;
 } cw_response;
 
 typedef enum {
@@ -114,7 +118,8 @@ typedef struct {
 typedef struct {
     const cw_shell *shells;
     size_t shell_count;
-    double background_eps, background_mu; /* default 1 */
+    double background_eps, background_mu;                     /* default 1 */
+    double background_eps_imaginary, background_mu_imaginary; /* 0 or more; at one frequency alone */
 } cw_geometry;
 
 /* ---- Waves and sources ---- */
@@ -317,6 +322,33 @@ CW_API cw_status cw_simulation_choose_range(cw_simulation *simulation, size_t co
  * or not at all, and its folders are made. */
 CW_API cw_status cw_simulation_render(cw_simulation *simulation, const cw_picture *picture, const char *path,
                                       cw_error *error);
+
+/* ---- One frequency ---- */
+
+typedef struct cw_solution cw_solution;
+
+/* Solves a scene for fields as exp(-i omega t), which stands for every wave's signal. It reads the geometry,
+ * the waves and sources, `tolerance`, `lmax`, `threads` and `observer`. The scene's arrays and callbacks must
+ * outlive the solution. */
+CW_API cw_status cw_solution_new(const cw_scene *scene, double omega, cw_solution **solution,
+                                 cw_error *error);
+CW_API void cw_solution_free(cw_solution *solution);
+
+/* The field at any `count` points. `values` holds six numbers for each: Re x, Im x, Re y, Im y, Re z, Im z.
+ */
+CW_API cw_status cw_solution_sample(cw_solution *solution, cw_field field, cw_part part, size_t count,
+                                    const double *points, double *values, cw_error *error);
+
+/* Powers over the intensity of the one plane wave, or else of a plane wave with |E| = 1. */
+typedef struct {
+    double scattering, absorption, extinction;
+} cw_areas;
+
+CW_API cw_status cw_solution_areas(cw_solution *solution, cw_areas *areas, cw_error *error);
+
+/* As cw_simulation_render. A component is shown at the time phase / omega; "|E|" is the complex magnitude. */
+CW_API cw_status cw_solution_render(cw_solution *solution, const cw_picture *picture, double phase,
+                                    const char *path, cw_error *error);
 
 /* ---- Lua ---- */
 

@@ -71,12 +71,19 @@ static cw_status stack_background(cw_stack *stack, const cw_body *body, double o
     return CW_OK;
 }
 
+static bool is_passive(double complex value) {
+    return cimag(value) > 0 || (cimag(value) == 0 && creal(value) > 0);
+}
+
 static cw_status check_geometry(const cw_geometry *geometry, double ball_radius, cw_error *error) {
     if (!(ball_radius > 0 && isfinite(ball_radius)))
         return CW_FAIL(error, CW_INVALID, "'radius' must be a finite number above 0");
-    if (!(geometry->background_eps >= 0 && geometry->background_mu >= 0 &&
-          isfinite(geometry->background_eps * geometry->background_mu)))
-        return CW_FAIL(error, CW_INVALID, "the background's eps and mu must be finite numbers above 0");
+    double complex eps, mu;
+    cw_geometry_background(geometry, &eps, &mu);
+    if (!(is_passive(eps) && is_passive(mu) && isfinite(cabs(eps) * cabs(mu))))
+        return CW_FAIL(
+            error, CW_INVALID,
+            "the background's eps and mu must be finite numbers above 0, or have imaginary parts above 0");
     if (geometry->shell_count > CW_MAX_SHELLS)
         return CW_FAIL(error, CW_LIMIT, "'geometry' has more shells than the limit of %d", CW_MAX_SHELLS);
     if (geometry->shell_count > 0 && !geometry->shells)
@@ -93,6 +100,7 @@ static cw_status keep_layers(const cw_stack *stack, cw_body *body) {
     for (size_t i = 0; i < body->layer_count; i++) {
         if (layers[i].conductor || !layers[i].tables->self_dual) body->self_dual = false;
         if (layers[i].tables->complex_valued) body->complex_valued = true;
+        if (layers[i].tables->harmonic) body->harmonic = true;
     }
     return CW_OK;
 }
@@ -109,7 +117,8 @@ cw_status cw_body_new(const cw_geometry *geometry, double ball_radius, const cw_
     CW_ALLOCATE(&scratch, stack.cuts, CW_MAX_LAYERS, error);
     if (count > 0) memcpy(shells, geometry->shells, count * sizeof *shells);
     CW_TRY(arrange(shells, count, ball_radius, error));
-    *body = (cw_body){.radius = count > 0 ? shells[count - 1].outer : 0,
+    *body = (cw_body){.harmonic = geometry->background_eps_imaginary + geometry->background_mu_imaginary > 0,
+                      .radius = count > 0 ? shells[count - 1].outer : 0,
                       .background_eps = geometry->background_eps > 0 ? geometry->background_eps : 1,
                       .background_mu = geometry->background_mu > 0 ? geometry->background_mu : 1};
     for (size_t i = 0; i < count; i++) {
@@ -147,10 +156,20 @@ double complex cw_dispersion_at(const cw_dispersion *dispersion, double complex 
     return value;
 }
 
-double complex cw_layer_value(const cw_layer *layer, cw_coefficient coefficient, double r, double omega) {
+double complex cw_layer_value(const cw_layer *layer, cw_coefficient coefficient, double r,
+                              double complex omega) {
     cw_dispersion dispersion;
     cw_layer_dispersion(layer, coefficient, r, &dispersion);
-    return conj(cw_dispersion_at(&dispersion, I * omega));
+    return conj(cw_dispersion_at(&dispersion, I * conj(omega))) + I * dispersion.imaginary;
+}
+
+static double complex or_one(double real, double imaginary) {
+    return real == 0 && imaginary == 0 ? 1 : CMPLX(real, imaginary);
+}
+
+void cw_geometry_background(const cw_geometry *geometry, double complex *eps, double complex *mu) {
+    *eps = or_one(geometry->background_eps, geometry->background_eps_imaginary);
+    *mu = or_one(geometry->background_mu, geometry->background_mu_imaginary);
 }
 
 /* The field of degree 1 goes as r^(nu - 1), with nu (nu + 1) = 2 tangential / radial. */

@@ -24,7 +24,8 @@ typedef struct {
 
 /* One coefficient at one radius. The number and orders of its terms are the same all through a layer. */
 typedef struct {
-    double high_frequency; /* the limit at infinite frequency, above zero */
+    double high_frequency; /* the limit at infinite frequency, above zero unless the medium is harmonic */
+    double imaginary;      /* the constant imaginary part of a harmonic medium */
     int term_count;
     cw_term terms[CW_MAX_POLES];
 } cw_dispersion;
@@ -44,6 +45,7 @@ typedef struct {
     double background_eps, background_mu;
     bool self_dual;      /* eps = mu everywhere and no conductor, so TM and TE share their operator */
     bool complex_valued; /* some strength is complex */
+    bool harmonic;       /* some constant is complex or not above zero, which has no meaning in time */
 } cw_body;
 
 cw_status cw_body_new(const cw_geometry *geometry, double ball_radius, const cw_observer *observer,
@@ -63,8 +65,13 @@ void cw_layer_dispersion(const cw_layer *layer, cw_coefficient coefficient, doub
 /* The value at the Laplace variable s, which is -i omega for time-harmonic fields. */
 double complex cw_dispersion_at(const cw_dispersion *dispersion, double complex s);
 
-/* The value for fields as exp(-i omega t). A complex strength, which is written for exp(i omega t), counts
- * as its conjugate, so that plasma = "complex" gives the design value at the design frequency. */
-double complex cw_layer_value(const cw_layer *layer, cw_coefficient coefficient, double r, double omega);
+/* The value for fields as exp(-i omega t), analytic in omega. A complex strength, which is written for exp(i
+ * omega t), counts as its conjugate, so that plasma = "complex" gives the design value at the design
+ * frequency. */
+double complex cw_layer_value(const cw_layer *layer, cw_coefficient coefficient, double r,
+                              double complex omega);
+
+/* The background's permittivity and permeability, with their defaults. */
+void cw_geometry_background(const cw_geometry *geometry, double complex *eps, double complex *mu);
 
 #endif

@@ -40,6 +40,7 @@ static void cloak_dispersion(const cw_layer *layer, cw_coefficient coefficient, 
     int direction = coefficient == CW_EPS_RADIAL || coefficient == CW_MU_RADIAL ? RADIAL : TANGENTIAL;
     double value = value_at(c, direction, r, layer->inner, layer->outer);
     dispersion->high_frequency = c->below_one[direction] ? 1 : value;
+    dispersion->imaginary = 0;
     dispersion->term_count = c->below_one[direction];
     if (!c->below_one[direction]) return;
     dispersion->terms[0] = c->poles[coefficient >= CW_MU_RADIAL];

@@ -16,6 +16,7 @@ typedef struct {
 /* One of the four coefficients. */
 typedef struct {
     cw_profile high_frequency;
+    double imaginary;
     int pole_count;
     pole *poles;
 } formula;
@@ -57,6 +58,7 @@ static void general_dispersion(const cw_layer *layer, cw_coefficient coefficient
                                cw_dispersion *dispersion) {
     const formula *f = &((const general_tables *)layer->tables)->formulas[coefficient];
     dispersion->high_frequency = cw_profile_at(f->high_frequency, r, layer->inner, layer->outer);
+    dispersion->imaginary = f->imaginary;
     dispersion->term_count = f->pole_count;
     for (int i = 0; i < f->pole_count; i++) dispersion->terms[i] = term_at(&f->poles[i], layer, r);
 }
@@ -64,9 +66,10 @@ static void general_dispersion(const cw_layer *layer, cw_coefficient coefficient
 /* ---- Reading and checking ---- */
 
 static cw_status read_high_frequency(cw_stack *stack, const cw_function *given, const char *name,
-                                     cw_profile *high_frequency) {
+                                     bool harmonic, cw_profile *high_frequency) {
     const cw_shell_context *shell = &stack->shell;
     CW_TRY(cw_profile_new(given, name, shell, high_frequency));
+    if (!given->call && harmonic) return CW_OK;
     if (!given->call && given->value == 0) high_frequency->value = 1;
     cw_extremes range = cw_profile_range(*high_frequency, shell->inner, shell->outer);
     double zero = VANISHING * fabs(range.greatest);
@@ -120,12 +123,20 @@ static cw_status read_response(cw_stack *stack, const cw_response *given, const 
         return CW_FAIL(error, CW_LIMIT, "'%s' has more poles than the limit of %d", name, CW_MAX_POLES);
     if (given->pole_count > 0 && !given->poles)
         return CW_FAIL(error, CW_INVALID, "'%s' has a count of poles, but no poles", name);
-    CW_TRY(read_high_frequency(stack, &given->radial, name, &pair[0].high_frequency));
+    CW_TRY(read_high_frequency(stack, &given->radial, name, given->harmonic, &pair[0].high_frequency));
     const cw_function *radial = &given->radial, *tangential = &given->tangential;
     if (radial->call && radial->call == tangential->call && radial->user == tangential->user)
         pair[1].high_frequency = pair[0].high_frequency;
     else
-        CW_TRY(read_high_frequency(stack, tangential, name, &pair[1].high_frequency));
+        CW_TRY(read_high_frequency(stack, tangential, name, given->harmonic, &pair[1].high_frequency));
+    pair[0].imaginary = given->radial_imaginary;
+    pair[1].imaginary = given->tangential_imaginary;
+    for (int i = 0; i < 2; i++)
+        if (!(pair[i].imaginary == 0 ||
+              (given->harmonic && pair[i].imaginary > 0 && isfinite(pair[i].imaginary))))
+            return CW_FAIL(error, CW_INVALID,
+                           "the imaginary part of '%s' needs 'harmonic', and must be finite and 0 or more",
+                           name);
     CW_ALLOCATE(scratch, pair[0].poles, given->pole_count, error);
     CW_ALLOCATE(scratch, pair[1].poles, given->pole_count, error);
     for (size_t i = 0; i < given->pole_count; i++) {
@@ -150,7 +161,7 @@ static bool poles_equal(const pole *a, const pole *b) {
 }
 
 static bool formulas_equal(const formula *a, const formula *b) {
-    if (a->pole_count != b->pole_count) return false;
+    if (a->pole_count != b->pole_count || a->imaginary != b->imaginary) return false;
     for (int i = 0; i < a->pole_count; i++)
         if (!poles_equal(&a->poles[i], &b->poles[i])) return false;
     return cw_profile_equal(a->high_frequency, b->high_frequency);
@@ -160,6 +171,7 @@ static bool formulas_equal(const formula *a, const formula *b) {
 static cw_status restrict_formula(const cw_shell_context *shell, const formula *whole, cw_layer *layer,
                                   formula *part) {
     part->high_frequency = cw_profile_restrict(whole->high_frequency, layer->inner, layer->outer);
+    part->imaginary = whole->imaginary;
     if (part->high_frequency.table) layer->graded = true;
     CW_ALLOCATE(shell->pool, part->poles, whole->pole_count, shell->error);
     for (int i = 0; i < whole->pole_count; i++) {
@@ -184,7 +196,11 @@ static cw_status fill_layer(const cw_shell_context *shell, const formula whole[4
     general_tables *tables;
     CW_ALLOCATE(shell->pool, tables, 1, shell->error);
     formula *f = tables->formulas;
-    for (int c = 0; c < 4; c++) CW_TRY(restrict_formula(shell, &whole[c], layer, &f[c]));
+    for (int c = 0; c < 4; c++) {
+        CW_TRY(restrict_formula(shell, &whole[c], layer, &f[c]));
+        if (f[c].imaginary > 0 || (!f[c].high_frequency.table && f[c].high_frequency.value <= 0))
+            tables->base.harmonic = true;
+    }
     tables->base.dispersion = general_dispersion;
     tables->base.self_dual = formulas_equal(&f[CW_EPS_RADIAL], &f[CW_MU_RADIAL]) &&
                              formulas_equal(&f[CW_EPS_TANGENTIAL], &f[CW_MU_TANGENTIAL]);

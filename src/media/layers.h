@@ -9,7 +9,7 @@
 struct cw_layer_tables {
     void (*dispersion)(const cw_layer *layer, cw_coefficient coefficient, double r,
                        cw_dispersion *dispersion);
-    bool self_dual, complex_valued;
+    bool self_dual, complex_valued, harmonic;
 };
 
 /* The layers so far, and the radii at which the shell in hand will be cut. Both hold CW_MAX_LAYERS. */

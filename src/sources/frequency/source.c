@@ -1,0 +1,111 @@
+/* Sums of plane waves and dipoles at one frequency, and the choice of a wave's kind. */
+#include "sources/frequency/source.h"
+
+#include "numerics/vector.h"
+
+/* ---- Plane waves ---- */
+
+static double length_of(const double vector[3]) {
+    return hypot(hypot(vector[0], vector[1]), vector[2]);
+}
+
+static void list_planes(const cw_source *self, const cw_tone *tone, size_t first, size_t count,
+                        cw_plane_phasor *planes) {
+    for (size_t i = 0; i < count; i++) {
+        const cw_plane_wave *plane = &self->wave->planes[first + i];
+        const double length = length_of(plane->direction);
+        const double complex phase = cexp(I * tone->medium.omega * plane->delay);
+        for (int c = 0; c < 3; c++) {
+            planes[i].direction[c] = plane->direction[c] / length;
+            planes[i].amplitude[c] =
+                phase * (tone->signal[0] * plane->amplitude[c] + tone->signal[1] * plane->quadrature[c]);
+        }
+    }
+}
+
+static cw_status plane_fields(const cw_source *self, const cw_tone *tone, size_t count, const double *points,
+                              cw_phasors *fields, cw_error *error) {
+    CW_SCRATCH(scratch);
+    cw_plane_phasor *planes;
+    CW_ALLOCATE(&scratch, planes, self->plane_count, error);
+    self->planes(self, tone, 0, self->plane_count, planes);
+    cw_plane_fields(&tone->medium, self->plane_count, planes, count, points, fields);
+    return CW_OK;
+}
+
+static cw_status plane_multipoles(const cw_source *self, const cw_tone *tone, const cw_basis *basis,
+                                  cw_multipole_kind kind, double complex *coefficients, cw_error *error) {
+    if (kind == CW_OUTGOING) return CW_OK;
+    CW_SCRATCH(scratch);
+    cw_plane_phasor *planes;
+    CW_ALLOCATE(&scratch, planes, self->plane_count, error);
+    self->planes(self, tone, 0, self->plane_count, planes);
+    return cw_multipoles_of_planes(basis, self->plane_count, planes, coefficients, error);
+}
+
+static cw_status planes_new(const cw_wave *wave, cw_source *source, cw_error *error) {
+    if (wave->plane_count == 0 || !wave->planes)
+        return CW_FAIL(error, CW_INVALID, "a sum of plane waves needs at least one");
+    for (const cw_plane_wave *plane = wave->planes; plane < wave->planes + wave->plane_count; plane++) {
+        const double length = length_of(plane->direction);
+        const double size = length_of(plane->amplitude) + length_of(plane->quadrature);
+        if (!(length > 0 && isfinite(length) && size < 1e150 && isfinite(plane->delay)))
+            return CW_FAIL(
+                error, CW_INVALID,
+                "a plane wave needs a direction that is not 0, a finite delay and an amplitude below 1e150");
+        const double along = fabs(cw_dot(plane->direction, plane->amplitude)) +
+                             fabs(cw_dot(plane->direction, plane->quadrature));
+        if (along / length > 2e-9 * size + 1e-300)
+            return CW_FAIL(error, CW_INVALID,
+                           "a plane wave's amplitude must be perpendicular to its direction");
+    }
+    *source = (cw_source){wave, .fields = plane_fields, .multipoles = plane_multipoles,
+                          .plane_count = wave->plane_count, .planes = list_planes};
+    return CW_OK;
+}
+
+/* ---- Dipoles ---- */
+
+static cw_dipole_phasor dipole_at(const cw_source *self, const cw_tone *tone) {
+    cw_dipole_phasor dipole = {0};
+    for (int c = 0; c < 3; c++) {
+        dipole.position[c] = self->position[c];
+        (self->wave->magnetic ? dipole.magnetic : dipole.electric)[c] =
+            tone->signal[0] * self->wave->moment[c];
+    }
+    return dipole;
+}
+
+static cw_status dipole_fields(const cw_source *self, const cw_tone *tone, size_t count, const double *points,
+                               cw_phasors *fields, cw_error *error) {
+    (void)error;
+    const cw_dipole_phasor dipole = dipole_at(self, tone);
+    cw_dipole_fields(&tone->medium, 1, &dipole, count, points, fields);
+    return CW_OK;
+}
+
+static cw_status dipole_multipoles(const cw_source *self, const cw_tone *tone, const cw_basis *basis,
+                                   cw_multipole_kind kind, double complex *coefficients, cw_error *error) {
+    const cw_dipole_phasor dipole = dipole_at(self, tone);
+    return cw_multipoles_of_dipoles(basis, kind, 1, &dipole, coefficients, error);
+}
+
+static cw_status dipole_new(const cw_wave *wave, cw_source *source, cw_error *error) {
+    if (!isfinite(cw_norm(wave->position)) || !isfinite(cw_norm(wave->moment)))
+        return CW_FAIL(error, CW_INVALID, "a dipole's 'position' and 'moment' must be finite");
+    *source = (cw_source){wave, .local = true, .fields = dipole_fields, .multipoles = dipole_multipoles,
+                          .dipole = dipole_at};
+    for (int c = 0; c < 3; c++) source->position[c] = wave->position[c];
+    return CW_OK;
+}
+
+cw_status cw_source_new(const cw_wave *wave, const cw_source_request *request, cw_pool *pool,
+                        const cw_source **source, cw_error *error) {
+    (void)request;
+    cw_source *made;
+    CW_ALLOCATE(pool, made, 1, error);
+    *source = made;
+    if (wave->kind == CW_WAVE_PLANES) return planes_new(wave, made, error);
+    if (wave->kind == CW_WAVE_DIPOLE) return dipole_new(wave, made, error);
+    return CW_FAIL(error, CW_INVALID, "this kind of wave has no form at one frequency");
+}
