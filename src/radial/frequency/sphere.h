@@ -18,4 +18,16 @@ typedef struct {
 cw_status cw_sphere_plan_new(const cw_sphere_request *request, cw_pool *pool, const cw_scatterer_plan **plan,
                              cw_error *error);
 
+/* Refuses a size parameter, k times the radius, that is past the limits. */
+cw_status cw_sphere_check_size(double size, cw_error *error);
+
+/* The absorbed power as a Hermitian form, by cw_degree_index: the sum over multipoles and pairs of walls of
+ * conj(arriving at the first) form (arriving at the second). */
+void cw_sphere_absorption(const cw_scatterer *sphere, size_t first, size_t second, double complex *form);
+
+/* Turns the E and H at an offset from the centre into all four fields, and adds those. `medium` is one of
+ * those that `profiles` gives. */
+void cw_sphere_add_fields(const cw_phasors *found, const double offset[3], const double complex medium[4],
+                          cw_phasors *sum);
+
 #endif

@@ -1,0 +1,40 @@
+/* The numbers that steer the accuracy and the speed of a layered sphere at one frequency. */
+#ifndef CW_RADIAL_FREQUENCY_TUNING_H
+#define CW_RADIAL_FREQUENCY_TUNING_H
+
+/* ---- Segments ---- */
+
+/* Of the polynomials that stand for a graded medium: an order below the tightest tolerance. */
+#define CW_SEGMENT_TOLERANCE 1e-12
+
+/* The most that any degree turns or grows across a segment. Its Taylor series, about the middle, then loses
+ * at most a factor exp(3) to cancellation, and needs about 30 terms. */
+#define CW_SEGMENT_PHASE 6.0
+
+/* A degree that has decayed by exp(-this), which is below rounding, is not followed further in. */
+#define CW_SEGMENT_DECAY 40.0
+
+/* Fields nearer the centre than this fraction of the first layer count as those at that radius. */
+#define CW_SEGMENT_CENTRE 1e-12
+
+/* Where a path that keeps all degrees starts in a graded core, as a fraction of its radius. The error of the
+ * start decays at least as the cube of this. */
+#define CW_SEGMENT_FIXED_CENTRE 1e-4
+
+/* A lossless radial permittivity that passes through zero makes the equations singular. Within this distance
+ * of zero it gets this imaginary part. Errors of the latter's size come from the loss itself, and from the
+ * rounding of a permittivity so small. */
+#define CW_NEAR_ZERO 0.02
+#define CW_TRACE_OF_LOSS 1e-9
+
+/* ---- Degrees ---- */
+
+/* At a real frequency, a degree that a plane wave reaches only with the amplitude 1 / sqrt(Q) still matters
+ * at a resonance. This level covers every resonance whose width a double can tell. */
+#define CW_RESONANT_LEVEL 1e-13
+
+/* Off the real axis no resonance is sharp. This share of the tolerance leaves room for a field that the body
+ * enhances. */
+#define CW_DEGREE_SHARE 1e-2
+
+#endif
