@@ -2,8 +2,8 @@
 #include "fields/quantity.h"
 
 #include "base/dispatch.h"
+#include "fields/regions.h"
 #include "numerics/vector.h"
-#include "radial/fields/modes.h"
 
 #include <string.h>
 
@@ -39,26 +39,35 @@ bool cw_quantity_is_signed(cw_quantity quantity) {
     return quantity.kind != CW_QUANTITY_ENERGY && quantity.component != CW_COMPONENT_MAGNITUDE;
 }
 
-cw_status cw_channels_of(cw_quantity quantity, bool vector, cw_channels *channels, cw_error *error) {
-    const bool energy = quantity.kind == CW_QUANTITY_ENERGY;
-    if ((unsigned)quantity.kind > CW_QUANTITY_ENERGY || (unsigned)quantity.field > CW_FIELD_B ||
-        (unsigned)quantity.component > CW_COMPONENT_MAGNITUDE || (energy && vector))
+static cw_status check_choices(const cw_slice_request *request, cw_error *error) {
+    const cw_quantity quantity = request->quantity;
+    if ((unsigned)quantity.kind > CW_QUANTITY_E_AND_H || (unsigned)quantity.field > CW_FIELD_B ||
+        (unsigned)quantity.component > CW_COMPONENT_MAGNITUDE || (quantity.kind == CW_QUANTITY_ENERGY && request->vector) ||
+        (unsigned)request->cycle > CW_AMPLITUDE || !isfinite(request->phase))
         return CW_FAIL(error, CW_INVALID, "a slice was asked for an unknown quantity");
-    *channels =
-        (cw_channels){quantity, .fields = {CW_FIELD_E, CW_FIELD_H}, .field_count = 2, .axis_count = 3};
-    if (quantity.kind == CW_QUANTITY_FIELD) {
-        channels->fields[0] = quantity.field;
-        channels->field_count = 1;
-        if (quantity.component <= CW_COMPONENT_Z && !vector) {
-            channels->first_axis = (int)quantity.component;
-            channels->axis_count = 1;
-        }
-    }
-    channels->of_fields = channels->field_count * channels->axis_count;
-    channels->count = channels->of_fields + (energy ? CW_MEDIA : 0);
-    channels->value_count = vector ? 3 : 1;
-    channels->needs_points =
-        energy || (!vector && quantity.component >= CW_COMPONENT_R && quantity.component <= CW_COMPONENT_PHI);
+    if ((unsigned)request->part > CW_PART_SPLIT)
+        return CW_FAIL(error, CW_INVALID, "a slice was asked for an unknown part of the field");
+    return CW_OK;
+}
+
+cw_status cw_channels_of(const cw_fields *fields, const cw_slice_request *request, cw_channels *channels, cw_error *error) {
+    CW_TRY(check_choices(request, error));
+    const cw_quantity quantity = request->quantity;
+    const bool single = quantity.kind == CW_QUANTITY_FIELD, both = quantity.kind == CW_QUANTITY_E_AND_H;
+    const bool energy = quantity.kind == CW_QUANTITY_ENERGY, scalar = !request->vector && !both;
+    const bool linear = both || (single && (request->vector || quantity.component != CW_COMPONENT_MAGNITUDE));
+    const bool one_axis = single && scalar && quantity.component <= CW_COMPONENT_Z;
+    cw_cycle cycle = fields->omega != 0 ? request->cycle : CW_AT_TIME;
+    if (cycle == CW_AMPLITUDE && !linear) cycle = CW_MEAN;
+    *channels = (cw_channels){quantity, cycle, .first_axis = one_axis ? (int)quantity.component : 0,
+                              .axis_count = one_axis ? 1 : 3, .vector = !scalar, .weighted = energy};
+    for (int quarter = 0; quarter < (cycle == CW_AT_TIME ? 1 : 2); quarter++)
+        for (int f = 0; f < (single ? 1 : 2); f++)
+            channels->fields[channels->field_count++] = (cw_field_choice){single ? quantity.field : (cw_field)f, request->part,
+                                                                          .phase = request->phase + quarter * CW_PI / 2};
+    channels->count = channels->field_count * channels->axis_count;
+    channels->value_count = (both ? 6 : scalar ? 1 : 3) * (cycle == CW_AMPLITUDE ? 2 : 1);
+    channels->needs_points = scalar && !energy && quantity.component >= CW_COMPONENT_R && quantity.component <= CW_COMPONENT_PHI;
     return CW_OK;
 }
 
@@ -96,44 +105,59 @@ static double square_at(vectors F, int i) {
     return F[0][i] * F[0][i] + F[1][i] * F[1][i] + F[2][i] * F[2][i];
 }
 
-/* (radial F_r^2 + tangential (F^2 - F_r^2)) / 2 */
-static void energy_of(vectors points, vectors F, const double *radial, const double *tangential,
-                      double *restrict values) {
-    double outward[CW_RUN];
-    int anisotropic = 0;
-    for (int i = 0; i < CW_RUN; i++) anisotropic += fabs(radial[i] - tangential[i]) > 0;
-    EACH_POINT(i) values[i] = 0.5 * tangential[i] * square_at(F, i);
-    if (!anisotropic) return;
-    spherical_component(CW_COMPONENT_R, points, F, outward);
-    EACH_POINT(i) values[i] += 0.5 * (radial[i] - tangential[i]) * outward[i] * outward[i];
+/* The layout's values, from the Cartesian components of a field or of E x H. */
+static void take_component(cw_run *run, double (*F)[CW_RUN], int count, double (*values)[CW_RUN]) {
+    const cw_component component = run->layout->quantity.component;
+    if (run->layout->vector || count == 1) {
+        memcpy(values, F, (size_t)count * sizeof *F);
+    } else if (component <= CW_COMPONENT_Z) {
+        memcpy(values, F + component, sizeof *F);
+    } else if (component == CW_COMPONENT_MAGNITUDE) {
+        EACH_POINT(i) values[0][i] = sqrt(square_at(F, i));
+    } else {
+        spherical_component(component, run->points, F, values[0]);
+    }
+}
+
+/* The mean of a product of harmonic fields is the mean of its values at two phases a quarter period apart. */
+static void combine_products(cw_run *run) {
+    const int phases = run->layout->field_count / 2;
+    const double share = 1.0 / phases;
+    const bool energy = run->layout->quantity.kind == CW_QUANTITY_ENERGY;
+    vectors sum = {{0}};
+    for (ptrdiff_t phase = 0; phase < phases; phase++) {
+        double(*E)[CW_RUN] = run->channels + 6 * phase, (*H)[CW_RUN] = E + 3;
+        for (int axis = 0; axis < 3 && !energy; axis++) {
+            const int a = (axis + 1) % 3, b = (axis + 2) % 3;
+            EACH_POINT(i) sum[axis][i] += share * (E[a][i] * H[b][i] - E[b][i] * H[a][i]);
+        }
+        if (energy) {
+            EACH_POINT(i) sum[0][i] += share * 0.5 * (square_at(E, i) + square_at(H, i));
+        }
+    }
+    take_component(run, sum, energy ? 1 : 3, run->values);
 }
 
 static void combine_channels(cw_run *run) {
-    const cw_quantity quantity = run->layout->quantity;
-    double(*E)[CW_RUN] = run->channels, (*H)[CW_RUN] = E + 3, (*medium)[CW_RUN] = H + 3, (*F)[CW_RUN] = E;
-    double *values = run->values[0];
-    if (quantity.kind == CW_QUANTITY_ENERGY) {
-        energy_of(run->points, E, medium[CW_EPS_RADIAL], medium[CW_EPS_TANGENTIAL], values);
-        energy_of(run->points, H, medium[CW_MU_RADIAL], medium[CW_MU_TANGENTIAL], run->values[1]);
-        EACH_POINT(i) values[i] += run->values[1][i];
+    const cw_channels *layout = run->layout;
+    if (layout->quantity.kind == CW_QUANTITY_POYNTING || layout->quantity.kind == CW_QUANTITY_ENERGY) {
+        combine_products(run);
         return;
     }
-    vectors flow;
-    if (quantity.kind == CW_QUANTITY_POYNTING) {
-        for (int axis = 0; axis < 3; axis++) {
-            const int a = (axis + 1) % 3, b = (axis + 2) % 3;
-            EACH_POINT(i) flow[axis][i] = E[a][i] * H[b][i] - E[b][i] * H[a][i];
-        }
-        F = flow;
+    if (layout->cycle == CW_AT_TIME) {
+        take_component(run, run->channels, layout->count, run->values);
+        return;
     }
-    if (run->layout->value_count == run->layout->axis_count) {
-        memcpy(run->values, F, (size_t)run->layout->axis_count * sizeof F[0]);
-    } else if (quantity.component <= CW_COMPONENT_Z) {
-        EACH_POINT(i) values[i] = F[quantity.component][i];
-    } else if (quantity.component == CW_COMPONENT_MAGNITUDE) {
-        EACH_POINT(i) values[i] = sqrt(square_at(F, i));
-    } else {
-        spherical_component(quantity.component, run->points, F, values);
+    double parts[2][CW_MAX_CHANNELS / 2][CW_RUN];
+    const int half = layout->count / 2;
+    take_component(run, run->channels, half, parts[0]);
+    take_component(run, run->channels + half, half, parts[1]);
+    for (int k = 0; k < layout->value_count; k++) {
+        if (layout->cycle == CW_AMPLITUDE) {
+            memcpy(run->values[k], parts[k % 2][k / 2], sizeof run->values[k]);
+        } else {
+            EACH_POINT(i) run->values[k][i] = sqrt(parts[0][k][i] * parts[0][k][i] + parts[1][k][i] * parts[1][k][i]);
+        }
     }
 }
 
@@ -143,39 +167,36 @@ void cw_quantity_run(cw_vector_choice vector, cw_run *run) {
     dispatch_run(vector, run);
 }
 
-static cw_status sample_channels(cw_simulation *simulation, cw_part part, size_t count, const double *points,
-                                 cw_run *run, cw_error *error) {
-    const cw_channels *layout = run->layout;
-    double(*channels)[CW_RUN] = run->channels;
-    for (size_t i = 0; i < 3 * count; i++) run->points[i % 3][i / 3] = points[i];
-    for (int f = 0; f < layout->field_count; f++) {
-        double field[CW_RUN][3];
-        CW_TRY(
-            cw_simulation_sample(simulation, layout->fields[f], part, count, points, (double *)field, error));
-        for (int axis = 0; axis < layout->axis_count; axis++, channels++)
-            for (size_t i = 0; i < count; i++) (*channels)[i] = field[i][layout->first_axis + axis];
-    }
-    const cw_body *body = cw_simulation_expansion(simulation)->setting->body;
-    for (int coefficient = 0; coefficient < layout->count - layout->of_fields; coefficient++) {
-        for (size_t i = 0; i < count; i++) {
-            const double r = cw_norm(points + 3 * i);
-            cw_dispersion dispersion;
-            cw_layer_dispersion(cw_body_layer_at(body, r), (cw_coefficient)coefficient, r, &dispersion);
-            channels[coefficient][i] = dispersion.high_frequency;
-        }
+cw_status cw_channels_sample(cw_fields *fields, const cw_channels *layout, size_t count, const double *points,
+                             size_t stride, double *channels, cw_error *error) {
+    CW_SCRATCH(scratch);
+    double(*values)[3];
+    CW_ALLOCATE(&scratch, values, count, error);
+    for (const cw_field_choice *choice = layout->fields; choice < layout->fields + layout->field_count; choice++) {
+        CW_TRY(cw_fields_sample(fields, choice, count, points, *values, error));
+        for (size_t i = 0; layout->weighted && i < count; i++)
+            cw_region_weigh(fields, cw_region_at(fields, points + 3 * i), choice->field, points + 3 * i, values[i]);
+        for (int axis = 0; axis < layout->axis_count; axis++, channels += stride)
+            for (size_t i = 0; i < count; i++) channels[i] = values[i][layout->first_axis + axis];
     }
     return CW_OK;
 }
 
-cw_status cw_quantity_sample(cw_simulation *simulation, const cw_channels *layout, cw_part part, size_t count,
-                             const double *points, double *values, cw_error *error) {
+cw_status cw_quantity_sample(cw_fields *fields, const cw_channels *layout, size_t count, const double *points,
+                             double *values, cw_error *error) {
+    CW_SCRATCH(scratch);
+    double *channels;
+    CW_ALLOCATE(&scratch, channels, count * (size_t)layout->count, error);
+    CW_TRY(cw_channels_sample(fields, layout, count, points, count, channels, error));
     for (size_t first = 0; first < count; first += CW_RUN) {
         const size_t length = count - first < CW_RUN ? count - first : CW_RUN;
         cw_run run = {.layout = layout};
-        CW_TRY(sample_channels(simulation, part, length, points + 3 * first, &run, error));
+        for (size_t i = 0; i < 3 * length; i++) run.points[i % 3][i / 3] = points[3 * first + i];
+        for (size_t channel = 0; channel < (size_t)layout->count; channel++)
+            memcpy(run.channels[channel], channels + channel * count + first, length * sizeof *channels);
         combine_channels(&run);
         for (size_t i = 0; i < length; i++)
-            for (int axis = 0; axis < layout->value_count; axis++) *values++ = run.values[axis][i];
+            for (int k = 0; k < layout->value_count; k++) *values++ = run.values[k][i];
     }
     return CW_OK;
 }

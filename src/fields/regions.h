@@ -74,6 +74,11 @@ typedef struct {
     double values[3], axes[3][3];
 } cw_principal_values;
 
+/* The points center + a u + b v with |a| <= half[0] and |b| <= half[1]. */
+typedef struct {
+    double center[3], u[3], v[3], half[2];
+} cw_rectangle;
+
 typedef struct cw_region cw_region;
 
 struct cw_region {
@@ -86,6 +91,8 @@ struct cw_region {
      * tries points near the region, where the term may fail or be NaN, but is best continued smoothly. */
     cw_status (*add_direct)(const cw_region *self, const cw_field_choice *choice, size_t count,
                             const double *points, double *values, cw_error *error);
+    /* Optional. Called on the field's own thread, for each choice, before the term is asked for on a rectangle. */
+    cw_status (*prepare_direct)(const cw_region *self, const cw_field_choice *choice, const cw_rectangle *rectangle, cw_error *error);
     unsigned without_direct; /* bit 1 << part is set where the term is zero in that part of the field */
     bool calls_user; /* add_direct may run only on the field's own thread; else threads call it at once */
     bool jumps;      /* the term jumps at the field's surfaces; otherwise it is smooth across them */

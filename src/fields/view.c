@@ -25,17 +25,32 @@ static cw_status check_request(const cw_slice_request *request, cw_error *error)
 
 cw_status cw_view_new(const cw_slice_request *request, cw_view *view, cw_error *error) {
     CW_TRY(check_request(request, error));
-    *view = (cw_view){.middle = {cw_dot(request->origin, request->u), cw_dot(request->origin, request->v)},
-                      .spacing = request->spacing,
+    *view = (cw_view){.spacing = request->spacing,
                       .columns = request->columns,
                       .rows = request->rows};
     memcpy(view->origin, request->origin, sizeof view->origin);
     memcpy(view->axes[0], request->u, sizeof request->u);
     memcpy(view->axes[1], request->v, sizeof request->v);
     cw_cross(request->u, request->v, view->axes[2]);
-    const double height = cw_dot(view->origin, view->axes[2]);
-    view->height = fabs(height) > ROUNDING * cw_norm(view->origin) ? height : 0;
+    *view = cw_view_about(view, (double[3]){0});
     return CW_OK;
+}
+
+cw_view cw_view_about(const cw_view *view, const double center[3]) {
+    cw_view moved = *view;
+    double offset[3];
+    for (int i = 0; i < 3; i++) offset[i] = view->origin[i] - center[i];
+    for (int i = 0; i < 2; i++) moved.middle[i] = cw_dot(offset, view->axes[i]);
+    const double height = cw_dot(offset, view->axes[2]);
+    moved.height = fabs(height) > ROUNDING * (cw_norm(view->origin) + cw_norm(center)) ? height : 0;
+    return moved;
+}
+
+int cw_box_split(cw_box box, int side, cw_box parts[4]) {
+    const int across = cw_span_length(box.columns) > side ? 2 : 1, down = cw_span_length(box.rows) > side ? 2 : 1;
+    for (int i = 0; i < across * down; i++)
+        parts[i] = (cw_box){cw_span_piece(box.columns, i % across, across), cw_span_piece(box.rows, i / across, down)};
+    return across * down;
 }
 
 cw_annulus cw_view_cut(const cw_view *view, double inner, double outer) {
@@ -44,7 +59,7 @@ cw_annulus cw_view_cut(const cw_view *view, double inner, double outer) {
                         outer * outer * (1 + ROUNDING) - lift};
 }
 
-cw_annulus cw_view_reach(const cw_view *view, cw_patch box) {
+cw_annulus cw_view_reach(const cw_view *view, cw_box box) {
     const double left = cw_view_x(view, box.columns.first - 0.5), top = cw_view_y(view, box.rows.first - 0.5);
     const double right = cw_view_x(view, box.columns.end - 0.5), bottom = cw_view_y(view, box.rows.end - 0.5);
     const double near_x = fmax(0, fmax(left, -right)), near_y = fmax(0, fmax(bottom, -top));
@@ -64,9 +79,9 @@ static inline cw_span chord(double square, double middle, double spacing, int co
                      clamped((half - middle) * density + centre + 1, count)};
 }
 
-cw_patch cw_view_bounds(const cw_view *view, cw_annulus annulus) {
+cw_box cw_view_bounds(const cw_view *view, cw_annulus annulus) {
     const double square = annulus.outer * (1 + ROUNDING);
-    return (cw_patch){chord(square, view->middle[0], view->spacing, view->columns),
+    return (cw_box){chord(square, view->middle[0], view->spacing, view->columns),
                       chord(square, -view->middle[1], view->spacing, view->rows)};
 }
 

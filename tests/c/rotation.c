@@ -26,7 +26,7 @@ static void check_axes(const double axes[3][3], int lmax) {
     for (int i = 0; i < COUNT; i++) {
         double *pattern = cw_pool_take(&pool, 2 * (size_t)degrees[i] + 1, sizeof *pattern, &error);
         for (int m = 0; m <= 2 * degrees[i]; m++) pattern[m] = sin(1.0 + i + 0.7 * m * m);
-        modes[i] = (cw_mode){degrees[i], CW_TM, pattern};
+        modes[i] = (cw_mode){degrees[i], CW_TM, pattern, 0};
     }
     const cw_mode *turned;
     const cw_harmonics *harmonics;

@@ -36,10 +36,12 @@ static int layer(lua_State *L) {
     const size_t size = lua_toboolean(L, 3) ? sizeof(float) : sizeof(double);
     const int longest = request.columns > request.rows ? request.columns : request.rows;
     luaL_argcheck(L, request.columns > 0 && request.rows > 0 && longest <= CW_MAX_SLICE_SIZE, 2, "bad size");
-    const size_t width = (size_t)request.columns * (request.vector ? 3 : 1), rows = (size_t)request.rows;
+    cw_error error;
+    cw_channels channels;
+    cw_lua_check(L, cw_channels_of(cw_lua_simulation(L, 1), &request, &channels, &error), &error);
+    const size_t width = (size_t)request.columns * (size_t)channels.value_count, rows = (size_t)request.rows;
     cw_pool *pool = cw_lua_push_pool(L);
     lua_toclose(L, -1);
-    cw_error error;
     double *values = cw_pool_take(pool, width * rows, sizeof *values, &error);
     cw_lua_check(L, values ? CW_OK : CW_NO_MEMORY, &error);
 
@@ -74,18 +76,17 @@ static int sample(lua_State *L) {
     const int keeper = 3;
     cw_error error;
     cw_channels channels;
-    const cw_quantity quantity = cw_lua_read_quantity(L, 2);
-    cw_lua_check(L, cw_channels_of(quantity, cw_lua_boolean(L, 2, "vector"), &channels, &error), &error);
-    const cw_part part = (cw_part)cw_lua_choice(L, 2, "part", cw_lua_part_names);
+    const cw_slice_request request = cw_lua_read_choice(L, 2);
     size_t coordinates;
     const double *points = cw_lua_numbers(L, 2, "points", keeper, &coordinates);
+    cw_lua_check(L, cw_channels_of(cw_lua_simulation(L, 1), &request, &channels, &error), &error);
     const size_t count = coordinates / 3 * (size_t)channels.value_count;
     double *values = cw_lua_keep(L, keeper, count, sizeof *values);
 
     cw_simulation *simulation = cw_lua_simulation(L, 1);
     cw_lua_simulation_busy(L, 1, true);
     const cw_status status =
-        cw_quantity_sample(simulation, &channels, part, coordinates / 3, points, values, &error);
+        cw_quantity_sample(simulation, &channels, coordinates / 3, points, values, &error);
     cw_lua_simulation_busy(L, 1, false);
     cw_lua_check(L, status, &error);
 

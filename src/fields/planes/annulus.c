@@ -1,7 +1,7 @@
-/* The stepped field on an annulus of a plane, as series.
+/* A multipole sum on an annulus of a plane, as series.
  *
  * In the plane's axes a ring has one radius and one polar angle, so summing the modes over degree leaves a
- * Fourier series in the azimuth. The CW_TERMS rings of a band lie side by side in vector lanes. */
+ * Fourier series in the azimuth. The CW_TERMS rings of an annulus lie side by side in vector lanes. */
 #include "fields/planes/capture.h"
 
 #include "base/dispatch.h"
@@ -16,7 +16,7 @@ typedef double lanes[CW_TERMS];
 
 /* One mode's profile on the rings. */
 typedef struct {
-    _Alignas(64) lanes values;
+    const double *values;
     const double *pattern; /* at order 0 */
 } profile;
 
@@ -37,56 +37,47 @@ typedef struct {
 
 typedef struct {
     lanes r, cosine, sine;
-    lanes basis[CW_MAX_NODES]; /* interpolates from the element's nodes */
     const cw_slice *slice;
-    const cw_simulation *simulation;
-    cw_band *band;
-    int field;          /* counts in the slice's channels */
+    const cw_sum_in_view *source;
+    const cw_mode_profiles *profiles;
+    cw_field field;
+    size_t mode_count;  /* of those that matter */
+    cw_series *series;  /* of the field's first channel */
     lanes *legendre[2]; /* C_lm by order from -1, for even and odd degrees */
     profiles radial, psi, phi;
     spherical_order *sums;
 } rings;
 
-static void place_rings(rings *self) {
-    const cw_mesh *mesh = self->slice->expansion->mesh;
-    const cw_band *band = self->band;
-    const double height = self->slice->view.height;
+static void place_rings(const cw_annulus_series *annulus, rings *self) {
+    const double height = self->source->view.height, *edges = self->source->sum->edges + annulus->panel;
     for (int k = 0; k < CW_TERMS; k++) {
-        const double distance = band->inner + 0.5 * (1 + self->slice->nodes[k]) * (band->outer - band->inner);
-        double basis[CW_MAX_NODES];
-        self->r[k] = hypot(distance, height);
-        self->cosine[k] = height / self->r[k];
-        self->sine[k] = distance / self->r[k];
-        cw_mesh_basis(mesh, band->element, self->r[k], basis);
-        for (int node = 0; node < mesh->node_count; node++) self->basis[node][k] = basis[node];
+        const double distance = annulus->inner + 0.5 * (1 + self->slice->nodes[k]) * (annulus->outer - annulus->inner);
+        const double r = hypot(distance, height);
+        self->r[k] = fmax(edges[0], fmin(r, edges[1]));
+        self->cosine[k] = height / r;
+        self->sine[k] = distance / r;
     }
 }
 
-static void append_profile(const rings *self, const cw_mode *mode, const double *at_nodes, profiles *list) {
-    profile *added = &list->items[list->count++];
-    added->pattern = mode->pattern + mode->degree;
-    cw_combine(self->slice->expansion->mesh->node_count, at_nodes, (const double *)self->basis,
-               added->values);
-}
-
-static void read_profiles(rings *self, size_t index) {
-    const cw_mode *mode = &self->slice->modes[index];
-    const cw_field field = self->slice->channels.fields[self->field];
-    double radial[CW_MAX_NODES], tangential[CW_MAX_NODES];
-    if (!cw_simulation_profile(self->simulation, index, self->band->element, field, radial, tangential))
-        return;
-    const bool poloidal = cw_is_poloidal(mode->family, field);
-    if (poloidal) append_profile(self, mode, radial, &self->radial);
-    append_profile(self, mode, tangential, poloidal ? &self->psi : &self->phi);
+static void list_profiles(rings *self, size_t index) {
+    const cw_mode *mode = &self->source->turned.modes[index];
+    const double *pattern = mode->pattern + mode->degree;
+    const bool poloidal = cw_is_poloidal(mode->family, self->field);
+    profiles *list = poloidal ? &self->psi : &self->phi;
+    if (poloidal) self->radial.items[self->radial.count++] = (profile){self->profiles[index].radial, pattern};
+    list->items[list->count++] = (profile){self->profiles[index].tangential, pattern};
 }
 
 /* The first term is set apart because clearing so short an array costs more than the whole sum. */
 static void sum_profiles(const profiles *list, int order, double norm, double *restrict sum) {
+    static const lanes nothing = {0};
     const double first = list->count > 0 ? norm * list->items->pattern[order] : 0;
-    EACH_RING(k) sum[k] = first * list->items->values[k];
+    const double *values = list->count > 0 ? list->items->values : nothing;
+    EACH_RING(k) sum[k] = first * values[k];
     for (size_t i = 1; i < list->count; i++) {
         const double factor = norm * list->items[i].pattern[order];
-        EACH_RING(k) sum[k] += factor * list->items[i].values[k];
+        values = list->items[i].values;
+        EACH_RING(k) sum[k] += factor * values[k];
     }
 }
 
@@ -96,7 +87,7 @@ static void sum_harmonic(const rings *self, int order, double norm, harmonic *su
     sum_profiles(&self->phi, order, norm, sum->phi);
 }
 
-/* Steps the Legendre functions to degree l >= 1, and adds the profiles that were read, which are of that
+/* Steps the Legendre functions to degree l >= 1, and adds the profiles that are listed, which are of that
  * degree. */
 static void add_degree(rings *self, int l) {
     const cw_harmonics *harmonics = self->slice->harmonics;
@@ -122,35 +113,18 @@ static void add_degree(rings *self, int l) {
     }
 }
 
-/* Whether any mode from `index` on has a field in the element. High degrees stay out of the inner ones. */
-static bool reaches_later(const rings *self, size_t index) {
-    double radial[CW_MAX_NODES], tangential[CW_MAX_NODES];
-    const cw_field field = self->slice->channels.fields[self->field];
-    for (; index < self->slice->expansion->mode_count; index++)
-        if (cw_simulation_profile(self->simulation, index, self->band->element, field, radial, tangential))
-            return true;
-    return false;
-}
-
-/* Returns the highest degree that has a field in the element, or -1. */
-static int sum_modes(rings *self) {
-    const cw_slice *slice = self->slice;
-    const size_t mode_count = cw_stepped_weight(slice->request.part) != 0 ? slice->expansion->mode_count : 0;
-    int top = -1;
+static void sum_modes(rings *self) {
+    const cw_mode *modes = self->source->turned.modes;
     EACH_RING(k) self->legendre[0][0][k] = 1;
     size_t index = 0;
-    for (int l = 0; index < mode_count; l++) {
+    for (int l = 0; index < self->mode_count; l++) {
         self->radial.count = self->psi.count = self->phi.count = 0;
-        for (; index < mode_count && slice->modes[index].degree == l; index++) read_profiles(self, index);
-        if (self->psi.count + self->phi.count > 0) top = l;
+        for (; index < self->mode_count && modes[index].degree == l; index++) list_profiles(self, index);
         if (l == 0)
-            sum_profiles(&self->radial, 0, cw_legendre_norm(slice->harmonics, 0, 0), self->sums[0].r.cosine);
-        else if (top == l || reaches_later(self, index))
-            add_degree(self, l);
+            sum_profiles(&self->radial, 0, cw_legendre_norm(self->slice->harmonics, 0, 0), self->sums[0].r.cosine);
         else
-            break;
+            add_degree(self, l);
     }
-    return top;
 }
 
 /* Along the vector (a, b, c) of the plane's axes, the field is c F_n + G cos(phi) + K sin(phi) with
@@ -199,91 +173,90 @@ static void fit_series(const cw_slice *slice, cw_series *series) {
 }
 
 static void fill_field(rings *self) {
-    const cw_slice *slice = self->slice;
-    const int top = sum_modes(self), axis_count = slice->channels.axis_count;
-    /* Through the centre the rings' coefficients are the element's own polynomials. */
-    const bool exact = slice->view.height == 0 && slice->expansion->mesh->node_count <= CW_TERMS;
-    for (int axis = 0; axis < axis_count; axis++) {
-        cw_series *series = &self->band->series[self->field * axis_count + axis];
-        series->order_count = top + 2;
-        for (int m = 0; m <= top; m++)
-            add_component(self, slice->channels.first_axis + axis, m, series->orders);
-        fit_series(slice, series);
-        if (exact) series->tail = 0;
+    const cw_channels *channels = &self->slice->channels;
+    sum_modes(self);
+    for (int axis = 0; axis < channels->axis_count; axis++) {
+        cw_series *series = &self->series[axis];
+        for (int m = 0; m + 1 < series->order_count; m++)
+            add_component(self, channels->first_axis + axis, m, series->orders);
+        fit_series(self->slice, series);
     }
 }
 
 CW_DISPATCH(dispatch_field, fill_field, rings *)
 
-static void fill_medium(const rings *self, cw_coefficient coefficient, cw_series *series) {
-    const cw_layer *layer = self->slice->expansion->mesh->layers[self->band->element];
-    for (int k = 0; k < CW_TERMS; k++) {
-        cw_dispersion dispersion;
-        cw_layer_dispersion(layer, coefficient, self->r[k], &dispersion);
-        series->orders->cosine[k] = dispersion.high_frequency;
+/* Leaves out the last modes, as far as all of them together stay below `negligible`. */
+static size_t modes_that_matter(const rings *self, double negligible) {
+    size_t count = self->source->sum->mode_count;
+    for (double total = 0; count > 0; count--) {
+        const cw_mode_profiles *last = &self->profiles[count - 1];
+        const double slope = self->source->turned.modes[count - 1].degree + 0.5;
+        double largest = 0;
+        for (int k = 0; k < CW_TERMS; k++) {
+            const double size = fabs(last->radial[k]) + slope * fabs(last->tangential[k]);
+            if (isnan(size)) return count;
+            largest = size > largest ? size : largest;
+        }
+        total += largest * self->source->turned.bounds[count - 1];
+        if (total > negligible) break;
     }
-    series->order_count = 1;
-    fit_series(self->slice, series);
+    return count;
 }
 
-static size_t most_modes_of_a_degree(const cw_expansion *expansion) {
-    size_t most = 1, first = 0;
-    for (size_t i = 0; i < expansion->mode_count; i++) {
-        if (expansion->modes[i].degree != expansion->modes[first].degree) first = i;
-        if (i + 1 - first > most) most = i + 1 - first;
+static cw_status fill_series(rings *self, cw_pool *pool, cw_error *error) {
+    const int top = self->source->turned.modes[self->mode_count - 1].degree;
+    for (cw_series *series = self->series; series < self->series + self->slice->channels.axis_count; series++) {
+        series->order_count = top + 2;
+        CW_ALLOCATE(pool, series->orders, series->order_count, error);
+        CW_ALLOCATE(pool, series->amplitudes, series->order_count, error);
     }
-    return most;
-}
-
-static cw_status fill_with_scratch(rings *self, cw_error *error) {
-    const cw_expansion *expansion = self->slice->expansion;
     CW_SCRATCH(scratch);
     for (int i = 0; i < 2; i++) {
-        CW_ALLOCATE(&scratch, self->legendre[i], expansion->lmax + 3, error);
+        CW_ALLOCATE(&scratch, self->legendre[i], top + 3, error);
         self->legendre[i]++;
     }
-    const size_t most = most_modes_of_a_degree(expansion);
-    CW_ALLOCATE(&scratch, self->radial.items, most, error);
-    CW_ALLOCATE(&scratch, self->psi.items, most, error);
-    CW_ALLOCATE(&scratch, self->phi.items, most, error);
-    CW_ALLOCATE(&scratch, self->sums, expansion->lmax + 1, error);
-    dispatch_field(self->slice->info.vector, self);
+    CW_ALLOCATE(&scratch, self->radial.items, 3 * self->mode_count, error);
+    self->psi.items = self->radial.items + self->mode_count;
+    self->phi.items = self->psi.items + self->mode_count;
+    CW_ALLOCATE(&scratch, self->sums, top + 1, error);
+    dispatch_field(self->slice->vector, self);
     return CW_OK;
 }
 
-cw_status cw_band_fill(const cw_slice *slice, const cw_simulation *simulation, cw_band *band,
-                       cw_error *error) {
-    const cw_channels *channels = &slice->channels;
-    _Alignas(64) rings self = {.slice = slice, .simulation = simulation, .band = band};
-    place_rings(&self);
-    for (int channel = 0; channel < channels->count; channel++) {
-        cw_series *series = &band->series[channel];
-        const int order_count = channel < channels->of_fields ? slice->expansion->lmax + 2 : 1;
-        CW_ALLOCATE(&band->pool, series->orders, order_count, error);
-        CW_ALLOCATE(&band->pool, series->amplitudes, order_count, error);
-        if (channel >= channels->of_fields)
-            fill_medium(&self, (cw_coefficient)(channel - channels->of_fields), series);
-    }
-    for (self.field = 0; self.field < channels->field_count; self.field++)
-        CW_TRY(fill_with_scratch(&self, error));
-    return CW_OK;
-}
-
-void cw_band_add(const cw_slice *slice, const cw_band *band, double x, double y, double *channels) {
-    const double distance = hypot(x, y);
-    const double t = fmax(-1, fmin(1, 2 * (distance - band->inner) / (band->outer - band->inner) - 1));
-    const double complex turn = distance > 0 ? (x + I * y) / distance : 1;
-    lanes chebyshev = {1, t};
-    for (int k = 2; k < CW_TERMS; k++) chebyshev[k] = 2 * t * chebyshev[k - 1] - chebyshev[k - 2];
-    for (int channel = 0; channel < slice->channels.of_fields; channel++) {
-        const cw_series *series = &band->series[channel];
-        double complex phase = 1;
-        lanes terms = {0};
-        for (const cw_order *order = series->orders; order < series->orders + series->order_count; order++) {
-            const double cosine = creal(phase), sine = cimag(phase);
-            EACH_RING(k) terms[k] += cosine * order->cosine[k] + sine * order->sine[k];
-            phase *= turn;
+/* About a sum's centre the medium has one radial and one tangential value. */
+static void weigh(const rings *self, const cw_region *region, cw_mode_profiles *all) {
+    const cw_multipole_sum *sum = self->source->sum;
+    for (int k = 0; k < CW_TERMS; k++) {
+        const double point[3] = {sum->center[0], sum->center[1], sum->center[2] + self->r[k]};
+        double weights[3] = {1, 0, 1};
+        cw_region_weigh(self->slice->fields, region, self->field, point, weights);
+        for (size_t mode = 0; mode < sum->mode_count; mode++) {
+            all[mode].radial[k] *= weights[2];
+            all[mode].tangential[k] *= weights[0];
         }
-        for (int k = 0; k < CW_TERMS; k++) channels[channel] += terms[k] * chebyshev[k];
     }
+}
+
+cw_status cw_annulus_fill(const cw_capture *capture, const cw_region *region, const cw_sum_in_view *source,
+                          cw_mode_profiles *room, cw_annulus_series *annulus, cw_error *error) {
+    const cw_channels *channels = &capture->slice->channels;
+    const cw_multipole_sum *sum = source->sum;
+    _Alignas(64) rings self = {.slice = capture->slice, .source = source, .profiles = room};
+    place_rings(annulus, &self);
+    /* Through the centre the rings' coefficients are the panel's own polynomials. */
+    const bool exact = source->view.height == 0 && sum->polynomial_order > 0 && sum->polynomial_order < CW_TERMS &&
+                       isfinite(sum->edges[annulus->panel + 1]) && !channels->weighted;
+    for (int f = 0; f < channels->field_count; f++) {
+        const cw_field_choice choice = cw_capture_choice(capture, f);
+        memset(room, 0, sum->mode_count * sizeof *room);
+        CW_TRY(sum->profiles(sum, &choice, annulus->panel, CW_TERMS, self.r, room, error));
+        self.field = choice.field;
+        self.series = annulus->series + (ptrdiff_t)f * channels->axis_count;
+        if (channels->weighted) weigh(&self, region, room);
+        self.mode_count = modes_that_matter(&self, 2 * choice.max_error);
+        if (self.mode_count > 0) CW_TRY(fill_series(&self, &annulus->pool, error));
+        for (int axis = 0; exact && axis < channels->axis_count; axis++) self.series[axis].tail = 0;
+    }
+    annulus->filled = true;
+    return CW_OK;
 }

@@ -10,95 +10,99 @@
 #define UNROLLED _Pragma("GCC unroll 32")
 #define SIMD _Pragma("omp simd")
 
-enum { LANES = 16 };
+enum { LANES = 16, HALF = CW_TERMS / 2 };
 
 typedef real terms[CW_TERMS];
 
-static real *row_of(const cw_painting *job, int row) {
-    return (real *)job->values + (ptrdiff_t)(row - job->rows.first) * job->capture->slice->view.columns;
+static real *pixel_of(const cw_canvas *canvas, int channel, int column, int row) {
+    return (real *)canvas->values + (size_t)channel * canvas->area + (size_t)(row - canvas->box.rows.first) * canvas->stride +
+           (column - canvas->box.columns.first);
 }
 
-#include "fields/planes/painter_annuli.h"
+/* product = the sum of factors[k] times rows[k], for CW_TERMS rows that lie `stride` numbers apart. */
+static inline void combine_rows(const real *factors, const real *rows, ptrdiff_t stride, real *restrict product) {
+    SIMD for (int i = 0; i < LANES; i++) {
+        real sum = 0;
+        UNROLLED for (int k = 0; k < CW_TERMS; k++) sum += factors[k] * rows[k * stride + i];
+        product[i] = sum;
+    }
+}
+
+#include "fields/planes/painter_sums.h"
 
 /* ---- Tiles ---- */
 
-typedef struct {
-    real at[CW_TERMS][CW_MAX_TILE];
-} strips;
+/* T_k at the centres of `count` pixels that fill [-1, 1], from pixel `first` on; 0 past the last. */
+static void chebyshev_at_pixels(int first, int count, real T[CW_TERMS][LANES]) {
+    SIMD for (int i = 0; i < LANES; i++) {
+        const real t = (real)(2 * (first + i) + 1 - count) / (real)count;
+        T[0][i] = first + i < count ? 1 : 0;
+        T[1][i] = t * T[0][i];
+        UNROLLED for (int k = 2; k < CW_TERMS; k++) T[k][i] = 2 * t * T[k - 1][i] - T[k - 2][i];
+    }
+}
 
-/* T_k at the centres of `count` pixels that fill [-1, 1], and at a few harmless points after them. */
-static void chebyshev_at_pixels(int count, strips *T) {
-    for (int first = 0; first < count; first += LANES) {
-        SIMD for (int i = first; i < first + LANES; i++) {
-            T->at[0][i] = 1;
-            T->at[1][i] = (real)(2 * (i < count ? i : 0) + 1 - count) / (real)count;
-            UNROLLED for (int k = 2; k < CW_TERMS; k++) T->at[k][i] =
-                2 * T->at[1][i] * T->at[k - 1][i] - T->at[k - 2][i];
+/* Adds a series down each of LANES columns. T_k(-t) = (-1)^k T_k(t), so rows are made in mirrored pairs. */
+static void add_columns(const real (*restrict series)[LANES], const terms *restrict T, int height, size_t stride, real *top) {
+    for (int row = 0; 2 * row < height; row++) {
+        real *upper = top + (size_t)row * stride, *lower = top + (size_t)(height - 1 - row) * stride;
+        real even[LANES], odd[LANES];
+        SIMD for (int i = 0; i < LANES; i++) {
+            real sums[2] = {series[0][i], T[row][1] * series[1][i]};
+            UNROLLED for (int k = 2; k < CW_TERMS; k++) sums[k % 2] += T[row][k] * series[k][i];
+            even[i] = sums[0];
+            odd[i] = sums[1];
+        }
+        SIMD for (int i = 0; i < LANES; i++) upper[i] += even[i] + odd[i];
+        if (lower == upper) break;
+        SIMD for (int i = 0; i < LANES; i++) lower[i] += even[i] - odd[i];
+    }
+}
+
+static void add_series(const cw_painting *job) {
+    const cw_box box = job->tile->box;
+    const int width = cw_span_length(box.columns), height = cw_span_length(box.rows);
+    _Alignas(64) terms down[CW_LARGEST_BLOCK / 2], factors[CW_TERMS];
+    _Alignas(64) real T[CW_TERMS][LANES], columns[CW_TERMS][LANES];
+    for (int first = 0; 2 * first < height; first += LANES) {
+        chebyshev_at_pixels(first, height, T);
+        for (int i = 0; i < LANES; i++)
+            for (int k = 0; k < CW_TERMS; k++) down[first + i][k] = T[k][i];
+    }
+    const double *data = job->tile->data;
+    for (int channel = 0; channel < job->capture->slice->channels.count; channel++) {
+        for (int j = 0; j < CW_TERMS; j++)
+            for (int k = 0; k < CW_TERMS; k++) factors[j][k] = (real)*data++;
+        for (int first = 0; first < width; first += LANES) {
+            chebyshev_at_pixels(first, width, T);
+            for (int j = 0; j < CW_TERMS; j++) combine_rows(factors[j], *T, LANES, columns[j]);
+            add_columns((const real(*)[LANES])columns, (const terms *)down, height, job->canvas.stride,
+                        pixel_of(&job->canvas, channel, box.columns.first + first, box.rows.first));
         }
     }
 }
 
-static void sum_strips(const terms factors, const strips *from, int count, real *restrict sums) {
-    for (int first = 0; first < count; first += LANES) {
-        SIMD for (int i = first; i < first + LANES; i++) {
-            real sum = 0;
-            UNROLLED for (int k = 0; k < CW_TERMS; k++) sum += factors[k] * from->at[k][i];
-            sums[i] = sum;
+static void add_samples(const cw_painting *job) {
+    const cw_box box = job->tile->box;
+    const int width = cw_span_length(box.columns);
+    const double *data = job->tile->data;
+    for (int channel = 0; channel < job->capture->slice->channels.count; channel++)
+        for (int row = box.rows.first; row < box.rows.end; row++, data += width) {
+            real *values = pixel_of(&job->canvas, channel, box.columns.first, row);
+            SIMD for (int i = 0; i < width; i++) values[i] += (real)data[i];
         }
-    }
-}
-
-/* Sums a tile's series across, which leaves a series down each column, and tabulates T_k for its rows. */
-static void expand_across(const cw_painting *job, strips *columns, strips *T) {
-    const cw_tile *tile = job->tile;
-    const double *data = tile->data + (ptrdiff_t)job->channel * CW_TERMS * CW_TERMS;
-    chebyshev_at_pixels(cw_span_length(tile->box.columns), T);
-    for (int down = 0; down < CW_TERMS; down++) {
-        terms factors;
-        for (int k = 0; k < CW_TERMS; k++) factors[k] = (real)*data++;
-        sum_strips(factors, T, cw_span_length(tile->box.columns), columns->at[down]);
-    }
-    chebyshev_at_pixels(cw_span_length(tile->box.rows), T);
-}
-
-static void tile_row(const cw_painting *job, const strips *columns, const strips *T, int row, real *line) {
-    const cw_tile *tile = job->tile;
-    const int width = cw_span_length(tile->box.columns), down = row - tile->box.rows.first;
-    if (tile->sampled) {
-        const double *data =
-            tile->data + (ptrdiff_t)width * (job->channel * cw_span_length(tile->box.rows) + down);
-        for (int i = 0; i < width; i++) line[i] = (real)data[i];
-    } else {
-        terms factors;
-        UNROLLED for (int k = 0; k < CW_TERMS; k++) factors[k] = T->at[k][down];
-        sum_strips(factors, columns, width, line);
-    }
 }
 
 static void add_tile(const cw_painting *job) {
-    const cw_view *view = &job->capture->slice->view;
-    const cw_tile *tile = job->tile;
-    const cw_span rows = cw_span_within(tile->box.rows, job->rows);
-    if (cw_span_length(rows) == 0) return;
-    const cw_annulus reach = cw_view_reach(view, tile->box);
-    const bool whole = reach.inner > tile->annulus.inner && reach.outer < tile->annulus.outer;
-    _Alignas(64) strips columns, T;
-    _Alignas(64) real line[CW_MAX_TILE];
-    if (!tile->sampled) expand_across(job, &columns, &T);
-    for (int row = rows.first; row < rows.end; row++) {
-        cw_span spans[2] = {tile->box.columns, {0, 0}};
-        if (!whole) cw_view_spans(view, tile->annulus, row, spans);
-        tile_row(job, &columns, &T, row, line);
-        for (int side = 0; side < 2; side++) {
-            const cw_span span = cw_span_within(spans[side], tile->box.columns);
-            real *values = row_of(job, row) + span.first;
-            const int skipped = span.first - tile->box.columns.first, count = cw_span_length(span);
-            SIMD for (int i = 0; i < count; i++) values[i] += line[skipped + i];
-        }
-    }
+    if (job->tile->sampled)
+        add_samples(job);
+    else
+        add_series(job);
 }
 
-CW_DISPATCH(dispatch_annulus, set_annulus, const cw_painting *)
+CW_DISPATCH(dispatch_table, tabulate_channels, const cw_painting *)
+CW_DISPATCH(dispatch_nodes, add_nodes, const cw_painting *)
+CW_DISPATCH(dispatch_rows, add_rows, const cw_painting *)
 CW_DISPATCH(dispatch_tile, add_tile, const cw_painting *)
 
-const cw_painter PAINTER = {sizeof(real), SPLINE_ORDER, dispatch_annulus, dispatch_tile};
+const cw_painter PAINTER = {sizeof(real), SPLINE_ORDER, dispatch_table, dispatch_nodes, dispatch_rows, dispatch_tile};

@@ -2,6 +2,7 @@
  * Rz(a + pi/2) Y Rz(b + pi) Y Rz(c + pi/2), so each degree needs Wigner's matrix d(pi/2) alone. */
 #include "fields/planes/rotation.h"
 
+#include "base/limits.h"
 #include "numerics/vector.h"
 
 #include <string.h>
@@ -91,10 +92,11 @@ static bool is_identity(const double axes[3][3]) {
 cw_status cw_modes_turn(size_t count, const cw_mode *modes, const double axes[3][3], cw_pool *pool,
                         const cw_mode **turned, cw_error *error) {
     *turned = modes;
-    if (count == 0 || is_identity(axes)) return CW_OK;
+    if (count == 0) return CW_OK;
+    const bool turns = !is_identity(axes);
     CW_SCRATCH(scratch);
     turner self;
-    CW_TRY(turner_new(modes[count - 1].degree, axes, &scratch, &self, error));
+    CW_TRY(turner_new(turns ? modes[count - 1].degree : 0, axes, &scratch, &self, error));
     size_t factors = 0;
     for (size_t i = 0; i < count; i++) factors += (size_t)(2 * modes[i].degree + 1);
     cw_mode *made;
@@ -103,9 +105,12 @@ cw_status cw_modes_turn(size_t count, const cw_mode *modes, const double axes[3]
     CW_ALLOCATE(pool, pattern, factors, error);
     for (size_t i = 0; i < count; i++) {
         const int l = modes[i].degree;
-        if (l != self.degree) set_degree(&self, l);
-        memcpy(pattern, modes[i].pattern, (size_t)(2 * l + 1) * sizeof *pattern);
-        for (int which = 0; which < SPINS; which++) {
+        if (turns && l != self.degree) set_degree(&self, l);
+        if (modes[i].pattern)
+            memcpy(pattern, modes[i].pattern, (size_t)(2 * l + 1) * sizeof *pattern);
+        else
+            pattern[l + modes[i].order] = 1;
+        for (int which = 0; turns && which < SPINS; which++) {
             if (which > 0) quarter_turn(&self, pattern + l);
             spin(&self, which, pattern + l);
         }
