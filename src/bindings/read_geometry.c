@@ -32,7 +32,7 @@ static cw_pole read_pole(lua_State *L, int index, int keeper) {
 /* Each direction is a table that holds the value under the user's key, which a callback's errors name. */
 static cw_response read_response(lua_State *L, int medium, const char *key, const char *poles_key,
                                  int keeper) {
-    cw_response response;
+    cw_response response = {0};
     int top = lua_gettop(L);
     int radial = push_table(L, medium, "radial"), tangential = push_table(L, medium, "tangential");
     lua_getfield(L, radial, key);

@@ -42,15 +42,17 @@ bool cw_quantity_is_signed(cw_quantity quantity) {
 static cw_status check_choices(const cw_slice_request *request, cw_error *error) {
     const cw_quantity quantity = request->quantity;
     if ((unsigned)quantity.kind > CW_QUANTITY_E_AND_H || (unsigned)quantity.field > CW_FIELD_B ||
-        (unsigned)quantity.component > CW_COMPONENT_MAGNITUDE || (quantity.kind == CW_QUANTITY_ENERGY && request->vector) ||
-        (unsigned)request->cycle > CW_AMPLITUDE || !isfinite(request->phase))
+        (unsigned)quantity.component > CW_COMPONENT_MAGNITUDE ||
+        (quantity.kind == CW_QUANTITY_ENERGY && request->vector) || (unsigned)request->cycle > CW_AMPLITUDE ||
+        !isfinite(request->phase))
         return CW_FAIL(error, CW_INVALID, "a slice was asked for an unknown quantity");
     if ((unsigned)request->part > CW_PART_SPLIT)
         return CW_FAIL(error, CW_INVALID, "a slice was asked for an unknown part of the field");
     return CW_OK;
 }
 
-cw_status cw_channels_of(const cw_fields *fields, const cw_slice_request *request, cw_channels *channels, cw_error *error) {
+cw_status cw_channels_of(const cw_fields *fields, const cw_slice_request *request, cw_channels *channels,
+                         cw_error *error) {
     CW_TRY(check_choices(request, error));
     const cw_quantity quantity = request->quantity;
     const bool single = quantity.kind == CW_QUANTITY_FIELD, both = quantity.kind == CW_QUANTITY_E_AND_H;
@@ -59,15 +61,21 @@ cw_status cw_channels_of(const cw_fields *fields, const cw_slice_request *reques
     const bool one_axis = single && scalar && quantity.component <= CW_COMPONENT_Z;
     cw_cycle cycle = fields->omega != 0 ? request->cycle : CW_AT_TIME;
     if (cycle == CW_AMPLITUDE && !linear) cycle = CW_MEAN;
-    *channels = (cw_channels){quantity, cycle, .first_axis = one_axis ? (int)quantity.component : 0,
-                              .axis_count = one_axis ? 1 : 3, .vector = !scalar, .weighted = energy};
+    *channels = (cw_channels){quantity,
+                              cycle,
+                              .first_axis = one_axis ? (int)quantity.component : 0,
+                              .axis_count = one_axis ? 1 : 3,
+                              .vector = !scalar,
+                              .weighted = energy};
     for (int quarter = 0; quarter < (cycle == CW_AT_TIME ? 1 : 2); quarter++)
         for (int f = 0; f < (single ? 1 : 2); f++)
-            channels->fields[channels->field_count++] = (cw_field_choice){single ? quantity.field : (cw_field)f, request->part,
-                                                                          .phase = request->phase + quarter * CW_PI / 2};
+            channels->fields[channels->field_count++] =
+                (cw_field_choice){single ? quantity.field : (cw_field)f, request->part,
+                                  .phase = request->phase + quarter * CW_PI / 2};
     channels->count = channels->field_count * channels->axis_count;
     channels->value_count = (both ? 6 : scalar ? 1 : 3) * (cycle == CW_AMPLITUDE ? 2 : 1);
-    channels->needs_points = scalar && !energy && quantity.component >= CW_COMPONENT_R && quantity.component <= CW_COMPONENT_PHI;
+    channels->needs_points =
+        scalar && !energy && quantity.component >= CW_COMPONENT_R && quantity.component <= CW_COMPONENT_PHI;
     return CW_OK;
 }
 
@@ -156,7 +164,8 @@ static void combine_channels(cw_run *run) {
         if (layout->cycle == CW_AMPLITUDE) {
             memcpy(run->values[k], parts[k % 2][k / 2], sizeof run->values[k]);
         } else {
-            EACH_POINT(i) run->values[k][i] = sqrt(parts[0][k][i] * parts[0][k][i] + parts[1][k][i] * parts[1][k][i]);
+            EACH_POINT(i)
+            run->values[k][i] = sqrt(parts[0][k][i] * parts[0][k][i] + parts[1][k][i] * parts[1][k][i]);
         }
     }
 }
@@ -172,10 +181,12 @@ cw_status cw_channels_sample(cw_fields *fields, const cw_channels *layout, size_
     CW_SCRATCH(scratch);
     double(*values)[3];
     CW_ALLOCATE(&scratch, values, count, error);
-    for (const cw_field_choice *choice = layout->fields; choice < layout->fields + layout->field_count; choice++) {
+    for (const cw_field_choice *choice = layout->fields; choice < layout->fields + layout->field_count;
+         choice++) {
         CW_TRY(cw_fields_sample(fields, choice, count, points, *values, error));
         for (size_t i = 0; layout->weighted && i < count; i++)
-            cw_region_weigh(fields, cw_region_at(fields, points + 3 * i), choice->field, points + 3 * i, values[i]);
+            cw_region_weigh(fields, cw_region_at(fields, points + 3 * i), choice->field, points + 3 * i,
+                            values[i]);
         for (int axis = 0; axis < layout->axis_count; axis++, channels += stride)
             for (size_t i = 0; i < count; i++) channels[i] = values[i][layout->first_axis + axis];
     }

@@ -24,7 +24,8 @@ typedef struct {
 } cw_channels;
 
 /* Reads the request's quantity, part, vector, cycle and phase. */
-cw_status cw_channels_of(const cw_fields *fields, const cw_slice_request *request, cw_channels *channels, cw_error *error);
+cw_status cw_channels_of(const cw_fields *fields, const cw_slice_request *request, cw_channels *channels,
+                         cw_error *error);
 
 /* The channels at points, as [channel][point] with `stride` numbers to a channel. */
 cw_status cw_channels_sample(cw_fields *fields, const cw_channels *layout, size_t count, const double *points,

@@ -91,8 +91,10 @@ struct cw_region {
      * tries points near the region, where the term may fail or be NaN, but is best continued smoothly. */
     cw_status (*add_direct)(const cw_region *self, const cw_field_choice *choice, size_t count,
                             const double *points, double *values, cw_error *error);
-    /* Optional. Called on the field's own thread, for each choice, before the term is asked for on a rectangle. */
-    cw_status (*prepare_direct)(const cw_region *self, const cw_field_choice *choice, const cw_rectangle *rectangle, cw_error *error);
+    /* Optional. Called on the field's own thread, for each choice, before the term is asked for on a
+     * rectangle. */
+    cw_status (*prepare_direct)(const cw_region *self, const cw_field_choice *choice,
+                                const cw_rectangle *rectangle, cw_error *error);
     unsigned without_direct; /* bit 1 << part is set where the term is zero in that part of the field */
     bool calls_user; /* add_direct may run only on the field's own thread; else threads call it at once */
     bool jumps;      /* the term jumps at the field's surfaces; otherwise it is smooth across them */

@@ -28,7 +28,8 @@ bool cw_area_covers(const cw_area *area, cw_box box) {
 }
 
 /* By the addition theorem, the sum of Y_lm^2 over the orders is (2 l + 1) / (4 pi). */
-static cw_status turn_modes(cw_slice *slice, const cw_multipole_sum *sum, cw_turned_modes *turned, cw_error *error) {
+static cw_status turn_modes(cw_slice *slice, const cw_multipole_sum *sum, cw_turned_modes *turned,
+                            cw_error *error) {
     for (const cw_area *area = slice->areas; area < slice->areas + slice->area_count; area++)
         for (const cw_sum_in_view *other = area->sums; other < area->sums + area->sum_count; other++)
             if (other->sum->modes == sum->modes && other->sum->mode_count >= sum->mode_count) {
@@ -43,7 +44,8 @@ static cw_status turn_modes(cw_slice *slice, const cw_multipole_sum *sum, cw_tur
         const cw_mode *mode = &turned->modes[i];
         const int orders = 2 * mode->degree + 1;
         const double largest = cw_largest((size_t)orders, mode->pattern);
-        for (int m = 0; m < orders && largest > 0; m++) bounds[i] += mode->pattern[m] / largest * (mode->pattern[m] / largest);
+        for (int m = 0; m < orders && largest > 0; m++)
+            bounds[i] += mode->pattern[m] / largest * (mode->pattern[m] / largest);
         bounds[i] = largest * sqrt(bounds[i] * orders / (4 * CW_PI));
     }
     turned->bounds = bounds;
@@ -58,7 +60,9 @@ static cw_status find_surfaces(cw_slice *slice, cw_sum_in_view *source, cw_error
     for (size_t i = 0; i < slice->fields->surface_count; i++) {
         const cw_surface *surface = &slice->fields->surfaces[i];
         const double *a = surface->center, *b = sum->center, rounding = 1e-14 * surface->radius;
-        if (surface->corner_count > 0 || cw_norm((double[3]){a[0] - b[0], a[1] - b[1], a[2] - b[2]}) > rounding) continue;
+        if (surface->corner_count > 0 ||
+            cw_norm((double[3]){a[0] - b[0], a[1] - b[1], a[2] - b[2]}) > rounding)
+            continue;
         const size_t panel = cw_interval_of(sum->edges, sum->panel_count, surface->radius + rounding);
         if (fabs(sum->edges[panel] - surface->radius) <= rounding) at_surface[panel] = true;
     }
@@ -97,11 +101,13 @@ static cw_status prepare(cw_slice *slice, cw_error *error) {
     set_chebyshev(slice);
     int lmax = 0;
     CW_ALLOCATE(&slice->pool, slice->areas, fields->region_count, error);
-    for (size_t i = 0; i < fields->region_count; i++) CW_TRY(add_area(slice, &fields->regions[i], &lmax, error));
+    for (size_t i = 0; i < fields->region_count; i++)
+        CW_TRY(add_area(slice, &fields->regions[i], &lmax, error));
     return cw_harmonics_new(lmax, &slice->pool, &slice->harmonics, error);
 }
 
-cw_status cw_slice_new(const cw_fields *fields, const cw_slice_request *request, cw_slice **slice, cw_error *error) {
+cw_status cw_slice_new(const cw_fields *fields, const cw_slice_request *request, cw_slice **slice,
+                       cw_error *error) {
     cw_pool pool = {0};
     CW_ALLOCATE(&pool, *slice, 1, error);
     **slice = (cw_slice){.pool = pool, .request = *request, .fields = fields};
@@ -123,13 +129,15 @@ void cw_slice_free(cw_slice *slice) {
 /* The largest channel of each field, at pixels on the additive sequence of the plastic number, which no wave
  * lines up with. It must be measured on the whole, since a weak scattered field is the difference of strong
  * ones. */
-static cw_status measure_peaks(const cw_slice *slice, cw_fields *fields, double peaks[CW_MAX_FIELDS], cw_error *error) {
+static cw_status measure_peaks(const cw_slice *slice, cw_fields *fields, double peaks[CW_MAX_FIELDS],
+                               cw_error *error) {
     const cw_channels *layout = &slice->channels;
     const cw_box box = cw_view_bounds(&slice->view, cw_view_cut(&slice->view, 0, fields->radius));
     double points[CW_PEAK_SAMPLES][3], channels[CW_MAX_CHANNELS][CW_PEAK_SAMPLES];
     size_t count = 0;
     for (int i = 0; i < CW_PEAK_SAMPLES && i < 2 * cw_box_area(box); i++) {
-        const int column = box.columns.first + (int)(fmod(0.5 + 0.7548776662 * i, 1) * cw_span_length(box.columns));
+        const int column =
+            box.columns.first + (int)(fmod(0.5 + 0.7548776662 * i, 1) * cw_span_length(box.columns));
         const int row = box.rows.first + (int)(fmod(0.5 + 0.5698402910 * i, 1) * cw_span_length(box.rows));
         cw_view_point(&slice->view, column, row, points[count]);
         if (cw_region_at(fields, points[count])) count++;
@@ -170,12 +178,14 @@ static cw_status set_allowed(cw_capture *capture, cw_fields *fields, cw_error *e
     if (slice->request.max_error == 0 || is_product(slice->request.quantity))
         CW_TRY(measure_peaks(slice, fields, peaks, error));
     for (int channel = 0; channel < slice->channels.count; channel++)
-        capture->allowed[channel] = field_error(slice, peaks[channel / slice->channels.axis_count], fmax(peaks[0], peaks[1])) / 2;
+        capture->allowed[channel] =
+            field_error(slice, peaks[channel / slice->channels.axis_count], fmax(peaks[0], peaks[1])) / 2;
     const bool harmonic = fields->omega != 0;
     const double index = cabs(csqrt(fields->background_eps * fields->background_mu));
     const double wavenumber = index * (harmonic ? fabs(fields->omega) : fields->info.omega_max);
     const double accuracy = fmax(1e-13, fmin(1e-2, capture->allowed[0] / fields->info.peak));
-    capture->smooth_width = 2 * (harmonic ? CW_HARMONIC_PHASE : CW_PULSE_PHASE) * pow(accuracy, 1.0 / 14) / wavenumber;
+    capture->smooth_width =
+        2 * (harmonic ? CW_HARMONIC_PHASE : CW_PULSE_PHASE) * pow(accuracy, 1.0 / 14) / wavenumber;
     return CW_OK;
 }
 
@@ -188,15 +198,16 @@ cw_field_choice cw_capture_choice(const cw_capture *capture, int field) {
 
 /* ---- Captures ---- */
 
-static cw_status sample_centre(const cw_slice *slice, cw_fields *fields, const cw_area *area, cw_centre_pixel *centre,
-                               cw_error *error) {
+static cw_status sample_centre(const cw_slice *slice, cw_fields *fields, const cw_area *area,
+                               cw_centre_pixel *centre, cw_error *error) {
     if (area->sum_count == 0) return CW_OK;
     const cw_view *view = &area->sums->view;
     const double *edges = area->sums->sum->edges;
-    const double column = round(-cw_view_x(view, 0) / view->spacing), row = round(cw_view_y(view, 0) / view->spacing);
+    const double column = round(-cw_view_x(view, 0) / view->spacing),
+                 row = round(cw_view_y(view, 0) / view->spacing);
     const double distance = cw_norm((double[3]){cw_view_x(view, column), cw_view_y(view, row), view->height});
-    if (!(column >= 0 && column < view->columns && row >= 0 && row < view->rows && edges[0] == 0 && isfinite(edges[1]) &&
-          distance < 1e-3 * edges[1]))
+    if (!(column >= 0 && column < view->columns && row >= 0 && row < view->rows && edges[0] == 0 &&
+          isfinite(edges[1]) && distance < 1e-3 * edges[1]))
         return CW_OK;
     double point[3];
     cw_view_point(view, column, row, point);
@@ -213,11 +224,13 @@ static cw_status place_blocks(cw_capture *capture, cw_error *error) {
     while (side < CW_SMALLEST_BLOCK) side *= 2;
     capture->block_side = (int)side;
     const cw_span columns = {0, slice->view.columns}, rows = {0, slice->view.rows};
-    const int across = (columns.end - 1) / capture->block_side + 1, down = (rows.end - 1) / capture->block_side + 1;
+    const int across = (columns.end - 1) / capture->block_side + 1,
+              down = (rows.end - 1) / capture->block_side + 1;
     CW_ALLOCATE(&capture->pool, capture->blocks, across * down, error);
     for (int i = 0; i < across * down; i++) {
         cw_block *block = &capture->blocks[capture->block_count++];
-        block->box = (cw_box){cw_span_piece(columns, i % across, across), cw_span_piece(rows, i / across, down)};
+        block->box =
+            (cw_box){cw_span_piece(columns, i % across, across), cw_span_piece(rows, i / across, down)};
         for (size_t area = 0; area < slice->area_count; area++)
             if (cw_area_covers(&slice->areas[area], block->box)) block->first_area = area;
     }

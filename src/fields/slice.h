@@ -22,7 +22,8 @@ typedef enum {
 typedef enum {
     CW_QUANTITY_FIELD,    /* a component of `field` */
     CW_QUANTITY_POYNTING, /* a component of E x H */
-    CW_QUANTITY_ENERGY,   /* (E eps E + H mu H) / 2, with the permittivity and permeability at infinite frequency */
+    CW_QUANTITY_ENERGY,   /* (E eps E + H mu H) / 2, with the permittivity and permeability at infinite
+                             frequency */
     CW_QUANTITY_E_AND_H   /* six values: x, y and z of E, then of H */
 } cw_quantity_kind;
 
@@ -39,7 +40,7 @@ bool cw_quantity_is_signed(cw_quantity quantity);
 /* How a harmonic field is shown. A field in time is always shown at its time. */
 typedef enum {
     CW_AT_TIME,
-    CW_MEAN,     /* the complex magnitude of a field or a component; the mean of E x H or energy over a period */
+    CW_MEAN, /* the complex magnitude of a field or a component; the mean of E x H or energy over a period */
     CW_AMPLITUDE /* real and imaginary part, side by side, of each component of a field; else as CW_MEAN */
 } cw_cycle;
 
@@ -67,8 +68,7 @@ cw_status cw_slice_new(const cw_fields *fields, const cw_slice_request *request,
 void cw_slice_free(cw_slice *slice);
 
 /* On the thread of the field that the slice was made for. */
-cw_status cw_slice_capture(const cw_slice *slice, cw_fields *fields, cw_capture **capture,
-                           cw_error *error);
+cw_status cw_slice_capture(const cw_slice *slice, cw_fields *fields, cw_capture **capture, cw_error *error);
 void cw_capture_free(cw_capture *capture);
 
 /* Fill [rows][columns][values], with NaN outside the ball. On any thread, even once the field is freed. */

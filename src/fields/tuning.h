@@ -20,7 +20,8 @@ enum {
     CW_PEAK_SAMPLES = 96,
     /* Halvings of an annulus, down to a millionth of its panel. */
     CW_MOST_HALVINGS = 20,
-    /* Past so many annuli of one sum, their tables would take gigabytes, and each pixel is summed by itself. */
+    /* Past so many annuli of one sum, their tables would take gigabytes, and each pixel is summed by itself.
+     */
     CW_MOST_ANNULI = 2048,
     /* Annuli x modes x degrees, below which starting threads costs more than it saves. */
     CW_WORTH_THREADS = 200000
@@ -32,8 +33,8 @@ enum {
 #define CW_HARMONIC_PHASE 11.0
 #define CW_PULSE_PHASE 14.0
 
-/* Nodes lie at most a tenth of a series' width apart. So a series no wider than this many annuli has a node in
- * each, and one no wider than this many cells of a table has a node in each of its shortest waves. */
+/* Nodes lie at most a tenth of a series' width apart. So a series no wider than this many annuli has a node
+ * in each, and one no wider than this many cells of a table has a node in each of its shortest waves. */
 #define CW_ANNULI_OF_A_SERIES 8.0
 #define CW_CELLS_OF_A_SERIES 64.0
 

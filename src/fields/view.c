@@ -25,9 +25,7 @@ static cw_status check_request(const cw_slice_request *request, cw_error *error)
 
 cw_status cw_view_new(const cw_slice_request *request, cw_view *view, cw_error *error) {
     CW_TRY(check_request(request, error));
-    *view = (cw_view){.spacing = request->spacing,
-                      .columns = request->columns,
-                      .rows = request->rows};
+    *view = (cw_view){.spacing = request->spacing, .columns = request->columns, .rows = request->rows};
     memcpy(view->origin, request->origin, sizeof view->origin);
     memcpy(view->axes[0], request->u, sizeof request->u);
     memcpy(view->axes[1], request->v, sizeof request->v);
@@ -47,9 +45,11 @@ cw_view cw_view_about(const cw_view *view, const double center[3]) {
 }
 
 int cw_box_split(cw_box box, int side, cw_box parts[4]) {
-    const int across = cw_span_length(box.columns) > side ? 2 : 1, down = cw_span_length(box.rows) > side ? 2 : 1;
+    const int across = cw_span_length(box.columns) > side ? 2 : 1,
+              down = cw_span_length(box.rows) > side ? 2 : 1;
     for (int i = 0; i < across * down; i++)
-        parts[i] = (cw_box){cw_span_piece(box.columns, i % across, across), cw_span_piece(box.rows, i / across, down)};
+        parts[i] = (cw_box){cw_span_piece(box.columns, i % across, across),
+                            cw_span_piece(box.rows, i / across, down)};
     return across * down;
 }
 
@@ -82,7 +82,7 @@ static inline cw_span chord(double square, double middle, double spacing, int co
 cw_box cw_view_bounds(const cw_view *view, cw_annulus annulus) {
     const double square = annulus.outer * (1 + ROUNDING);
     return (cw_box){chord(square, view->middle[0], view->spacing, view->columns),
-                      chord(square, -view->middle[1], view->spacing, view->rows)};
+                    chord(square, -view->middle[1], view->spacing, view->rows)};
 }
 
 void cw_view_spans(const cw_view *view, cw_annulus annulus, int row, cw_span spans[2]) {

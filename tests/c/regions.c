@@ -32,7 +32,8 @@ static double at_phase(const cw_fields *fields, const cw_field_choice *choice, d
     return creal(value * cexp(-I * (OMEGA * fields->time + choice->phase)));
 }
 
-/* Jackson (9.18), scaled to about 1 on the ball: E = along n (n . p) + across (p - n (n . p)), H = swirl n x p. */
+/* Jackson (9.18), scaled to about 1 on the ball: E = along n (n . p) + across (p - n (n . p)), H = swirl n x
+ * p. */
 static void dipole_terms(double r, double complex *along, double complex *across, double complex *swirl) {
     const double complex wave = 1e-3 * cexp(I * OMEGA * r) / r, near = 1 / (r * r) - I * OMEGA / r;
     *along = 2 * near * wave;
@@ -50,8 +51,10 @@ static cw_status profiles(const cw_multipole_sum *sum, const cw_field_choice *ch
         for (int k = 0; k < count; k++) {
             double complex along, across, swirl;
             dipole_terms(radii[k], &along, &across, &swirl);
-            if (choice->field == CW_FIELD_E) made[mode].radial[k] = at_phase(sum->owner, choice, share * along);
-            made[mode].tangential[k] = at_phase(sum->owner, choice, share * (choice->field == CW_FIELD_E ? across : -swirl));
+            if (choice->field == CW_FIELD_E)
+                made[mode].radial[k] = at_phase(sum->owner, choice, share * along);
+            made[mode].tangential[k] =
+                at_phase(sum->owner, choice, share * (choice->field == CW_FIELD_E ? across : -swirl));
         }
     }
     return CW_OK;
@@ -81,16 +84,18 @@ static void exact(const toy *self, cw_field field, const double point[3], double
         for (int i = 0; i < 3; i++) n[i] = (point[i] - center[i]) / r;
         cw_cross(n, MOMENT, turned);
         for (int i = 0; i < 3; i++)
-            value[i] += field == CW_FIELD_E ? (along - across) * cw_dot(n, MOMENT) * n[i] + across * MOMENT[i] : swirl * turned[i];
+            value[i] += field == CW_FIELD_E ? (along - across) * cw_dot(n, MOMENT) * n[i] + across * MOMENT[i]
+                                            : swirl * turned[i];
     }
 }
 
 /* It exists only in its own region. */
-static cw_status add_direct(const cw_region *region, const cw_field_choice *choice, size_t count, const double *points,
-                            double *values, cw_error *error) {
+static cw_status add_direct(const cw_region *region, const cw_field_choice *choice, size_t count,
+                            const double *points, double *values, cw_error *error) {
     for (size_t i = 0; i < count; i++) {
         double complex value[3];
-        if (cw_region_at(region->owner, points + 3 * i) != region) return CW_FAIL(error, CW_INVALID, "outside");
+        if (cw_region_at(region->owner, points + 3 * i) != region)
+            return CW_FAIL(error, CW_INVALID, "outside");
         exact(region->owner, choice->field, points + 3 * i, value);
         for (size_t k = 0; k < 3; k++) values[3 * i + k] += at_phase(region->owner, choice, value[k]);
     }
@@ -116,15 +121,25 @@ static toy *toy_new(void) {
     for (int i = 0; i < BODIES; i++) {
         const int column = i % SIDE, row = i / SIDE;
         const double x = 0.4137 * column - 1.2, y = 0.3719 * row - 0.8, z = 0.07 * sin(i);
-        self->sums[i] = (cw_multipole_sum){{x, y, z}, count, modes, 1, self->edges, .profiles = profiles, .owner = self};
+        self->sums[i] =
+            (cw_multipole_sum){{x, y, z}, count, modes, 1, self->edges, .profiles = profiles, .owner = self};
         self->regions[i + 1] = (cw_region){{x, y, z}, 0, RADIUS, .add_direct = add_direct, .owner = self};
         self->surfaces[i] = (cw_surface){{x, y, z}, .radius = RADIUS};
     }
-    self->regions[BODIES + 1] = (cw_region){{1.2, 0.1, 0}, 0, 0.55, .add_direct = add_direct, .jumps = true, .owner = self};
+    self->regions[BODIES + 1] =
+        (cw_region){{1.2, 0.1, 0}, 0, 0.55, .add_direct = add_direct, .jumps = true, .owner = self};
     self->surfaces[BODIES] = (cw_surface){{1.2, 0.1, 0}, 0.33, {0, 0, 1}, 4, .corners = RING};
-    self->fields = (cw_fields){&methods, "toy", {.tolerance = 1e-7, .peak = 1, .threads = 2}, .observer = &observer,
-                               .omega = OMEGA, .radius = INFINITY, .background_eps = 1, .background_mu = 1,
-                               .surface_count = BODIES + 1, .surfaces = self->surfaces, .region_count = BODIES + 2,
+    self->fields = (cw_fields){&methods,
+                               "toy",
+                               {.tolerance = 1e-7, .peak = 1, .threads = 2},
+                               .observer = &observer,
+                               .omega = OMEGA,
+                               .radius = INFINITY,
+                               .background_eps = 1,
+                               .background_mu = 1,
+                               .surface_count = BODIES + 1,
+                               .surfaces = self->surfaces,
+                               .region_count = BODIES + 2,
                                .regions = self->regions};
     return self;
 }
@@ -192,7 +207,8 @@ static void mean_flow(const double complex E[3], const double complex H[3], doub
 }
 
 static cw_slice_request view(int columns, int rows, double width) {
-    return (cw_slice_request){.u = {1, 0, 0}, .v = {0, 1, 0}, .spacing = width / columns, .columns = columns, .rows = rows};
+    return (cw_slice_request){
+        .u = {1, 0, 0}, .v = {0, 1, 0}, .spacing = width / columns, .columns = columns, .rows = rows};
 }
 
 static void many_centres_and_a_thin_ring(void **state) {
@@ -245,11 +261,13 @@ static void far_away(void **state) {
 }
 
 static bool winds_round(const cw_section *section, double x, double y) {
-    if (section->point_count == 0) return hypot(x - section->center[0], y - section->center[1]) < section->radius;
+    if (section->point_count == 0)
+        return hypot(x - section->center[0], y - section->center[1]) < section->radius;
     bool inside = false;
     for (size_t i = 0; i < section->point_count; i++) {
         const double *a = section->points[i], *b = section->points[(i + 1) % section->point_count];
-        if ((a[1] > y) != (b[1] > y) && x < a[0] + (y - a[1]) * (b[0] - a[0]) / (b[1] - a[1])) inside = !inside;
+        if ((a[1] > y) != (b[1] > y) && x < a[0] + (y - a[1]) * (b[0] - a[0]) / (b[1] - a[1]))
+            inside = !inside;
     }
     return inside;
 }
@@ -261,7 +279,8 @@ static void outlines_enclose_the_insides(void **state) {
     static const double ring[4][2] = {{0.4, -0.2}, {0.8, -0.2}, {0.8, 0.2}, {0.4, 0.2}};
     for (int trial = 0; trial < 48; trial++) {
         CW_SCRATCH(pool);
-        const cw_surface surface = {{0.1, 0, 0}, 1, {0, 0, 1}, trial % 2 ? 3 : 4, .corners = trial % 2 ? cone : ring};
+        const cw_surface surface = {
+            {0.1, 0, 0}, 1, {0, 0, 1}, trial % 2 ? 3 : 4, .corners = trial % 2 ? cone : ring};
         const cw_fields fields = {.surface_count = 1, .surfaces = &surface};
         const int eighths = trial / 2 % 8, lift = trial / 16;
         const double tilt = eighths * CW_PI / 8, origin[3] = {0, 0.25 * lift, 0.05 * lift};
@@ -275,7 +294,8 @@ static void outlines_enclose_the_insides(void **state) {
             double p[3];
             for (int k = 0; k < 3; k++) p[k] = origin[k] + x * u[k] + y * v[k];
             const double rho = hypot(p[0] - 0.1, p[1]), away = cw_surface_distance(&surface, p);
-            const bool inside = trial % 2 ? p[2] > -0.5 && rho / 0.8 + (p[2] + 0.5) / 1.2 < 1 : fabs(rho - 0.6) < 0.2 && fabs(p[2]) < 0.2;
+            const bool inside = trial % 2 ? p[2] > -0.5 && rho / 0.8 + (p[2] + 0.5) / 1.2 < 1
+                                          : fabs(rho - 0.6) < 0.2 && fabs(p[2]) < 0.2;
             bool enclosed = false;
             for (size_t k = 0; k < count; k++) enclosed ^= winds_round(&sections[k], x, y);
             assert_true(fabs(away) < 1e-3 || (enclosed == inside && (away < 0) == inside));
@@ -284,8 +304,8 @@ static void outlines_enclose_the_insides(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(many_centres_and_a_thin_ring),
-                                       cmocka_unit_test(complex_values_on_an_oblique_plane), cmocka_unit_test(far_away),
-                                       cmocka_unit_test(outlines_enclose_the_insides)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(many_centres_and_a_thin_ring), cmocka_unit_test(complex_values_on_an_oblique_plane),
+        cmocka_unit_test(far_away), cmocka_unit_test(outlines_enclose_the_insides)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -16,10 +16,12 @@ static cw_annulus reach_of(const cw_area *area, const cw_view *view) {
 
 /* A finite panel starts as one annulus. An endless one is cut to the waves in the background, and so that no
  * annulus more than doubles the radius. */
-static double next_distance(const cw_capture *capture, const cw_sum_in_view *source, size_t panel, double distance) {
+static double next_distance(const cw_capture *capture, const cw_sum_in_view *source, size_t panel,
+                            double distance) {
     const double *edges = source->sum->edges + panel;
     if (isfinite(edges[1])) return INFINITY;
-    return distance + fmin(capture->smooth_width, edges[0] > 0 ? hypot(distance, source->view.height) : INFINITY);
+    return distance +
+           fmin(capture->smooth_width, edges[0] > 0 ? hypot(distance, source->view.height) : INFINITY);
 }
 
 /* Returns their number, or more than CW_MOST_ANNULI of an endless panel; `annuli` may be NULL. The margin
@@ -39,19 +41,24 @@ static size_t place_annuli(const cw_capture *capture, const cw_area *area, const
         for (size_t pieces = 0; inner < last && pieces <= CW_MOST_ANNULI; pieces++, count++) {
             double outer = fmin(next_distance(capture, source, panel, inner), last);
             if (last - outer < (outer - inner) / 2 && outer < last) outer = (inner + last) / 2;
-            const cw_annulus pixels = {pieces == 0 ? cut.inner : inner * inner, outer == last ? cut.outer : outer * outer};
-            if (annuli) annuli[count] = (cw_annulus_series){.panel = panel, .pixels = pixels, .inner = inner, .outer = outer};
+            const cw_annulus pixels = {pieces == 0 ? cut.inner : inner * inner,
+                                       outer == last ? cut.outer : outer * outer};
+            if (annuli)
+                annuli[count] =
+                    (cw_annulus_series){.panel = panel, .pixels = pixels, .inner = inner, .outer = outer};
             inner = outer;
         }
     }
     return count;
 }
 
-static cw_status start_area(cw_capture *capture, const cw_area *area, cw_area_series *series, cw_error *error) {
+static cw_status start_area(cw_capture *capture, const cw_area *area, cw_area_series *series,
+                            cw_error *error) {
     /* A ring of an annulus costs about as much as a pixel that is summed by itself. */
     const double most = fmin(CW_MOST_ANNULI, (double)cw_box_area(area->bounds) / CW_TERMS);
     for (const cw_sum_in_view *source = area->sums; source < area->sums + area->sum_count; source++)
-        series->by_points |= (double)place_annuli(capture, area, source, NULL) > most + (double)source->sum->panel_count;
+        series->by_points |=
+            (double)place_annuli(capture, area, source, NULL) > most + (double)source->sum->panel_count;
     if (series->by_points) return CW_OK;
     CW_ALLOCATE(&capture->pool, series->sums, area->sum_count, error);
     for (const cw_sum_in_view *source = area->sums; source < area->sums + area->sum_count; source++) {
@@ -62,7 +69,8 @@ static cw_status start_area(cw_capture *capture, const cw_area *area, cw_area_se
         const cw_multipole_sum *sum = source->sum;
         const double height = source->view.height;
         if (sum->prepare)
-            CW_TRY(sum->prepare(sum, hypot(made.annuli->inner, height), hypot(made.annuli[made.count - 1].outer, height), error));
+            CW_TRY(sum->prepare(sum, hypot(made.annuli->inner, height),
+                                hypot(made.annuli[made.count - 1].outer, height), error));
         series->sums[series->sum_count++] = made;
     }
     return CW_OK;
@@ -84,7 +92,8 @@ static bool is_coarse(const cw_capture *capture, const cw_annulus_series *annulu
 
 static void halve(cw_annulus_series *annulus, cw_annulus_series halves[2]) {
     const double middle = (annulus->inner + annulus->outer) / 2;
-    halves[0] = (cw_annulus_series){.panel = annulus->panel, .pixels = annulus->pixels, .inner = annulus->inner, .outer = annulus->outer};
+    halves[0] = (cw_annulus_series){
+        .panel = annulus->panel, .pixels = annulus->pixels, .inner = annulus->inner, .outer = annulus->outer};
     for (int channel = 0; channel < CW_MAX_CHANNELS; channel++)
         halves[0].parent_tails[channel] = annulus->series[channel].tail;
     halves[1] = halves[0];
@@ -133,7 +142,8 @@ typedef struct {
 static cw_status fill_annulus(void *context, size_t index, int thread, cw_error *error) {
     const filling *job = context;
     const entry *task = &job->unfilled[index];
-    return cw_annulus_fill(job->capture, task->region, task->sum->source, job->rooms + (size_t)thread * job->most_modes, task->annulus, error);
+    return cw_annulus_fill(job->capture, task->region, task->sum->source,
+                           job->rooms + (size_t)thread * job->most_modes, task->annulus, error);
 }
 
 /* `count` is the number that had to be filled. */
@@ -183,8 +193,10 @@ static void find_smooth_joins(const cw_capture *capture, cw_polar_sum *sum) {
         const cw_annulus_series *below = above - 1;
         const bool same_panel = above->panel == below->panel;
         above->smooth = same_panel || !sum->source->at_surface[above->panel];
-        for (int channel = 0; !same_panel && above->smooth && channel < capture->slice->channels.count; channel++)
-            above->smooth = jump_between(&below->series[channel], &above->series[channel]) <= capture->allowed[channel] / 4;
+        for (int channel = 0; !same_panel && above->smooth && channel < capture->slice->channels.count;
+             channel++)
+            above->smooth = jump_between(&below->series[channel], &above->series[channel]) <=
+                            capture->allowed[channel] / 4;
     }
 }
 
@@ -193,7 +205,8 @@ static cw_status refine(filling *job, cw_error *error) {
         size_t count;
         CW_TRY(fill_unfilled(job, &count, error));
         if (count == 0 || halvings == CW_MOST_HALVINGS) return CW_OK;
-        for (size_t i = 0; i < job->sum_count; i++) CW_TRY(halve_coarse(job->capture, job->sums[i].sum, error));
+        for (size_t i = 0; i < job->sum_count; i++)
+            CW_TRY(halve_coarse(job->capture, job->sums[i].sum, error));
     }
 }
 
@@ -212,7 +225,8 @@ cw_status cw_capture_annuli(cw_capture *capture, cw_error *error) {
     }
     const cw_status status = refine(&job, error);
     for (const entry *each = job.sums; each < job.sums + job.sum_count; each++) {
-        for (size_t i = 0; i < each->sum->count; i++) cw_pool_merge(&capture->pool, &each->sum->annuli[i].pool);
+        for (size_t i = 0; i < each->sum->count; i++)
+            cw_pool_merge(&capture->pool, &each->sum->annuli[i].pool);
         if (status == CW_OK) find_smooth_joins(capture, each->sum);
     }
     return status;

@@ -51,7 +51,8 @@ typedef struct {
 static void place_rings(const cw_annulus_series *annulus, rings *self) {
     const double height = self->source->view.height, *edges = self->source->sum->edges + annulus->panel;
     for (int k = 0; k < CW_TERMS; k++) {
-        const double distance = annulus->inner + 0.5 * (1 + self->slice->nodes[k]) * (annulus->outer - annulus->inner);
+        const double distance =
+            annulus->inner + 0.5 * (1 + self->slice->nodes[k]) * (annulus->outer - annulus->inner);
         const double r = hypot(distance, height);
         self->r[k] = fmax(edges[0], fmin(r, edges[1]));
         self->cosine[k] = height / r;
@@ -121,7 +122,8 @@ static void sum_modes(rings *self) {
         self->radial.count = self->psi.count = self->phi.count = 0;
         for (; index < self->mode_count && modes[index].degree == l; index++) list_profiles(self, index);
         if (l == 0)
-            sum_profiles(&self->radial, 0, cw_legendre_norm(self->slice->harmonics, 0, 0), self->sums[0].r.cosine);
+            sum_profiles(&self->radial, 0, cw_legendre_norm(self->slice->harmonics, 0, 0),
+                         self->sums[0].r.cosine);
         else
             add_degree(self, l);
     }
@@ -205,7 +207,8 @@ static size_t modes_that_matter(const rings *self, double negligible) {
 
 static cw_status fill_series(rings *self, cw_pool *pool, cw_error *error) {
     const int top = self->source->turned.modes[self->mode_count - 1].degree;
-    for (cw_series *series = self->series; series < self->series + self->slice->channels.axis_count; series++) {
+    for (cw_series *series = self->series; series < self->series + self->slice->channels.axis_count;
+         series++) {
         series->order_count = top + 2;
         CW_ALLOCATE(pool, series->orders, series->order_count, error);
         CW_ALLOCATE(pool, series->amplitudes, series->order_count, error);
@@ -244,8 +247,9 @@ cw_status cw_annulus_fill(const cw_capture *capture, const cw_region *region, co
     _Alignas(64) rings self = {.slice = capture->slice, .source = source, .profiles = room};
     place_rings(annulus, &self);
     /* Through the centre the rings' coefficients are the panel's own polynomials. */
-    const bool exact = source->view.height == 0 && sum->polynomial_order > 0 && sum->polynomial_order < CW_TERMS &&
-                       isfinite(sum->edges[annulus->panel + 1]) && !channels->weighted;
+    const bool exact = source->view.height == 0 && sum->polynomial_order > 0 &&
+                       sum->polynomial_order < CW_TERMS && isfinite(sum->edges[annulus->panel + 1]) &&
+                       !channels->weighted;
     for (int f = 0; f < channels->field_count; f++) {
         const cw_field_choice choice = cw_capture_choice(capture, f);
         memset(room, 0, sum->mode_count * sizeof *room);

@@ -52,8 +52,9 @@ typedef struct {
     int spline_order;    /* of the interpolation in angle */
     cw_paint *tabulate;  /* fills the first of the tables */
     cw_paint *add_nodes; /* adds the tables at the box's nodes to `nodes` */
-    cw_paint *add_rows;  /* adds the tables, which join smoothly, to those of the box's pixels that they hold */
-    cw_paint *add_tile;  /* adds the tile to its pixels */
+    cw_paint
+        *add_rows; /* adds the tables, which join smoothly, to those of the box's pixels that they hold */
+    cw_paint *add_tile; /* adds the tile to its pixels */
 } cw_painter;
 
 extern const cw_painter cw_float_painter, cw_double_painter;

@@ -15,12 +15,13 @@ enum { LANES = 16, HALF = CW_TERMS / 2 };
 typedef real terms[CW_TERMS];
 
 static real *pixel_of(const cw_canvas *canvas, int channel, int column, int row) {
-    return (real *)canvas->values + (size_t)channel * canvas->area + (size_t)(row - canvas->box.rows.first) * canvas->stride +
-           (column - canvas->box.columns.first);
+    return (real *)canvas->values + (size_t)channel * canvas->area +
+           (size_t)(row - canvas->box.rows.first) * canvas->stride + (column - canvas->box.columns.first);
 }
 
 /* product = the sum of factors[k] times rows[k], for CW_TERMS rows that lie `stride` numbers apart. */
-static inline void combine_rows(const real *factors, const real *rows, ptrdiff_t stride, real *restrict product) {
+static inline void combine_rows(const real *factors, const real *rows, ptrdiff_t stride,
+                                real *restrict product) {
     SIMD for (int i = 0; i < LANES; i++) {
         real sum = 0;
         UNROLLED for (int k = 0; k < CW_TERMS; k++) sum += factors[k] * rows[k * stride + i];
@@ -43,7 +44,8 @@ static void chebyshev_at_pixels(int first, int count, real T[CW_TERMS][LANES]) {
 }
 
 /* Adds a series down each of LANES columns. T_k(-t) = (-1)^k T_k(t), so rows are made in mirrored pairs. */
-static void add_columns(const real (*restrict series)[LANES], const terms *restrict T, int height, size_t stride, real *top) {
+static void add_columns(const real (*restrict series)[LANES], const terms *restrict T, int height,
+                        size_t stride, real *top) {
     for (int row = 0; 2 * row < height; row++) {
         real *upper = top + (size_t)row * stride, *lower = top + (size_t)(height - 1 - row) * stride;
         real even[LANES], odd[LANES];
@@ -105,4 +107,5 @@ CW_DISPATCH(dispatch_nodes, add_nodes, const cw_painting *)
 CW_DISPATCH(dispatch_rows, add_rows, const cw_painting *)
 CW_DISPATCH(dispatch_tile, add_tile, const cw_painting *)
 
-const cw_painter PAINTER = {sizeof(real), SPLINE_ORDER, dispatch_table, dispatch_nodes, dispatch_rows, dispatch_tile};
+const cw_painter PAINTER = {sizeof(real),   SPLINE_ORDER,  dispatch_table,
+                            dispatch_nodes, dispatch_rows, dispatch_tile};

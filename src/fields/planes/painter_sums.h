@@ -40,8 +40,8 @@ static void inverse_fft(terms *rows, int count) {
     }
 }
 
-/* Since T_(HALF + k) = 2 T_HALF T_k - T_(HALF - k), a series is the sum of (a_k + T_HALF b_k) T_k over k < HALF.
- * The tables hold a and then b, which halves the sum at each point. */
+/* Since T_(HALF + k) = 2 T_HALF T_k - T_(HALF - k), a series is the sum of (a_k + T_HALF b_k) T_k over k <
+ * HALF. The tables hold a and then b, which halves the sum at each point. */
 static void fold(const double *restrict series, double *restrict folded) {
     folded[0] = series[0];
     folded[HALF] = series[HALF];
@@ -79,7 +79,8 @@ static void tabulate(const cw_series *series, int angles, terms *table) {
 static void tabulate_channels(const cw_painting *job) {
     const cw_polar_table *table = job->tables.first;
     for (ptrdiff_t channel = 0; channel < job->capture->slice->channels.count; channel++)
-        tabulate(&table->annulus->series[channel], table->angles, (terms *)table->rows + channel * (table->angles + CW_MIN_ANGLES));
+        tabulate(&table->annulus->series[channel], table->angles,
+                 (terms *)table->rows + channel * (table->angles + CW_MIN_ANGLES));
 }
 
 /* ---- Points ---- */
@@ -163,7 +164,8 @@ static void spline_weights(batch *pixels) {
 static void evaluate_channel(ptrdiff_t channel, const real *restrict top, batch *points) {
     _Alignas(64) real blends[CW_RUN][HALF];
     for (int i = 0; i < CW_RUN; i++) {
-        const terms *rows = points->rows[i] + channel * (points->angles[i] + CW_MIN_ANGLES) + points->cells[i];
+        const terms *rows =
+            points->rows[i] + channel * (points->angles[i] + CW_MIN_ANGLES) + points->cells[i];
         real weights[SPLINE_ORDER];
         UNROLLED for (int j = 0; j < SPLINE_ORDER; j++) weights[j] = points->weights[j][i];
         SIMD for (int k = 0; k < HALF; k++) {
@@ -200,7 +202,8 @@ static void evaluate(const cw_painting *job, int count, batch *points) {
         top[i] = points->radial[i];
         UNROLLED for (int degree = 1; degree < HALF; degree *= 2) top[i] = 2 * top[i] * top[i] - 1;
     }
-    for (int channel = 0; channel < job->capture->slice->channels.count; channel++) evaluate_channel(channel, top, points);
+    for (int channel = 0; channel < job->capture->slice->channels.count; channel++)
+        evaluate_channel(channel, top, points);
 }
 
 static void add_nodes(const cw_painting *job) {
@@ -208,7 +211,8 @@ static void add_nodes(const cw_painting *job) {
     batch points;
     for (int first = 0; first < CW_TERMS * CW_TERMS; first += CW_RUN) {
         for (int start = 0; start < CW_RUN; start += CW_TERMS) {
-            const double y = cw_view_y(job->tables.view, cw_node_within(slice, job->box.rows, (first + start) / CW_TERMS));
+            const double y =
+                cw_view_y(job->tables.view, cw_node_within(slice, job->box.rows, (first + start) / CW_TERMS));
             SIMD for (int k = 0; k < CW_TERMS; k++) {
                 points.x[start + k] = cw_view_x(job->tables.view, cw_node_within(slice, job->box.columns, k));
                 points.y[start + k] = y;
@@ -243,7 +247,8 @@ static void flush_pixels(const cw_painting *job, queue *waiting) {
     evaluate(job, waiting->pixel_count, &waiting->pixels);
     for (int channel = 0; channel < job->capture->slice->channels.count; channel++) {
         const real *value = waiting->pixels.values[channel];
-        for (const stretch *each = waiting->by_pixel; each < waiting->by_pixel + waiting->by_pixel_count; each++) {
+        for (const stretch *each = waiting->by_pixel; each < waiting->by_pixel + waiting->by_pixel_count;
+             each++) {
             real *values = pixel_of(&job->canvas, channel, each->span.first, each->row);
             const int count = cw_span_length(each->span);
             SIMD for (int i = 0; i < count; i++) values[i] += value[i];
@@ -259,7 +264,8 @@ static void queue_pixels(const cw_painting *job, int row, cw_span span, queue *w
     while (span.first < span.end) {
         const cw_span part = cw_span_within(span, (cw_span){0, span.first + CW_RUN - waiting->pixel_count});
         for (int done = 0; done < cw_span_length(part); done += LANES) {
-            double *xs = waiting->pixels.x + waiting->pixel_count + done, *ys = waiting->pixels.y + waiting->pixel_count + done;
+            double *xs = waiting->pixels.x + waiting->pixel_count + done,
+                   *ys = waiting->pixels.y + waiting->pixel_count + done;
             SIMD for (int i = 0; i < LANES; i++) {
                 xs[i] = cw_view_x(view, part.first + done + i);
                 ys[i] = y;
@@ -283,8 +289,8 @@ static void queue_span(const cw_painting *job, int row, cw_span span, queue *wai
             waiting->by_node[waiting->by_node_count++] = (stretch){row, cw_span_piece(span, piece, pieces)};
 }
 
-/* Adds a series at `count` pixels from -1 to 1. With u = T_2(t), its even terms are a series in T_k(u), and its
- * odd ones t times a series in V_k(u), which has the same recurrence. So t and -t share the work. */
+/* Adds a series at `count` pixels from -1 to 1. With u = T_2(t), its even terms are a series in T_k(u), and
+ * its odd ones t times a series in V_k(u), which has the same recurrence. So t and -t share the work. */
 static void add_stretch(const real *restrict series, int count, real *restrict values) {
     _Alignas(64) real room[LANES + CW_LARGEST_BLOCK + LANES];
     real *line = room + LANES;
@@ -327,19 +333,22 @@ static bool fit_stretch(const cw_painting *job, const batch *nodes, ptrdiff_t in
         if (!(tail <= job->capture->allowed[channel] / 4)) return false;
     }
     for (int channel = 0; channel < channel_count; channel++)
-        add_stretch(series[channel], cw_span_length(where.span), pixel_of(&job->canvas, channel, where.span.first, where.row));
+        add_stretch(series[channel], cw_span_length(where.span),
+                    pixel_of(&job->canvas, channel, where.span.first, where.row));
     return true;
 }
 
 /* Takes the last stretches. One that fails shortens all that follow, and comes back in pieces. */
 static void flush_nodes(const cw_painting *job, queue *waiting) {
     const cw_view *view = job->tables.view;
-    const int count = waiting->by_node_count < STRETCHES_OF_A_BATCH ? waiting->by_node_count : STRETCHES_OF_A_BATCH;
+    const int count =
+        waiting->by_node_count < STRETCHES_OF_A_BATCH ? waiting->by_node_count : STRETCHES_OF_A_BATCH;
     stretch taken[STRETCHES_OF_A_BATCH];
     for (ptrdiff_t i = 0; i < count; i++) {
         taken[i] = waiting->by_node[--waiting->by_node_count];
         const cw_span span = taken[i].span;
-        const double middle = cw_view_x(view, 0.5 * (span.first + span.end - 1)), y = cw_view_y(view, taken[i].row);
+        const double middle = cw_view_x(view, 0.5 * (span.first + span.end - 1)),
+                     y = cw_view_y(view, taken[i].row);
         const double half = view->spacing * 0.5 * (cw_span_length(span) - 1);
         double *xs = waiting->nodes.x + i * CW_TERMS, *ys = waiting->nodes.y + i * CW_TERMS;
         SIMD for (int k = 0; k < CW_TERMS; k++) {
@@ -361,7 +370,8 @@ static void add_rows(const cw_painting *job) {
     const cw_annulus pixels = {tables->first->annulus->pixels.inner, tables->last->limit};
     const cw_span rows = cw_span_within(cw_view_bounds(tables->view, pixels).rows, job->box.rows);
     double longest = CW_LARGEST_BLOCK;
-    for (const cw_polar_table *table = tables->first; table <= tables->last; table++) longest = fmin(longest, table->longest);
+    for (const cw_polar_table *table = tables->first; table <= tables->last; table++)
+        longest = fmin(longest, table->longest);
     queue waiting;
     waiting.pixel_count = waiting.by_pixel_count = waiting.by_node_count = 0;
     waiting.longest = (int)longest;
@@ -371,7 +381,8 @@ static void add_rows(const cw_painting *job) {
         for (int side = 0; side < 2; side++) {
             const cw_span span = cw_span_within(spans[side], job->box.columns);
             /* A sum may have a kink at its centre, narrow enough to pass between nodes. */
-            if (pixels.inner < 0 && 10 * fabs(cw_view_y(tables->view, row)) < cw_span_length(span) * tables->view->spacing)
+            if (pixels.inner < 0 &&
+                10 * fabs(cw_view_y(tables->view, row)) < cw_span_length(span) * tables->view->spacing)
                 queue_pixels(job, row, span, &waiting);
             else
                 queue_span(job, row, span, &waiting);

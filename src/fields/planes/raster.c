@@ -32,11 +32,13 @@ typedef struct {
 static bool floats_suffice(const cw_capture *capture) {
     double tiles = 0;
     for (size_t i = 0; i < capture->block_count; i++)
-        for (const cw_tile *tile = capture->blocks[i].first; tile; tile = tile->next) tiles = fmax(tiles, tile->size);
+        for (const cw_tile *tile = capture->blocks[i].first; tile; tile = tile->next)
+            tiles = fmax(tiles, tile->size);
     for (int channel = 0; channel < capture->slice->channels.count; channel++) {
         const double allowed = capture->allowed[channel];
         double worst = 0;
-        for (const cw_area_series *area = capture->areas; area < capture->areas + capture->slice->area_count; area++)
+        for (const cw_area_series *area = capture->areas; area < capture->areas + capture->slice->area_count;
+             area++)
             for (const cw_polar_sum *sum = area->sums; sum && sum < area->sums + area->sum_count; sum++)
                 for (size_t i = 0; i < sum->count; i++) {
                     const cw_series *series = &sum->annuli[i].series[channel];
@@ -44,7 +46,8 @@ static bool floats_suffice(const cw_capture *capture) {
                     for (int m = 0; m < series->order_count; m++) rounding += (m + 8) * series->amplitudes[m];
                     worst = fmax(worst, rounding);
                 }
-        if (allowed < 1e-25 || allowed > 1e25 || 2 * FLT_EPSILON * (worst + 2 * tiles) > allowed) return false;
+        if (allowed < 1e-25 || allowed > 1e25 || 2 * FLT_EPSILON * (worst + 2 * tiles) > allowed)
+            return false;
     }
     return true;
 }
@@ -63,13 +66,16 @@ static int angles_for(const cw_series *series, int spline_order, double allowed,
     }
 }
 
-static cw_status make_table(raster *self, const cw_annulus_series *annulus, cw_pool *pool, cw_polar_table *table, cw_error *error) {
+static cw_status make_table(raster *self, const cw_annulus_series *annulus, cw_pool *pool,
+                            cw_polar_table *table, cw_error *error) {
     const cw_slice *slice = self->capture->slice;
     const double width = annulus->outer - annulus->inner;
-    *table = (cw_polar_table){annulus, annulus->pixels.outer, annulus->inner + width / 2, 2 / width, .empty = true, .angles = CW_MIN_ANGLES};
+    *table = (cw_polar_table){annulus,   annulus->pixels.outer, annulus->inner + width / 2,
+                              2 / width, .empty = true,         .angles = CW_MIN_ANGLES};
     for (int channel = 0; channel < slice->channels.count; channel++) {
         const cw_series *series = &annulus->series[channel];
-        table->angles = angles_for(series, self->painter->spline_order, self->capture->allowed[channel], table->angles);
+        table->angles =
+            angles_for(series, self->painter->spline_order, self->capture->allowed[channel], table->angles);
         table->empty &= series->order_count == 0;
     }
     const double cell = 2 * CW_PI * annulus->outer / table->angles;
@@ -92,7 +98,8 @@ static cw_status make_tables(raster *self, cw_pool *pool, cw_error *error) {
             const cw_polar_sum *sum = &capture->areas[area].sums[k];
             cw_polar_table *tables;
             CW_ALLOCATE(pool, tables, sum->count, error);
-            for (size_t i = 0; i < sum->count; i++) CW_TRY(make_table(self, &sum->annuli[i], pool, &tables[i], error));
+            for (size_t i = 0; i < sum->count; i++)
+                CW_TRY(make_table(self, &sum->annuli[i], pool, &tables[i], error));
             self->sums[area][k] = (tabulated){tables, sum->count, .met.view = &sum->source->view};
         }
     }
@@ -119,7 +126,8 @@ typedef enum { ABSENT, SMOOTH, NOT_SMOOTH } presence;
 static presence meet(tabulated *sum, cw_box box, double clearance) {
     const cw_view *view = sum->met.view;
     const cw_annulus reach = cw_view_reach(view, box);
-    const cw_polar_table *first = sum->met.first = table_at(sum, reach.inner), *last = sum->met.last = table_at(sum, reach.outer);
+    const cw_polar_table *first = sum->met.first = table_at(sum, reach.inner),
+                         *last = sum->met.last = table_at(sum, reach.outer);
     const double side = cw_box_side(box), near = sqrt(reach.inner);
     bool empty = true;
     bool smooth = near >= first->annulus->inner && sqrt(reach.outer) <= last->annulus->outer &&
@@ -182,7 +190,8 @@ static void add_sums(raster *self, cw_box box, tabulated *sums, size_t count) {
     if (rest < count && !add_as_tile(self, sums + rest, count - rest)) rest = count;
     if (cw_box_side(box) >= (rest > 2 ? 2 * CW_SAMPLED_SIDE : CW_SPLIT_SIDE) && rest > 0) {
         cw_box parts[4];
-        for (int i = 0, part_count = cw_box_split(box, CW_SAMPLED_SIDE, parts); i < part_count; i++) add_sums(self, parts[i], sums, rest);
+        for (int i = 0, part_count = cw_box_split(box, CW_SAMPLED_SIDE, parts); i < part_count; i++)
+            add_sums(self, parts[i], sums, rest);
         return;
     }
     for (size_t i = 0; i < rest; i++) add_by_rows(self, &sums[i]);
@@ -191,7 +200,8 @@ static void add_sums(raster *self, cw_box box, tabulated *sums, size_t count) {
 /* ---- Blocks ---- */
 
 static char *pixel_at(const raster *self, const cw_canvas *canvas, int channel, int column, int row) {
-    const size_t place = (size_t)channel * canvas->area + (size_t)(row - canvas->box.rows.first) * canvas->stride +
+    const size_t place = (size_t)channel * canvas->area +
+                         (size_t)(row - canvas->box.rows.first) * canvas->stride +
                          (size_t)(column - canvas->box.columns.first);
     return (char *)canvas->values + place * self->painter->size;
 }
@@ -209,8 +219,10 @@ static void copy_area(const raster *self, const cw_area *area, cw_box box) {
         cw_view_spans(&area->view, area->annulus, row, spans);
         for (int side = 0; side < 2; side++) {
             const cw_span span = cw_span_within(spans[side], box.columns);
-            for (int channel = 0; span.end > span.first && channel < self->capture->slice->channels.count; channel++)
-                memcpy(pixel_at(self, &self->result, channel, span.first, row), pixel_at(self, &self->spare, channel, span.first, row),
+            for (int channel = 0; span.end > span.first && channel < self->capture->slice->channels.count;
+                 channel++)
+                memcpy(pixel_at(self, &self->result, channel, span.first, row),
+                       pixel_at(self, &self->spare, channel, span.first, row),
                        (size_t)cw_span_length(span) * self->painter->size);
         }
     }
@@ -232,7 +244,8 @@ static void paint_block(raster *self, const cw_block *block) {
     const cw_slice *slice = self->capture->slice;
     const cw_tile *tile = block->first;
     self->result.box = self->spare.box = block->box;
-    const bool covered = slice->area_count > 0 && cw_area_covers(&slice->areas[block->first_area], block->box);
+    const bool covered =
+        slice->area_count > 0 && cw_area_covers(&slice->areas[block->first_area], block->box);
     if (!covered) fill_rows(self, &self->result, block->box.rows, 0xff);
     for (size_t i = block->first_area; i < slice->area_count; i++) {
         const cw_area *area = &slice->areas[i];
@@ -292,7 +305,8 @@ static void combine_block(const raster *self) {
                 load_run(self, pixel_at(self, &self->result, channel, column, row), run.channels[channel]);
             if (slice->channels.needs_points) place_run(&slice->view, column, row, run.points);
             cw_quantity_run(slice->vector, &run);
-            const size_t count = (size_t)(box.columns.end - column < CW_RUN ? box.columns.end - column : CW_RUN);
+            const size_t count =
+                (size_t)(box.columns.end - column < CW_RUN ? box.columns.end - column : CW_RUN);
             const size_t first = ((size_t)row * (size_t)slice->view.columns + (size_t)column) * stride;
             for (size_t k = 0; k < stride; k++) store_run(self, run.values[k], count, first + k, stride);
         }
@@ -312,14 +326,16 @@ static void store_block(const raster *self) {
     char *values = self->floats ? (char *)self->floats : (char *)self->doubles;
     for (int row = box.rows.first; row < box.rows.end; row++)
         memcpy(values + ((size_t)row * (size_t)slice->view.columns + (size_t)box.columns.first) * size,
-               pixel_at(self, &self->result, 0, box.columns.first, row), (size_t)cw_span_length(box.columns) * size);
+               pixel_at(self, &self->result, 0, box.columns.first, row),
+               (size_t)cw_span_length(box.columns) * size);
 }
 
 static cw_status make_room(raster *self, cw_pool *pool, cw_error *error) {
     const cw_slice *slice = self->capture->slice;
     const size_t channels = (size_t)slice->channels.count, size = self->painter->size;
-    const cw_box largest = cw_box_within((cw_box){{0, slice->view.columns}, {0, slice->view.rows}},
-                                         (cw_box){{0, self->capture->block_side}, {0, self->capture->block_side}});
+    const cw_box largest =
+        cw_box_within((cw_box){{0, slice->view.columns}, {0, slice->view.rows}},
+                      (cw_box){{0, self->capture->block_side}, {0, self->capture->block_side}});
     /* An odd number of cache lines keeps the rows of a column from sharing a few sets of the cache. */
     const size_t stride = (((size_t)largest.columns.end + 15) / 16 + CW_CANVAS_MARGIN / 16) * 16 | 16;
     self->result = self->spare = (cw_canvas){.stride = stride, .area = stride * (size_t)largest.rows.end};
@@ -331,7 +347,8 @@ static cw_status make_room(raster *self, cw_pool *pool, cw_error *error) {
     if (self->painter != &cw_float_painter) return CW_OK;
     float *to_terms;
     CW_ALLOCATE(pool, to_terms, CW_TERMS * CW_TERMS, error);
-    for (int i = 0; i < CW_TERMS * CW_TERMS; i++) to_terms[i] = (float)slice->to_terms[i / CW_TERMS][i % CW_TERMS];
+    for (int i = 0; i < CW_TERMS * CW_TERMS; i++)
+        to_terms[i] = (float)slice->to_terms[i / CW_TERMS][i % CW_TERMS];
     self->job.to_terms = to_terms;
     return CW_OK;
 }

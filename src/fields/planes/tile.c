@@ -29,7 +29,8 @@ static cw_status sample(tiler *self, size_t count, size_t columns, cw_error *err
         choice.columns = columns;
         memset(self->values, 0, count * sizeof *self->values);
         if (self->capture->areas[self->area].by_points)
-            CW_TRY(cw_region_add_sums(slice->fields, region, &choice, count, *self->points, *self->values, error));
+            CW_TRY(cw_region_add_sums(slice->fields, region, &choice, count, *self->points, *self->values,
+                                      error));
         if (cw_region_has_direct(region, choice.part))
             CW_TRY(region->add_direct(region, &choice, count, *self->points, *self->values, error));
         for (size_t i = 0; layout->weighted && i < count; i++)
@@ -63,7 +64,8 @@ static void mark_pixels(const tiler *self, cw_box box, bool *own) {
             for (int side = 0; side < 2; side++) {
                 const cw_span span = cw_span_within(spans[side], box.columns);
                 const int start = (row - box.rows.first) * cw_span_length(box.columns) - box.columns.first;
-                for (int column = span.first; column < span.end; column++) own[start + column] = i == self->area;
+                for (int column = span.first; column < span.end; column++)
+                    own[start + column] = i == self->area;
             }
         }
     }
@@ -132,8 +134,8 @@ static cw_status try_series(tiler *self, cw_box box, bool *done, cw_error *error
     const cw_slice *slice = self->capture->slice;
     for (int down = 0; down < CW_TERMS; down++)
         for (int across = 0; across < CW_TERMS; across++)
-            cw_view_point(&slice->view, cw_node_within(slice, box.columns, across), cw_node_within(slice, box.rows, down),
-                          self->points[down * CW_TERMS + across]);
+            cw_view_point(&slice->view, cw_node_within(slice, box.columns, across),
+                          cw_node_within(slice, box.rows, down), self->points[down * CW_TERMS + across]);
     const cw_status status = sample(self, NODES, CW_TERMS, error);
     if (status == CW_NO_MEMORY || status == CW_CANCELLED) return status;
     const double size = status == CW_OK ? cw_tile_fit(self->capture, self->channels) : NAN;
@@ -146,7 +148,8 @@ static cw_status try_series(tiler *self, cw_box box, bool *done, cw_error *error
 }
 
 static void middle_of(const cw_view *view, cw_box box, double middle[3]) {
-    cw_view_point(view, 0.5 * (box.columns.first + box.columns.end - 1), 0.5 * (box.rows.first + box.rows.end - 1), middle);
+    cw_view_point(view, 0.5 * (box.columns.first + box.columns.end - 1),
+                  0.5 * (box.rows.first + box.rows.end - 1), middle);
 }
 
 /* A thin layer, or the near field of a weak dipole, could pass between the nodes unseen. */
@@ -154,11 +157,13 @@ static bool may_be_smooth(const tiler *self, cw_box box) {
     const cw_slice *slice = self->capture->slice;
     const cw_fields *fields = slice->fields;
     const cw_region *region = slice->areas[self->area].region;
-    if (self->capture->areas[self->area].by_points || cw_box_side(box) * slice->view.spacing > self->capture->smooth_width)
+    if (self->capture->areas[self->area].by_points ||
+        cw_box_side(box) * slice->view.spacing > self->capture->smooth_width)
         return false;
     double middle[3];
     middle_of(&slice->view, box, middle);
-    const double reach = 0.5 * slice->view.spacing * hypot(cw_span_length(box.columns), cw_span_length(box.rows));
+    const double reach =
+        0.5 * slice->view.spacing * hypot(cw_span_length(box.columns), cw_span_length(box.rows));
     for (size_t i = 0; i < fields->dipole_count; i++) {
         const double *at = fields->dipoles[i];
         if (hypot(hypot(at[0] - middle[0], at[1] - middle[1]), at[2] - middle[2]) < reach) return false;
@@ -186,12 +191,14 @@ static cw_status cover(tiler *self, cw_box box, cw_error *error) {
     bool done = false;
     if (may_be_smooth(self, box)) CW_TRY(try_series(self, box, &done, error));
     cw_box parts[4];
-    for (int i = 0, count = cw_box_split(box, CW_SAMPLED_SIDE, parts); i < count && !done; i++) CW_TRY(cover(self, parts[i], error));
+    for (int i = 0, count = cw_box_split(box, CW_SAMPLED_SIDE, parts); i < count && !done; i++)
+        CW_TRY(cover(self, parts[i], error));
     return CW_OK;
 }
 
 static bool has_tiles(const cw_capture *capture, size_t area) {
-    return capture->areas[area].by_points || cw_region_has_direct(capture->slice->areas[area].region, capture->slice->request.part);
+    return capture->areas[area].by_points ||
+           cw_region_has_direct(capture->slice->areas[area].region, capture->slice->request.part);
 }
 
 static cw_status cover_block(void *context, size_t index, int thread, cw_error *error) {
@@ -202,7 +209,8 @@ static cw_status cover_block(void *context, size_t index, int thread, cw_error *
     self.block = &capture->blocks[index];
     for (self.area = self.block->first_area; self.area < capture->slice->area_count; self.area++)
         if (has_tiles(capture, self.area))
-            CW_TRY(cover(&self, cw_box_within(self.block->box, capture->slice->areas[self.area].bounds), error));
+            CW_TRY(
+                cover(&self, cw_box_within(self.block->box, capture->slice->areas[self.area].bounds), error));
     return CW_OK;
 }
 
@@ -211,7 +219,8 @@ static cw_status prepare_area(const cw_capture *capture, const cw_area *area, cw
     const cw_region *region = area->region;
     if (!region->prepare_direct || !cw_region_has_direct(region, capture->slice->request.part)) return CW_OK;
     const cw_box box = area->bounds;
-    cw_rectangle rectangle = {.half = {0.5 * view->spacing * cw_span_length(box.columns), 0.5 * view->spacing * cw_span_length(box.rows)}};
+    cw_rectangle rectangle = {.half = {0.5 * view->spacing * cw_span_length(box.columns),
+                                       0.5 * view->spacing * cw_span_length(box.rows)}};
     middle_of(view, box, rectangle.center);
     memcpy(rectangle.u, view->axes[0], sizeof rectangle.u);
     memcpy(rectangle.v, view->axes[1], sizeof rectangle.v);
@@ -232,9 +241,12 @@ static cw_status cover_blocks(cw_capture *capture, cw_error *error) {
         by_points |= capture->areas[i].by_points;
     }
     if (!calls_user && !by_points)
-        return any ? cw_parallel(slice->fields->info.threads, capture->block_count, cover_block, capture, error) : CW_OK;
+        return any ? cw_parallel(slice->fields->info.threads, capture->block_count, cover_block, capture,
+                                 error)
+                   : CW_OK;
     for (size_t i = 0; i < capture->block_count; i++) {
-        if (by_points && i > 0) CW_TRY(cw_progress(slice->fields->observer, (double)i / (double)capture->block_count, error));
+        if (by_points && i > 0)
+            CW_TRY(cw_progress(slice->fields->observer, (double)i / (double)capture->block_count, error));
         CW_TRY(cover_block(capture, i, 0, error));
     }
     return CW_OK;
