@@ -41,6 +41,10 @@ static cw_response read_response(lua_State *L, int medium, const char *key, cons
     lua_pop(L, 2);
     response.radial = cw_lua_function(L, radial, key, "r", keeper);
     response.tangential = isotropic ? response.radial : cw_lua_function(L, tangential, key, "r", keeper);
+    const char *imaginary_key = key[0] == 'e' ? "eps_imaginary" : "mu_imaginary";
+    response.harmonic = cw_lua_boolean(L, medium, "harmonic");
+    response.radial_imaginary = cw_lua_number(L, radial, imaginary_key);
+    response.tangential_imaginary = cw_lua_number(L, tangential, imaginary_key);
     int list = push_table(L, medium, poles_key);
     response.pole_count = (size_t)lua_rawlen(L, list);
     cw_pole *poles = cw_lua_keep(L, keeper, response.pole_count, sizeof *poles);
@@ -81,6 +85,7 @@ cw_geometry cw_lua_read_geometry(lua_State *L, int index, int keeper) {
         int shell = push_item(L, list, i);
         shells[i].inner = cw_lua_number(L, shell, "inner");
         shells[i].outer = cw_lua_number(L, shell, "outer");
+        cw_lua_vector(L, shell, "center", shells[i].center);
         shells[i].medium = read_medium(L, push_table(L, shell, "medium"), keeper);
         lua_settop(L, list);
     }

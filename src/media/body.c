@@ -1,53 +1,9 @@
 /* A geometry's shells, put in order, with the background in their gaps. */
 #include "media/layers.h"
+#include "media/spans.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
-
-static bool touch(double a, double b) {
-    return fabs(a - b) <= CW_TOUCHING * fmax(a, b);
-}
-
-static cw_status check_shell(const cw_shell *shell, double ball_radius, cw_error *error) {
-    if (!(shell->inner >= 0 && shell->inner < shell->outer * (1 - 4 * CW_TOUCHING) && isfinite(shell->outer)))
-        return CW_FAIL(error, CW_INVALID, "a shell from r = %g to %g is empty; it needs 0 <= inner < outer",
-                       shell->inner, shell->outer);
-    if (shell->outer > ball_radius && !touch(shell->outer, ball_radius))
-        return CW_FAIL(
-            error, CW_INVALID,
-            "a layer of 'geometry' reaches r = %.12g, beyond 'radius' = %.12g; make 'radius' larger",
-            shell->outer, ball_radius);
-    if ((unsigned)shell->medium.kind > CW_MEDIUM_TRANSFORM)
-        return CW_FAIL(error, CW_INVALID, "a shell has an unknown kind of medium");
-    return CW_OK;
-}
-
-static int outwards(const void *a, const void *b) {
-    const cw_shell *x = a, *y = b;
-    if (x->inner != y->inner) return x->inner < y->inner ? -1 : 1;
-    return (x->outer > y->outer) - (x->outer < y->outer);
-}
-
-/* Sorts the shells, and joins the interfaces that differ by rounding. */
-static cw_status arrange(cw_shell *shells, size_t count, double ball_radius, cw_error *error) {
-    for (size_t i = 0; i < count; i++) CW_TRY(check_shell(&shells[i], ball_radius, error));
-    qsort(shells, count, sizeof *shells, outwards);
-    for (size_t i = 0; i < count; i++) {
-        cw_shell *shell = &shells[i];
-        if (touch(shell->outer, ball_radius)) shell->outer = ball_radius;
-        if (i == 0) continue;
-        const cw_shell *below = shell - 1;
-        if (touch(shell->inner, below->outer)) shell->inner = below->outer;
-        if (shell->inner < below->outer)
-            return CW_FAIL(
-                error, CW_INVALID,
-                "the layers of 'geometry' from r = %.12g to %.12g and from %.12g to %.12g overlap; "
-                "make the outer one a shell whose 'inner' is where the other ends",
-                below->inner, below->outer, shell->inner, shell->outer);
-    }
-    return CW_OK;
-}
 
 static cw_status stack_shell(cw_stack *stack, double inner, double outer, const cw_medium *medium) {
     stack->shell.inner = inner;
@@ -56,6 +12,23 @@ static cw_status stack_shell(cw_stack *stack, double inner, double outer, const 
     if (medium->kind != CW_MEDIUM_PEC) return cw_stack_cloak(stack, medium);
     CW_TRY(cw_stack_general(stack, &(cw_medium){0}));
     stack->layers[stack->layer_count - 1].conductor = true;
+    return CW_OK;
+}
+
+/* A cloak's medium depends on the radii of its whole shell, so it is stacked whole and then trimmed. */
+static cw_status stack_span(cw_stack *stack, const cw_shell_span *span) {
+    const cw_shell *shell = span->shell;
+    if (shell->medium.kind == CW_MEDIUM_GENERAL || shell->medium.kind == CW_MEDIUM_PEC)
+        return stack_shell(stack, span->inner, span->outer, &shell->medium);
+    size_t kept = stack->layer_count;
+    CW_TRY(stack_shell(stack, shell->inner, shell->outer, &shell->medium));
+    for (size_t i = kept; i < stack->layer_count; i++) {
+        cw_layer layer = stack->layers[i];
+        layer.inner = fmax(layer.inner, span->inner);
+        layer.outer = fmin(layer.outer, span->outer);
+        if (layer.inner < layer.outer) stack->layers[kept++] = layer;
+    }
+    stack->layer_count = kept;
     return CW_OK;
 }
 
@@ -109,21 +82,19 @@ cw_status cw_body_new(const cw_geometry *geometry, double ball_radius, const cw_
                       cw_pool *pool, cw_body *body, cw_error *error) {
     CW_TRY(check_geometry(geometry, ball_radius, error));
     CW_SCRATCH(scratch);
-    size_t count = geometry->shell_count;
-    cw_shell *shells;
+    size_t count;
+    const cw_shell_span *spans;
     cw_stack stack = {.shell = {.observer = observer, .pool = pool, .error = error}};
-    CW_ALLOCATE(&scratch, shells, count, error);
     CW_ALLOCATE(&scratch, stack.layers, CW_MAX_LAYERS, error);
     CW_ALLOCATE(&scratch, stack.cuts, CW_MAX_LAYERS, error);
-    if (count > 0) memcpy(shells, geometry->shells, count * sizeof *shells);
-    CW_TRY(arrange(shells, count, ball_radius, error));
+    CW_TRY(cw_shell_spans(geometry, ball_radius, &scratch, &spans, &count, error));
     *body = (cw_body){.harmonic = geometry->background_eps_imaginary + geometry->background_mu_imaginary > 0,
-                      .radius = count > 0 ? shells[count - 1].outer : 0,
+                      .radius = count > 0 ? spans[count - 1].outer : 0,
                       .background_eps = geometry->background_eps > 0 ? geometry->background_eps : 1,
                       .background_mu = geometry->background_mu > 0 ? geometry->background_mu : 1};
     for (size_t i = 0; i < count; i++) {
-        CW_TRY(stack_background(&stack, body, shells[i].inner));
-        CW_TRY(stack_shell(&stack, shells[i].inner, shells[i].outer, &shells[i].medium));
+        CW_TRY(stack_background(&stack, body, spans[i].inner));
+        CW_TRY(stack_span(&stack, &spans[i]));
     }
     CW_TRY(stack_background(&stack, body, ball_radius));
     return keep_layers(&stack, body);

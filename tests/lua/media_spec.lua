@@ -213,7 +213,7 @@ describe("bad input:", function()
   end)
 
   it("layers that overlap, leave the ball or are not layers", function()
-    fails("overlap", function() simulate { ball {}, cw.sphere { radius = 0.2, medium = cw.media.pec } } end)
+    fails("overlap", function() simulate { ball {}, cw.shell { inner = 0.1, outer = 0.9, medium = cw.media.pec } } end)
     fails("beyond 'radius'", function() simulate { cw.sphere { radius = 2, medium = cw.media.pec } } end)
     fails("larger than 'inner'", function() cw.shell { inner = 2, outer = 1, medium = cw.media.pec } end)
     fails("'geometry[2]' must be", function() simulate { ball {}, cw.media.pec } end)
