@@ -24,10 +24,11 @@ function Decay:schedule(sim)
     state.sim, state.peak = sim, 0
   end
   local info = sim:info()
-  local interval = math.max(info.radius / 2, 4 * info.dt, info.duration / MAX_LOOKS)
-  local quiet = core.quiet_time(handle)
+  local quiet, radius = core.quiet_time(handle)
+  local interval = math.max(radius / 2, info.omega_max > 0 and 4 / info.omega_max or 0, info.dt or 0,
+    info.duration / MAX_LOOKS)
   return hook.regular_times(NAME, 0, interval, info.duration, sim.time), function()
-    local energy = core.stepped(handle)
+    local energy = core.left(handle)
     state.peak = math.max(state.peak, energy)
     if sim.time >= quiet and energy <= state.options.level ^ 2 * state.peak then
       sim:stop()

@@ -1,240 +1,225 @@
-/* The spectra of a record, and the warnings about them. */
+/* The spectra of a record's signals and of a tap's channels, with their errors. */
 #include "monitors/record.h"
 
 #include "base/parallel.h"
-#include "monitors/ringing.h"
+#include "monitors/tuning.h"
 #include "numerics/vector.h"
 
-enum { TAIL_SAMPLES = 3 };
-
-/* One channel in a row. A wave that stays on is first turned into a pulse, by a filter that removes its
- * carrier. The filter acts on signal and response alike, so it cancels in their ratio. */
-static void gather(const cw_record *record, size_t channel, double *series) {
-    for (size_t n = 0; n < record->length; n++) series[n] = record->rows[n][channel];
-    if (!record->steady) return;
-    double middle = -2 * cos(record->carrier * record->interval);
-    for (size_t n = record->length; n-- > 1;)
-        series[n] += middle * series[n - 1] + (n > 1 ? series[n - 2] : 0);
+static double time_of(const cw_record *record, size_t sample) {
+    return ((double)record->times.first + (double)sample) * record->times.interval;
 }
+
+/* Transforms `channels` series in a row. A wave that stays on is first turned into a pulse, by a filter that
+ * removes its carrier. The filter acts on signal and response alike, so it cancels in their ratio. */
+static cw_status transform(const cw_analysis *analysis, size_t channels, double *samples, double remaining,
+                           const cw_ringing_sums *out, cw_error *error) {
+    const cw_record *record = analysis->record;
+    size_t length = analysis->length;
+    double middle = -2 * cos(record->carrier * record->times.interval);
+    for (double *series = samples; record->carrier > 0 && series < samples + channels * length;
+         series += length)
+        for (size_t n = length; n-- > 1;) series[n] += middle * series[n - 1] + (n > 1 ? series[n - 2] : 0);
+    /* Where the end of the drive is unknown, the later half of the record stands for the free ringing. */
+    double driven = isinf(record->quiet) ? (double)length / 2
+                                         : (record->quiet - time_of(record, 0)) / record->times.interval;
+    const cw_ringing ringing = {.channel_count = channels,
+                                .length = length,
+                                .samples = samples,
+                                .free_from = (size_t)fmax(0, fmin(driven, (double)length)),
+                                .negligible = fmin(record->fields->info.tolerance / 100, CW_FAINTEST_RINGING),
+                                .remaining = record->carrier > 0 ? 0 : remaining};
+    CW_TRY(cw_ringing_transform(&ringing, &analysis->angles, out, error));
+    /* A series that jumps at its first sample has lost about that sample for each radian. */
+    size_t count = analysis->angles.count;
+    for (size_t i = 0; i < channels * count; i++)
+        out->errors[i] += fabs(samples[i / count * length]) *
+                          (1 + 1 / (analysis->omega[i % count] * record->times.interval));
+    return CW_OK;
+}
+
+/* ---- Signals ---- */
+
+/* Whether a pulse is still above a hundredth of its peak on the far side of the recorded sphere, or is yet to
+ * come. */
+static bool is_unfinished(const cw_analysis *analysis, const cw_recorded_wave *wave) {
+    const cw_record *record = analysis->record;
+    double end = time_of(record, analysis->length) - 3 * record->times.interval - record->crossing;
+    double peak = 0, tail = 0;
+    for (size_t n = 0; n < record->times.length; n++) {
+        double size = fabs(cw_waveform_at(wave->waveforms[0], 0, time_of(record, n) - wave->lag));
+        if (record->carrier > 0 && time_of(record, n) >= end) break;
+        peak = fmax(peak, size);
+        if (time_of(record, n) >= end) tail = fmax(tail, size);
+    }
+    return (peak == 0 && wave == record->waves) || tail > peak / 100;
+}
+
+/* Fills a wave's amplitudes with the Fourier sums of its signals, and for the first wave the shares. No sum
+ * exceeds that of the magnitudes, and the simulation's errors scale with that. */
+static cw_status sum_signals(cw_analysis *analysis, size_t index, cw_error *error) {
+    const cw_record *record = analysis->record;
+    const cw_recorded_wave *wave = &record->waves[index];
+    size_t count = analysis->angles.count, length = analysis->length, pair = wave->waveforms[1] ? 2 : 1;
+    CW_SCRATCH(scratch);
+    cw_ringing_sums out;
+    double *samples, bound = 0;
+    CW_ALLOCATE(&scratch, samples, pair * length, error);
+    CW_ALLOCATE(&scratch, out.sums, pair * count, error);
+    CW_ALLOCATE(&scratch, out.errors, pair * count, error);
+    CW_ALLOCATE(&scratch, out.sharp, count, error);
+    for (size_t n = 0; n < pair * length; n++)
+        samples[n] = cw_waveform_at(wave->waveforms[n / length], 0, time_of(record, n % length) - wave->lag);
+    if (samples[0] != 0)
+        analysis->start = fmax(analysis->start, fabs(samples[0]) / cw_largest(length, samples));
+    analysis->unfinished = analysis->unfinished || is_unfinished(analysis, wave);
+    CW_TRY(transform(analysis, pair, samples, 0, &out, error));
+    for (size_t n = 0; n < length; n++) bound += fabs(samples[n]);
+    for (size_t k = 0; k < count; k++) {
+        size_t at = k * record->wave_count + index;
+        double complex *signals = analysis->amplitudes.signals[at];
+        double complex earlier = cexp(-I * analysis->omega[k] * wave->lag);
+        signals[0] = out.sums[k] * earlier;
+        signals[1] = pair == 2 ? out.sums[count + k] * earlier : I * signals[0];
+        if (out.errors[k] > 0) analysis->amplitudes.errors[at] = out.errors[k] / cabs(out.sums[k]);
+        if (index == 0) analysis->shares[k] = bound > 0 ? fmin(cabs(out.sums[k]) / bound, 1) : 0;
+    }
+    return CW_OK;
+}
+
+/* The Fourier sum that stands for unit amplitude. For a single plane wave it has the size of E and the phase
+ * of the signal at the origin; for other waves it is that of the signal itself. */
+static double complex unit_sum(const cw_analysis *analysis, const double complex signals[2], double omega) {
+    const cw_record *record = analysis->record;
+    const cw_plane_wave *plane = record->plane;
+    if (!record->waves[0].waveforms[0]) return cexp(-I * omega * time_of(record, 0)) / record->times.interval;
+    if (!plane) return signals[0];
+    double size = 0;
+    for (int i = 0; i < 3; i++)
+        size = hypot(size, cabs(plane->amplitude[i] + signals[1] / signals[0] * plane->quadrature[i]));
+    return signals[0] * size * cexp(I * omega * plane->delay);
+}
+
+static void normalize(cw_analysis *analysis, size_t k) {
+    const cw_record *record = analysis->record;
+    const cw_info *info = &record->fields->info;
+    double omega = analysis->omega[k], *errors = analysis->amplitudes.errors + k * record->wave_count;
+    double complex(*signals)[2] = analysis->amplitudes.signals + k * record->wave_count;
+    if (omega > info->omega_max) analysis->shares[k] = 0;
+    double complex unit =
+        analysis->shares[k] > info->tolerance ? unit_sum(analysis, signals[0], omega) : CMPLX(NAN, NAN);
+    analysis->scales[k] = 1 / unit;
+    analysis->scale_errors[k] = errors[0];
+    analysis->amplitudes.unit[k] = unit * record->times.interval * cexp(I * omega * time_of(record, 0));
+    for (size_t i = 0; i < record->wave_count; i++) {
+        signals[i][0] /= unit;
+        signals[i][1] /= unit;
+        errors[i] = i == 0 ? 0 : errors[i] + analysis->scale_errors[k];
+    }
+}
+
+cw_status cw_analysis_new(const cw_record *record, size_t length, size_t count, const double *omega,
+                          cw_pool *pool, cw_analysis *analysis, cw_error *error) {
+    *analysis = (cw_analysis){record, length, omega, .amplitudes.wave_count = record->wave_count};
+    CW_TRY(cw_angles_new(count, omega, record->times.interval, pool, &analysis->angles, error));
+    CW_ALLOCATE(pool, analysis->amplitudes.signals, count * record->wave_count + 1, error);
+    CW_ALLOCATE(pool, analysis->amplitudes.errors, count * record->wave_count + 1, error);
+    CW_ALLOCATE(pool, analysis->amplitudes.unit, count, error);
+    CW_ALLOCATE(pool, analysis->shares, count, error);
+    CW_ALLOCATE(pool, analysis->scales, count, error);
+    CW_ALLOCATE(pool, analysis->scale_errors, count, error);
+    CW_ALLOCATE(pool, analysis->limitations, count, error);
+    for (size_t k = 0; k < count; k++) analysis->shares[k] = 1;
+    /* Of a wave without a signal, only the solver knows whether it is over. */
+    bool stopped_early = length < record->times.length && time_of(record, length) < record->quiet;
+    for (size_t i = 0; i < record->wave_count; i++) {
+        if (record->waves[i].waveforms[0])
+            CW_TRY(sum_signals(analysis, i, error));
+        else
+            analysis->unfinished = analysis->unfinished || stopped_early;
+    }
+    for (size_t k = 0; k < count; k++) normalize(analysis, k);
+    return CW_OK;
+}
+
+/* ---- Channels ---- */
 
 typedef struct {
     const cw_analysis *analysis;
-    size_t first, group_size;
-    cw_spectra *sums;
+    const cw_tap *tap;
+    cw_channel_spectra *spectra;
+    bool *sharp;            /* [group][frequency] */
+    double *peaks, *starts; /* by group: the largest sample, and the largest first one */
 } summing;
 
 static cw_status sum_group(void *context, size_t group, int thread, cw_error *error) {
     (void)thread;
     const summing *job = context;
-    const cw_record *record = job->analysis->record;
-    size_t length = record->length, count = record->frequencies.count, first = group * job->group_size;
+    const cw_tap *tap = job->tap;
+    size_t length = job->analysis->length, count = job->analysis->angles.count;
+    size_t first = tap->edges[group], channels = tap->edges[group + 1] - first;
     CW_SCRATCH(scratch);
     double *samples;
-    CW_ALLOCATE(&scratch, samples, job->group_size * length, error);
-    for (size_t i = 0; i < job->group_size; i++) gather(record, job->first + first + i, samples + i * length);
-    double driven = (record->quiet - cw_record_time(record, 0)) / record->interval;
-    /* Where the end of the drive is unknown, the later half of the record stands for the free ringing. */
-    if (isinf(record->quiet)) driven = (double)length / 2;
-    cw_ringing ringing = {.channel_count = job->group_size,
-                          .length = length,
-                          .samples = samples,
-                          .free_from = (size_t)fmax(0, fmin(driven, (double)length)),
-                          .negligible =
-                              record->info.tolerance / 100 * cw_largest(job->group_size * length, samples)};
-    return cw_ringing_transform(&ringing, count, job->analysis->turns,
-                                job->sums->values[CW_BEST] + first * count,
-                                job->sums->values[CW_CHECK] + first * count, error);
+    CW_ALLOCATE(&scratch, samples, channels * length, error);
+    for (size_t i = 0; i < channels; i++) {
+        tap->series(tap, first + i, length, samples + i * length);
+        job->starts[group] = fmax(job->starts[group], fabs(samples[i * length]));
+    }
+    job->peaks[group] = cw_largest(channels * length, samples);
+    const cw_ringing_sums out = {job->spectra->values + first * count, job->spectra->errors + first * count,
+                                 job->sharp + group * count};
+    return transform(job->analysis, channels, samples, tap->remaining(tap, group), &out, error);
 }
 
-static cw_status sum_groups(const cw_analysis *analysis, size_t first, size_t group_count, size_t group_size,
-                            cw_pool *pool, cw_spectra *sums, cw_error *error) {
-    const cw_record *record = analysis->record;
-    for (int version = 0; version < CW_VERSIONS; version++)
-        CW_ALLOCATE(pool, sums->values[version], group_count * group_size * record->frequencies.count, error);
-    summing job = {analysis, first, group_size, sums};
-    return cw_parallel(record->info.threads, group_count, sum_group, &job, error);
+/* Scales the sums at one frequency, adds the simulation's share to their errors, and notes which error is the
+ * largest. Without a signal the share of a frequency is unknown, and the group's peak sets the noise. */
+static void finish_frequency(cw_analysis *analysis, const summing *job, size_t k) {
+    const cw_tap *tap = job->tap;
+    size_t count = analysis->angles.count;
+    double noise = CW_SPECTRUM_NOISE * analysis->record->fields->info.tolerance / analysis->shares[k];
+    double scale = cabs(analysis->scales[k]), largest[CW_LIMITATIONS] = {0};
+    for (size_t group = 0; group < tap->group_count; group++) {
+        cw_limitation kind = job->sharp[group * count + k] ? CW_LIMITED_BY_RESONANCE : CW_LIMITED_BY_RUN;
+        double least = analysis->record->waves[0].waveforms[0] ? 0 : 10 * job->peaks[group];
+        for (size_t i = tap->edges[group] * count + k; i < tap->edges[group + 1] * count; i += count) {
+            double size = cabs(job->spectra->values[i]), simulated = noise * (size + least);
+            double recorded = job->spectra->errors[i] + size * analysis->scale_errors[k];
+            largest[kind] = fmax(largest[kind], recorded);
+            largest[CW_LIMITED_BY_TOLERANCE] = fmax(largest[CW_LIMITED_BY_TOLERANCE], simulated);
+            job->spectra->values[i] *= analysis->scales[k];
+            job->spectra->errors[i] = (recorded + simulated) * scale;
+        }
+    }
+    for (cw_limitation kind = CW_LIMITED_BY_RUN; kind < CW_LIMITATIONS; kind++)
+        if (largest[kind] > largest[analysis->limitations[k]]) analysis->limitations[k] = kind;
 }
 
-static void apply_scale(const cw_analysis *analysis, size_t channel_count, cw_spectra *sums) {
-    size_t count = analysis->record->frequencies.count;
-    for (int version = 0; version < CW_VERSIONS; version++)
-        for (size_t i = 0; i < channel_count * count; i++)
-            sums->values[version][i] *= analysis->scale.values[version][i % count];
+/* The mesh moves a resonance by the square of its error in the field. */
+static double drift_of(const cw_analysis *analysis, const cw_tap *tap, size_t k) {
+    const cw_info *info = &analysis->record->fields->info;
+    double omega = analysis->omega[k], noise = CW_SPECTRUM_NOISE * info->tolerance / analysis->shares[k];
+    return tap->drift(tap, omega) + CW_RESONANCE_NOISE * info->tolerance / info->duration +
+           omega * noise * noise;
 }
 
-cw_status cw_analysis_spectra(const cw_analysis *analysis, size_t first, size_t group_count,
-                              size_t group_size, cw_pool *pool, cw_spectra *spectra, cw_error *error) {
-    CW_TRY(sum_groups(analysis, first, group_count, group_size, pool, spectra, error));
-    apply_scale(analysis, group_count * group_size, spectra);
+cw_status cw_analysis_spectra(cw_analysis *analysis, const cw_tap *tap, cw_pool *pool,
+                              cw_channel_spectra *spectra, cw_error *error) {
+    const cw_fields *fields = analysis->record->fields;
+    size_t count = analysis->angles.count, groups = tap->group_count;
+    summing job = {analysis, tap, .spectra = spectra};
+    double *drifts;
+    CW_ALLOCATE(pool, spectra->values, tap->edges[groups] * count, error);
+    CW_ALLOCATE(pool, spectra->errors, tap->edges[groups] * count, error);
+    CW_ALLOCATE(pool, job.sharp, groups * count, error);
+    CW_ALLOCATE(pool, job.peaks, groups, error);
+    CW_ALLOCATE(pool, job.starts, groups, error);
+    CW_ALLOCATE(pool, drifts, count, error);
+    for (size_t k = 0; k < count; k++)
+        drifts[k] = drift_of(analysis, tap, k) * analysis->record->times.interval;
+    analysis->angles.drifts = drifts;
+    CW_TRY(cw_parallel(fields->info.threads, groups, sum_group, &job, error));
+    for (size_t k = 0; k < count; k++) finish_frequency(analysis, &job, k);
+    double start = cw_largest(groups, job.starts);
+    if (start > fields->info.tolerance * fields->info.peak)
+        analysis->start = fmax(analysis->start, start / cw_largest(groups, job.peaks));
     return CW_OK;
-}
-
-/* The Fourier sum that stands for unit amplitude. For a single plane wave it has the size of E and the phase
- * of the signal at the centre; for other waves it is that of the signal itself. */
-static double complex unit_sum(const cw_analysis *analysis, int version, size_t k) {
-    const cw_record *record = analysis->record;
-    const double complex *sums = analysis->signals.values[version];
-    double omega = record->frequencies.omega[k];
-    if (!record->signals[0].waveform) return cexp(-I * omega * cw_record_time(record, 0)) / record->interval;
-    if (!record->single_plane) return sums[k] * cexp(-I * omega * record->signals[0].lag);
-    double complex ratio = sums[(record->signal_count - 1) * record->frequencies.count + k] / sums[k];
-    double size = 0;
-    for (int i = 0; i < 3; i++)
-        size = hypot(size, cabs(record->amplitude[i] + ratio * record->quadrature[i]));
-    return sums[k] * size;
-}
-
-/* No Fourier sum of a signal exceeds the sum of its magnitudes, and errors scale with that. */
-static cw_status find_shares(cw_analysis *analysis, cw_error *error) {
-    const cw_record *record = analysis->record;
-    CW_SCRATCH(scratch);
-    double *signal, bound = 0;
-    CW_ALLOCATE(&scratch, signal, record->length, error);
-    gather(record, record->source.channel_count, signal);
-    for (size_t n = 0; n < record->length; n++) bound += fabs(signal[n]);
-    for (size_t k = 0; k < record->frequencies.count; k++) {
-        double share = 1;
-        if (record->signals[0].waveform)
-            share = bound > 0 ? cabs(analysis->signals.values[CW_BEST][k]) / bound : 0;
-        analysis->shares[k] = record->frequencies.omega[k] <= record->info.omega_max ? fmin(share, 1) : 0;
-    }
-    return CW_OK;
-}
-
-cw_status cw_analysis_new(const cw_record *record, cw_pool *pool, cw_analysis *analysis, cw_error *error) {
-    size_t count = record->frequencies.count;
-    const double *omega = record->frequencies.omega;
-    *analysis = (cw_analysis){.record = record};
-    CW_ALLOCATE(pool, analysis->turns, count, error);
-    CW_ALLOCATE(pool, analysis->shares, count, error);
-    for (size_t k = 0; k < count; k++) analysis->turns[k] = cexp(I * omega[k] * record->interval);
-    size_t signals = record->signal_count;
-    CW_TRY(sum_groups(analysis, record->source.channel_count, signals, 1, pool, &analysis->signals, error));
-    CW_TRY(find_shares(analysis, error));
-    for (int version = 0; version < CW_VERSIONS; version++) {
-        CW_ALLOCATE(pool, analysis->scale.values[version], count, error);
-        for (size_t k = 0; k < count; k++)
-            analysis->scale.values[version][k] = analysis->shares[k] > record->info.tolerance
-                                                     ? 1 / unit_sum(analysis, version, k)
-                                                     : CMPLX(NAN, NAN);
-    }
-    apply_scale(analysis, signals, &analysis->signals);
-    return CW_OK;
-}
-
-/* Below this share, the simulation's own error, a tenth of its tolerance at most, may exceed the monitor's.
- */
-static double least_share(const cw_record *record) {
-    return fmin(record->info.tolerance / 10 / record->frequencies.tolerance, 0.1);
-}
-
-bool cw_analysis_in_band(const cw_analysis *analysis, size_t k) {
-    return analysis->shares[k] >= least_share(analysis->record);
-}
-
-static void warn_of_band(const cw_analysis *analysis, const cw_observer *observer) {
-    const cw_frequencies *frequencies = &analysis->record->frequencies;
-    size_t outside = 0, worst = 0;
-    for (size_t k = 0; k < frequencies->count; k++) {
-        outside += !cw_analysis_in_band(analysis, k);
-        if (analysis->shares[k] < analysis->shares[worst]) worst = k;
-    }
-    if (outside == 0) return;
-    bool lost = analysis->shares[worst] <= analysis->record->info.tolerance;
-    cw_warn(
-        observer,
-        "%zu of %zu frequencies lie outside the pulse's band: at omega = %g it has %.1g of its amplitude, so "
-        "the result there is %s; centre the pulse on the frequencies, or shorten it",
-        outside, frequencies->count, frequencies->omega[worst], analysis->shares[worst],
-        lost ? "NaN" : "less accurate");
-}
-
-/* Whether these channels were already well above their noise at the first sample. */
-static bool begins_suddenly(const cw_record *record, size_t first, size_t count, double noise,
-                            double fraction) {
-    double head = 0, peak = 0;
-    for (size_t n = 0; n < record->length; n++) {
-        peak = fmax(peak, cw_largest(count, record->rows[n] + first));
-        if (n == 0) head = peak;
-    }
-    return head > noise && head > fraction * peak;
-}
-
-static void warn_of_start(const cw_analysis *analysis, const cw_observer *observer) {
-    const cw_record *record = analysis->record;
-    double share = 1;
-    for (size_t k = 0; k < record->frequencies.count; k++) share = fmin(share, analysis->shares[k]);
-    double fraction = record->frequencies.tolerance * fmax(share, least_share(record));
-    bool sudden = begins_suddenly(record, 0, record->source.channel_count,
-                                  record->info.tolerance * record->info.peak, fraction);
-    for (size_t i = 0; i < record->signal_count; i++)
-        sudden = sudden || begins_suddenly(record, record->source.channel_count + i, 1, 0, fraction);
-    if (sudden)
-        cw_warn(observer,
-                "the spectrum is inaccurate, because the field that it measures jumps at t = 0; delay the "
-                "wave, or measure where the initial field is zero");
-}
-
-/* Raises `worst` to a result's largest relative error within the band, and notes that frequency. */
-static void find_worst(const cw_analysis *analysis, cw_estimate result, double *worst, double *where) {
-    const cw_frequencies *frequencies = &analysis->record->frequencies;
-    double least_size = 0;
-    for (size_t k = 0; k < frequencies->count; k++)
-        if (cw_analysis_in_band(analysis, k)) least_size = fmax(least_size, result.least * result.sizes[k]);
-    for (size_t k = 0; k < frequencies->count; k++) {
-        double size = fmax(result.sizes[k], least_size);
-        if (!cw_analysis_in_band(analysis, k) || result.errors[k] <= *worst * size) continue;
-        *worst = isnan(result.errors[k]) ? INFINITY : result.errors[k] / size;
-        *where = frequencies->omega[k];
-    }
-}
-
-static void warn_of_end(const cw_analysis *analysis, size_t count, const cw_estimate *estimates, double end,
-                        const cw_observer *observer) {
-    double tolerance = analysis->record->frequencies.tolerance, worst = 0, where = 0;
-    for (size_t i = 0; i < count; i++) find_worst(analysis, estimates[i], &worst, &where);
-    if (worst > tolerance)
-        cw_warn(
-            observer,
-            "the run was too short for this spectrum: the fields still ring at t = %.4g, and at omega = %g "
-            "the relative error may be %.2g; run longer ('duration'), or raise the monitor's 'tolerance' "
-            "from %g",
-            end, where, worst, tolerance);
-}
-
-/* Whether a pulse has not yet fallen to a hundredth of its peak at the record's end. */
-static bool is_unfinished(const cw_record *record) {
-    double peak = 0, tail = 0;
-    for (size_t n = 0; n < record->length; n++) {
-        double size = fabs(record->rows[n][record->source.channel_count]);
-        peak = fmax(peak, size);
-        if (n + TAIL_SAMPLES >= record->length) tail = fmax(tail, size);
-    }
-    return peak == 0 || (!record->steady && tail > peak / 100);
-}
-
-/* The error estimate sees only the fields so far, and so not a wave that is still to come. */
-static bool ended_before_a_wave(const cw_record *record) {
-    bool has_signal = record->signals[0].waveform != NULL;
-    if (record->length == 0 || (has_signal && is_unfinished(record))) return true;
-    if (has_signal && record->signal_count == 2) return false;
-    bool stopped_early = record->length < record->capacity;
-    return stopped_early && cw_record_time(record, record->length) < record->quiet;
-}
-
-void cw_analysis_warn(const cw_analysis *analysis, size_t count, const cw_estimate *estimates,
-                      const cw_observer *observer) {
-    const cw_record *record = analysis->record;
-    double end = cw_record_time(record, record->length - (record->length > 0));
-    if (ended_before_a_wave(record)) {
-        cw_warn(observer,
-                "the run was too short for a spectrum: it ended at t = %g, before the wave had passed", end);
-        return;
-    }
-    if (record->real_part)
-        cw_warn(observer, "with plasma = \"complex\" this is the spectrum of the fields' real part, which is "
-                          "not what cw.mie gives; leave 'plasma' out to compare them");
-    warn_of_band(analysis, observer);
-    warn_of_start(analysis, observer);
-    warn_of_end(analysis, count, estimates, end, observer);
 }

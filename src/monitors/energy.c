@@ -1,230 +1,253 @@
-/* The energy between two radii: Gauss rules in radius over the products of monitors/sphere.h. */
+/* The energy in a shell: Gauss rules in radius over the integrals of monitors/spheres.h. A body off the
+ * shell's centre is integrated about its own, and the space round it by monitors/between.c. */
 #include "monitors/energy.h"
 
-#include "monitors/sphere.h"
+#include "fields/measures.h"
+#include "monitors/spheres.h"
+#include "monitors/tuning.h"
 #include "numerics/quadrature.h"
+#include "numerics/sort.h"
+#include "numerics/vector.h"
 
-#include <cblas.h>
-#include <math.h>
+#include <string.h>
 
-enum { MAX_BISECTIONS = 10 };
+enum { MAX_BISECTIONS = 10, MAX_NODES = 64, MAX_PIECES = 100000 };
 
 typedef struct {
     cw_spheres spheres;
-    bool stepped_only;
-    int count; /* Gauss nodes: exact for r^2 times the square of an element's polynomial */
-    double nodes[CW_MAX_SPHERES], weights[CW_MAX_SPHERES];
-    double
-        *amplitudes[2]; /* of E and H, or of an oscillator and its rate: [mode][node][radial, tangential] */
+    const cw_region *region; /* whose medium counts */
+    int count;               /* Gauss nodes */
+    double nodes[MAX_NODES], weights[MAX_NODES];
 } integrator;
 
-/* A range of radii within one element, with the rule's nodes and weights (r^2 dr) on it. */
-typedef struct {
-    size_t element;
-    const cw_layer *layer;
-    double radii[CW_MAX_SPHERES], volumes[CW_MAX_SPHERES];
-} span;
-
-static cw_coefficient coefficient_of(cw_field field, bool radial) {
-    if (field == CW_FIELD_E) return radial ? CW_EPS_RADIAL : CW_EPS_TANGENTIAL;
-    return radial ? CW_MU_RADIAL : CW_MU_TANGENTIAL;
+double cw_scene_radius(const cw_fields *fields) {
+    return isfinite(fields->radius) ? fields->radius
+           : fields->reach > 0      ? fields->reach
+                                    : cw_fields_extent(fields);
 }
 
-/* The integral over all directions of the square of the radial or the tangential part at one node. */
-static double square(const integrator *self, const double *amplitudes, int node, cw_field field, bool radial,
-                     bool closed) {
-    cw_sphere_component part = {field, CW_ON_Y, amplitudes + 2 * node, 2 * (size_t)self->count, closed};
-    if (radial) return cw_spheres_product(&self->spheres, part, part);
-    part.kind = CW_ON_PSI;
-    double sum = cw_spheres_product(&self->spheres, part, part);
-    part.kind = CW_ON_PHI;
-    return sum + cw_spheres_product(&self->spheres, part, part);
-}
-
-static double field_density(const integrator *self, const span *range, int node, cw_field field,
-                            bool closed) {
-    double density = 0;
-    for (int radial = 0; radial < 2; radial++) {
-        cw_dispersion medium;
-        cw_layer_dispersion(range->layer, coefficient_of(field, radial), range->radii[node], &medium);
-        density +=
-            medium.high_frequency * square(self, self->amplitudes[field], node, field, radial, closed) / 2;
-    }
-    return fmax(density, 0);
-}
-
-static void read_oscillators(integrator *self, const span *range, cw_field field, bool radial, int term) {
-    const cw_expansion *expansion = self->spheres.expansion;
-    int nodes = expansion->mesh->node_count;
-    double bases[CW_MAX_SPHERES][CW_MAX_NODES], profiles[2][CW_MAX_NODES];
-    for (int i = 0; i < self->count; i++)
-        cw_mesh_basis(expansion->mesh, range->element, range->radii[i], bases[i]);
-    for (size_t mode = 0; mode < expansion->mode_count; mode++) {
-        bool driven = cw_simulation_oscillator(self->spheres.simulation, mode, range->element,
-                                               coefficient_of(field, radial), term, profiles[0], profiles[1]);
-        for (int i = 0; i < self->count; i++) {
-            size_t at = 2 * (mode * (size_t)self->count + (size_t)i) + !radial;
-            for (int k = 0; k < 2; k++)
-                self->amplitudes[k][at] = driven ? cblas_ddot(nodes, bases[i], 1, profiles[k], 1) : 0;
-        }
+/* The radial and the tangential permittivity and permeability. */
+static void medium_at(const integrator *self, double r, double values[2][2]) {
+    const cw_fields *fields = self->spheres.fields;
+    const double *center = self->spheres.center, point[3] = {center[0], center[1], center[2] + r};
+    for (cw_field field = CW_FIELD_E; field <= CW_FIELD_H; field++) {
+        double probe[3] = {1, 0, 1};
+        cw_region_weigh(fields, self->region, field, point, probe);
+        values[field][0] = probe[2] * probe[2];
+        values[field][1] = probe[0] * probe[0];
     }
 }
 
-/* The work done on an oscillator, less its loss: strength (p'^2 + stiffness p^2) / 2 for order 2, and
- * strength damping p^2 / 2 for order 1. */
-static double stored_energy(integrator *self, const span *range, cw_field field, bool radial) {
-    cw_coefficient coefficient = coefficient_of(field, radial);
-    cw_dispersion medium;
-    cw_layer_dispersion(range->layer, coefficient, range->radii[0], &medium);
-    double energy = 0;
-    for (int term = 0; term < medium.term_count; term++) {
-        read_oscillators(self, range, field, radial, term);
-        for (int i = 0; i < self->count; i++) {
-            cw_layer_dispersion(range->layer, coefficient, range->radii[i], &medium);
-            cw_term pole = medium.terms[term];
-            double spring = pole.order == 2 ? pole.stiffness : pole.damping;
-            energy += range->volumes[i] * creal(pole.strength) / 2 *
-                      (spring * square(self, self->amplitudes[0], i, field, radial, false) +
-                       square(self, self->amplitudes[1], i, field, radial, false));
-        }
-    }
-    return energy;
-}
-
-static bool is_closed(const integrator *self, size_t element) {
-    return !self->stepped_only && cw_has_closed_form(self->spheres.expansion, self->spheres.part, element);
-}
-
-static cw_status integrate(integrator *self, size_t element, double inner, double outer, cw_energy *energy,
+static cw_status integrate(integrator *self, double inner, double outer, double energies[2],
                            cw_error *error) {
-    span range = {.element = element, .layer = self->spheres.expansion->mesh->layers[element]};
-    for (int i = 0; i < self->count; i++) {
-        range.radii[i] = inner + (outer - inner) * (1 + self->nodes[i]) / 2;
-        range.volumes[i] = self->weights[i] * (outer - inner) / 2 * range.radii[i] * range.radii[i];
+    energies[0] = energies[1] = 0;
+    for (int first = 0; first < self->count; first += CW_RADII) {
+        int count = self->count - first < CW_RADII ? self->count - first : CW_RADII;
+        double radii[CW_RADII], medium[2][2];
+        cw_sphere_integrals found[CW_RADII];
+        for (int i = 0; i < count; i++) radii[i] = inner + (outer - inner) * (1 + self->nodes[first + i]) / 2;
+        CW_TRY(cw_spheres_integrate(&self->spheres, count, radii, found, error));
+        for (int i = 0; i < count; i++) {
+            double volume = self->weights[first + i] * (outer - inner) / 2 * radii[i] * radii[i];
+            medium_at(self, radii[i], medium);
+            for (int k = 0; k < 2; k++)
+                energies[k] +=
+                    volume / 2 *
+                    fmax(0, medium[k][0] * found[i].squares[k][0] + medium[k][1] * found[i].squares[k][1]);
+        }
     }
-    for (cw_field field = CW_FIELD_E; field <= CW_FIELD_H; field++)
-        cw_modes_at(self->spheres.simulation, field, element, (size_t)self->count, range.radii,
-                    self->amplitudes[field]);
-    bool closed = is_closed(self, element);
-    *energy = (cw_energy){0};
-    for (int i = 0; i < self->count; i++) {
-        if (closed) CW_TRY(cw_spheres_expand(&self->spheres, element, range.radii[i], error));
-        energy->electric += range.volumes[i] * field_density(self, &range, i, CW_FIELD_E, closed);
-        energy->magnetic += range.volumes[i] * field_density(self, &range, i, CW_FIELD_H, closed);
-    }
-    for (cw_field field = CW_FIELD_E; field <= CW_FIELD_H && range.layer->dispersive; field++)
-        energy->stored +=
-            stored_energy(self, &range, field, true) + stored_energy(self, &range, field, false);
     return CW_OK;
 }
 
-static double whole(cw_energy energy) {
-    return energy.electric + energy.magnetic + energy.stored;
-}
-
-static void add(cw_energy *sum, cw_energy energy) {
-    sum->electric += energy.electric;
-    sum->magnetic += energy.magnetic;
-    sum->stored += energy.stored;
-}
-
-/* The mesh resolves the stepped field, but not the closed form of a dipole nearby. So halve the range until
- * the halves agree with the `rough` value of both together. */
+/* A dipole or a body nearby makes the field vary faster than the wavelength. So halve the range until the
+ * halves agree with the `coarse` value of both together. */
 // NOLINTNEXTLINE(misc-no-recursion): at most MAX_BISECTIONS deep
-static cw_status refine(integrator *self, size_t element, double inner, double outer, double rough, int depth,
-                        cw_energy *sum, cw_error *error) {
-    double edges[3] = {inner, (inner + outer) / 2, outer};
-    cw_energy halves[2];
-    for (int i = 0; i < 2; i++) CW_TRY(integrate(self, element, edges[i], edges[i + 1], &halves[i], error));
-    cw_info info = cw_simulation_info(self->spheres.simulation);
-    double fine = whole(halves[0]) + whole(halves[1]), noise = info.tolerance * info.peak;
-    bool agree = fabs(fine - rough) <= info.tolerance * fine + noise * noise * pow(info.radius, 3);
+static cw_status refine(integrator *self, double inner, double outer, double coarse, int depth,
+                        double sums[2], cw_error *error) {
+    const cw_fields *fields = self->spheres.fields;
+    double edges[3] = {inner, (inner + outer) / 2, outer}, halves[2][2];
+    for (int i = 0; i < 2; i++) CW_TRY(integrate(self, edges[i], edges[i + 1], halves[i], error));
+    double fine = halves[0][0] + halves[0][1] + halves[1][0] + halves[1][1];
+    double noise = pow(fields->info.tolerance * fields->info.peak, 2) * pow(cw_scene_radius(fields), 3);
+    bool agree = fabs(fine - coarse) <= fields->info.tolerance * fine + noise;
     if (!agree && depth == MAX_BISECTIONS)
-        return CW_FAIL(error, CW_INVALID,
-                       "the energy near the radius %g is infinite, as at a dipole; choose other radii or "
-                       "leave the dipole out with 'part'",
-                       inner);
+        return CW_FAIL(
+            error, CW_INVALID,
+            "the energy near the radius %g is infinite, as at a dipole; choose other radii or leave "
+            "the dipole out with 'part'",
+            inner);
     for (int i = 0; i < 2; i++) {
-        if (agree)
-            add(sum, halves[i]);
-        else
-            CW_TRY(refine(self, element, edges[i], edges[i + 1], whole(halves[i]), depth + 1, sum, error));
+        if (!agree)
+            CW_TRY(refine(self, edges[i], edges[i + 1], halves[i][0] + halves[i][1], depth + 1, sums, error));
+        for (int k = 0; agree && k < 2; k++) sums[k] += halves[i][k];
     }
     return CW_OK;
 }
 
-static bool holds_dipole(const cw_expansion *expansion, size_t element) {
-    double r = expansion->mesh->edges[element + 1];
-    for (size_t i = 0; i < expansion->excitation_count; i++) {
-        const cw_excitation *source = expansion->excitations[i];
-        bool at_home = source->incident || (source->scattered_inner < r && r <= source->scattered_outer);
-        if (at_home && source->wave && source->wave->kind == CW_WAVE_DIPOLE) return true;
+/* Adds a range of radii within one region, panel by panel of its sum about the centre. Where the profiles are
+ * no polynomials, a piece spans a few radians and at most doubles the radius. */
+static cw_status sweep(integrator *self, const cw_multipole_sum *sum, double inner, double outer,
+                       bool singular, double sums[2], cw_error *error) {
+    const cw_fields *fields = self->spheres.fields;
+    int count = sum && sum->polynomial_order > 0 ? sum->polynomial_order + 2 : CW_RADII;
+    if (count != self->count) cw_gauss(self->count = count, self->nodes, self->weights);
+    double medium[2][2];
+    medium_at(self, outer, medium);
+    double longest = CW_ENERGY_RADIANS / (fields->info.omega_max * sqrt(medium[0][1] * medium[1][1]));
+    for (double low = inner, high; low < outer; low = high) {
+        double edge =
+            sum ? sum->edges[cw_interval_of(sum->edges, sum->panel_count, nextafter(low, INFINITY)) + 1]
+                : INFINITY;
+        high = edge > low ? fmin(outer, edge) : outer;
+        if (!sum || sum->polynomial_order == 0 || isinf(edge)) {
+            if ((high - low) / longest > MAX_PIECES)
+                return CW_FAIL(error, CW_LIMIT, "'outer' (%g) is more than the limit of %d wavelengths",
+                               outer, MAX_PIECES);
+            high = fmin(high, low + (low > 0 ? fmin(low, longest) : longest));
+        }
+        double energies[2];
+        CW_TRY(integrate(self, low, high, energies, error));
+        if (singular) CW_TRY(refine(self, low, high, energies[0] + energies[1], 0, sums, error));
+        for (int k = 0; !singular && k < 2; k++) sums[k] += energies[k];
     }
-    return false;
+    return CW_OK;
 }
 
-static cw_status integrate_all(integrator *self, cw_simulation *simulation, cw_part part, double inner,
-                               double outer, cw_energy *sum, cw_error *error) {
+static const cw_multipole_sum *sum_about(const cw_region *region, const double center[3]) {
+    for (size_t i = 0; i < region->sum_count; i++)
+        if (cw_center_distance(region->sums[i].center, center) == 0) return &region->sums[i];
+    return NULL;
+}
+
+/* The last region that holds all of a shell with no concentric edge in it. */
+static const cw_region *host_of(const cw_fields *fields, const cw_shell_volume *shell) {
+    const cw_region *region = fields->regions + fields->region_count - 1;
+    for (double r = (shell->inner + shell->outer) / 2; region > fields->regions; region--)
+        if (cw_center_distance(region->center, shell->center) == 0 && region->inner < r && r <= region->outer)
+            break;
+    return region;
+}
+
+/* The balls of the bodies that lie in a shell of one region. A body's regions follow those of its host. */
+static cw_status find_guests(const cw_fields *fields, const cw_region *host, const cw_shell_volume *shell,
+                             cw_shell_volume *guests, size_t *count, cw_error *error) {
+    *count = 0;
+    for (const cw_region *region = host + 1; region < fields->regions + fields->region_count; region++) {
+        double distance = cw_center_distance(region->center, shell->center), slack = 1e-12 * shell->outer;
+        if (distance == 0 || distance + region->outer <= shell->inner + slack ||
+            distance - region->outer >= shell->outer - slack)
+            continue;
+        if (distance + region->outer > shell->outer + slack ||
+            (shell->inner > 0 && distance - region->outer < shell->inner - slack))
+            return CW_FAIL(
+                error, CW_INVALID,
+                "'inner' or 'outer' cuts the body at (%g, %g, %g), which reaches from %.4g to %.4g "
+                "from the origin; choose radii that leave it whole",
+                region->center[0], region->center[1], region->center[2], fmax(0, distance - region->outer),
+                distance + region->outer);
+        cw_shell_volume *known = guests;
+        while (known < guests + *count && cw_center_distance(known->center, region->center) > 0 &&
+               cw_center_distance(known->center, region->center) + region->outer > known->outer * (1 + 1e-12))
+            known++;
+        if (known == guests + *count)
+            memcpy(guests[(*count)++].center, region->center, sizeof region->center);
+        known->outer = fmax(known->outer, region->outer);
+    }
+    return CW_OK;
+}
+
+static cw_status add_shell(cw_fields *fields, cw_part part, const cw_shell_volume *shell, double sums[2],
+                           cw_error *error);
+
+/* Adds a shell of one region, and the bodies in it. Well beyond those, spheres serve again. */
+// NOLINTNEXTLINE(misc-no-recursion): as deep as the bodies nest
+static cw_status add_region(integrator *self, cw_shell_volume shell, double sums[2], cw_error *error) {
+    cw_fields *fields = self->spheres.fields;
+    cw_part part = self->spheres.part;
     CW_SCRATCH(scratch);
-    CW_TRY(cw_spheres_new(simulation, part, &scratch, &self->spheres, error));
-    const cw_expansion *expansion = self->spheres.expansion;
-    const cw_mesh *mesh = expansion->mesh;
-    self->count = mesh->node_count + 1;
-    cw_gauss(self->count, self->nodes, self->weights);
-    for (int k = 0; k < 2; k++)
-        CW_ALLOCATE(&scratch, self->amplitudes[k], 2 * expansion->mode_count * (size_t)self->count, error);
-    *sum = (cw_energy){0};
-    bool incomplete = false;
-    for (size_t element = 0; element < mesh->element_count; element++) {
-        double low = fmax(inner, mesh->edges[element]), high = fmin(outer, mesh->edges[element + 1]);
-        if (low >= high || mesh->layers[element]->conductor) continue;
-        bool near_dipole = is_closed(self, element) && holds_dipole(expansion, element);
-        cw_energy energy;
-        CW_TRY(integrate(self, element, low, high, &energy, error));
-        incomplete = incomplete || (near_dipole && mesh->layers[element]->dispersive);
-        if (near_dipole)
-            CW_TRY(refine(self, element, low, high, whole(energy), 0, sum, error));
-        else
-            add(sum, energy);
+    cw_shell_volume *guests;
+    size_t count;
+    const cw_region *region = self->region = host_of(fields, &shell);
+    if (region->jumps)
+        return CW_FAIL(
+            error, CW_INVALID,
+            "the energy in a body of revolution is not known; cw.monitors.flux gives what has entered it");
+    CW_ALLOCATE(&scratch, guests, fields->region_count, error);
+    CW_TRY(find_guests(fields, region, &shell, guests, &count, error));
+    double outer = shell.outer, reach = 0;
+    for (size_t i = 0; i < count; i++) {
+        CW_TRY(add_shell(fields, part, &guests[i], sums, error));
+        reach = fmax(reach, cw_center_distance(guests[i].center, shell.center) + guests[i].outer);
     }
-    if (incomplete)
-        cw_warn(expansion->setting->observer,
-                "the energy leaves out what a dipole's direct field stores in the poles of its own layer; "
-                "for the "
-                "whole, put the dipole in a small non-dispersive layer, or use a current");
+    shell.outer = count == 0 ? shell.inner : outer > 2 * reach ? 1.5 * reach : outer;
+    if (count > 0) CW_TRY(cw_energy_between(fields, part, &shell, count, guests, sums, error));
+    const cw_multipole_sum *sum = sum_about(region, shell.center);
+    bool singular =
+        region->sum_count > (sum != NULL) || (fields->dipole_count > 0 && cw_region_has_direct(region, part));
+    return sweep(self, sum, shell.outer, outer, singular, sums, error);
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): as deep as the bodies nest
+static cw_status add_shell(cw_fields *fields, cw_part part, const cw_shell_volume *shell, double sums[2],
+                           cw_error *error) {
+    CW_SCRATCH(scratch);
+    integrator self = {.spheres = cw_spheres_about(fields, part, shell->center, &scratch)};
+    double *edges;
+    size_t count = 2;
+    CW_ALLOCATE(&scratch, edges, 2 * fields->region_count + 2, error);
+    edges[0] = shell->inner;
+    edges[1] = shell->outer;
+    for (size_t i = 0; i < 2 * fields->region_count; i++) {
+        const cw_region *region = &fields->regions[i / 2];
+        double edge = i % 2 ? region->outer : region->inner;
+        if (cw_center_distance(region->center, shell->center) == 0 && edge > shell->inner &&
+            edge < shell->outer)
+            edges[count++] = edge;
+    }
+    count = cw_sort_unique(edges, count);
+    for (size_t i = 0; i + 1 < count; i++) {
+        cw_shell_volume piece = *shell;
+        piece.inner = edges[i];
+        piece.outer = edges[i + 1];
+        CW_TRY(add_region(&self, piece, sums, error));
+    }
     return CW_OK;
 }
 
-cw_status cw_energy_within(cw_simulation *simulation, cw_part part, double inner, double outer,
-                           cw_energy *energy, cw_error *error) {
-    CW_TRY(cw_sphere_check_radius(simulation, "'inner'", &inner, error));
-    CW_TRY(cw_sphere_check_radius(simulation, "'outer'", &outer, error));
+cw_status cw_energy_within(cw_fields *fields, cw_part part, cw_energy_kind kind, double inner, double outer,
+                           double *energy, cw_error *error) {
+    CW_TRY(cw_check_radius(fields, "'inner'", &inner, error));
+    CW_TRY(cw_check_radius(fields, "'outer'", &outer, error));
     if (inner > outer)
         return CW_FAIL(error, CW_INVALID, "'inner' (%g) must not be above 'outer' (%g)", inner, outer);
-    integrator self = {0};
-    return integrate_all(&self, simulation, part, inner, outer, energy, error);
-}
-
-cw_status cw_energy_stepped(cw_simulation *simulation, double *energy, cw_error *error) {
-    integrator self = {.stepped_only = true};
-    cw_energy parts;
-    CW_TRY(integrate_all(&self, simulation, CW_PART_TOTAL, 0, INFINITY, &parts, error));
-    *energy = whole(parts);
+    double sums[CW_ENERGY_ALL] = {0};
+    if (kind >= CW_ENERGY_STORED && part != CW_PART_INCIDENT)
+        CW_TRY(fields->measures->stored_energy(fields, inner, outer, true, &sums[CW_ENERGY_STORED], error));
+    if (kind != CW_ENERGY_STORED)
+        CW_TRY(add_shell(fields, part, &(cw_shell_volume){{0}, inner, outer}, sums, error));
+    *energy = kind == CW_ENERGY_ALL ? sums[0] + sums[1] + sums[2] : sums[kind];
     return CW_OK;
 }
 
-/* An excitation's `end` holds on the body. A closed form then still has to cross the rest of the sphere. */
-double cw_quiet_time(const cw_simulation *simulation, double radius) {
-    const cw_expansion *expansion = cw_simulation_expansion(simulation);
-    const cw_setting *setting = expansion->setting;
-    double quiet = 0, index = sqrt(setting->body->background_eps * setting->body->background_mu);
-    for (size_t i = 0; i < expansion->excitation_count; i++) {
-        const cw_excitation *source = expansion->excitations[i];
-        if (!source->wave || source->peak == 0) continue; /* initial fields act at t = 0 only */
-        double end = source->end - source->idle;
-        if (end >= setting->duration) return INFINITY;
-        double path = source->wave->kind == CW_WAVE_DIPOLE ? 2 * radius : radius - setting->body->radius;
-        quiet = fmax(quiet, end + index * path);
-    }
-    return quiet;
+/* A sum that reaches to infinity counts up to where its last panel begins, or to twice its first radius. */
+cw_status cw_energy_left(cw_fields *fields, double *energy, cw_error *error) {
+    double sums[CW_ENERGY_ALL] = {0};
+    CW_TRY(fields->measures->stored_energy(fields, 0, INFINITY, false, &sums[CW_ENERGY_STORED], error));
+    for (const cw_region *region = fields->regions; region < fields->regions + fields->region_count; region++)
+        for (const cw_multipole_sum *sum = region->sums; sum < region->sums + region->sum_count; sum++) {
+            CW_SCRATCH(scratch);
+            integrator self = {.spheres = cw_spheres_about(fields, CW_PART_TOTAL, sum->center, &scratch),
+                               .region = region};
+            double inner = sum->edges[0], outer = sum->edges[sum->panel_count];
+            if (inner > 0) outer = fmin(outer, 2 * inner);
+            if (isinf(outer)) outer = sum->edges[sum->panel_count - 1];
+            if (sum == sum_about(region, region->center)) {
+                inner = fmax(inner, region->inner);
+                outer = fmin(outer, region->outer);
+            }
+            self.spheres.only = sum;
+            if (sum->mode_count > 0) CW_TRY(sweep(&self, sum, inner, outer, false, sums, error));
+        }
+    *energy = sums[0] + sums[1] + sums[2];
+    return CW_OK;
 }

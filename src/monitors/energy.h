@@ -1,23 +1,31 @@
-/* The energy between two radii. */
+/* The energy between two radii, at the current time. */
 #ifndef CW_MONITORS_ENERGY_H
 #define CW_MONITORS_ENERGY_H
 
-#include "base/error.h"
+#include "fields/regions.h"
 
+/* The integrals of eps E^2 / 2 and mu H^2 / 2, with the permittivity and permeability at infinite frequency,
+ * and the energy of the media's poles. */
+typedef enum { CW_ENERGY_ELECTRIC, CW_ENERGY_MAGNETIC, CW_ENERGY_STORED, CW_ENERGY_ALL } cw_energy_kind;
+
+/* The radii are about the origin. */
+cw_status cw_energy_within(cw_fields *fields, cw_part part, cw_energy_kind kind, double inner, double outer,
+                           double *energy, cw_error *error);
+
+/* The energy of the multipoles in and near the bodies, without the waves' direct fields. It is quick, and it
+ * decays as all the energy does once the waves have passed. */
+cw_status cw_energy_left(cw_fields *fields, double *energy, cw_error *error);
+
+/* The radius about the origin that stands for the scene: the ball's, or one that holds bodies and sources. */
+double cw_scene_radius(const cw_fields *fields);
+
+/* A ball, or with `inner` above 0 a spherical shell. */
 typedef struct {
-    double electric, magnetic; /* eps E^2 / 2 and mu H^2 / 2, with eps and mu at infinite frequency */
-    double stored;             /* in the oscillators of dispersive media */
-} cw_energy;
+    double center[3], inner, outer;
+} cw_shell_volume;
 
-/* At the current time. */
-cw_status cw_energy_within(cw_simulation *simulation, cw_part part, double inner, double outer,
-                           cw_energy *energy, cw_error *error);
-
-/* The energy in the ball of the field that the solver steps. It needs no closed form, so it is quick, and it
- * is all there is once the waves have passed. */
-cw_status cw_energy_stepped(cw_simulation *simulation, double *energy, cw_error *error);
-
-/* The time by which every wave has left a sphere and every source has stopped; INFINITY if one goes on. */
-double cw_quiet_time(const cw_simulation *simulation, double radius);
+/* Adds the electric and the magnetic energy in a shell of one uniform medium, less some balls within it. */
+cw_status cw_energy_between(cw_fields *fields, cw_part part, const cw_shell_volume *shell, size_t count,
+                            const cw_shell_volume *balls, double energies[2], cw_error *error);
 
 #endif

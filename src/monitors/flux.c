@@ -1,56 +1,64 @@
 /* The Poynting flux through a sphere, and its integral in time. */
 #include "monitors/flux.h"
 
-#include "monitors/sphere.h"
+#include "fields/measures.h"
+#include "monitors/spheres.h"
 #include "numerics/quadrature.h"
-
-#include <math.h>
+#include "numerics/vector.h"
 
 /* The readings that the polynomial on one interval passes through. */
 enum { STENCIL = 12 };
 
 struct cw_flux {
     cw_spheres spheres;
-    double radius;
-    size_t element;
-    double *amplitudes[2]; /* of E and H */
+    double radius, quiet;
 };
 
-cw_status cw_flux_new(cw_simulation *simulation, cw_part part, double radius, cw_pool *pool, cw_flux **flux,
+/* The least and the greatest distance of a surface from the origin. */
+static void find_distances(const cw_surface *surface, double *least, double *greatest) {
+    double distance = cw_norm(surface->center), along = cw_dot(surface->center, surface->axis);
+    double across = sqrt(fmax(0, distance * distance - along * along));
+    *least = surface->corner_count ? INFINITY : fabs(distance - surface->radius);
+    *greatest = surface->corner_count ? 0 : distance + surface->radius;
+    for (size_t i = 0; i < surface->corner_count; i++) {
+        *least = fmin(*least, hypot(surface->corners[i][0] - across, surface->corners[i][1] + along));
+        *greatest = fmax(*greatest, hypot(surface->corners[i][0] + across, surface->corners[i][1] + along));
+    }
+}
+
+cw_status cw_flux_new(cw_fields *fields, cw_part part, double radius, cw_pool *pool, cw_flux **flux,
                       cw_error *error) {
-    CW_TRY(cw_sphere_check_radius(simulation, "'radius'", &radius, error));
-    cw_flux *self;
-    CW_ALLOCATE(pool, self, 1, error);
-    CW_TRY(cw_spheres_new(simulation, part, pool, &self->spheres, error));
-    const cw_expansion *expansion = self->spheres.expansion;
-    for (int k = 0; k < 2; k++) CW_ALLOCATE(pool, self->amplitudes[k], 2 * expansion->mode_count, error);
-    self->radius = radius;
-    self->element = cw_mesh_element_at(expansion->mesh, radius);
-    *flux = self;
+    CW_TRY(cw_check_radius(fields, "'radius'", &radius, error));
+    for (const cw_surface *surface = fields->surfaces; surface < fields->surfaces + fields->surface_count;
+         surface++) {
+        double least, greatest;
+        find_distances(surface, &least, &greatest);
+        if (least < radius && radius < greatest)
+            return CW_FAIL(error, CW_INVALID,
+                           "the sphere of 'radius' %g about the origin cuts the body at (%g, %g, %g); choose "
+                           "one below %.4g or above %.4g",
+                           radius, surface->center[0], surface->center[1], surface->center[2], least,
+                           greatest);
+    }
+    CW_ALLOCATE(pool, *flux, 1, error);
+    **flux = (cw_flux){cw_spheres_about(fields, part, (const double[3]){0}, pool), radius,
+                       fields->measures->quiet_time(fields, radius)};
     return CW_OK;
 }
 
-/* (Phi x Psi) . r = |Psi|^2, so the flux is r^2 (E_phi H_psi - E_psi H_phi) times the harmonics' norms. */
 cw_status cw_flux_read(cw_flux *flux, double *power, cw_error *error) {
-    cw_spheres *spheres = &flux->spheres;
-    bool closed = cw_has_closed_form(spheres->expansion, spheres->part, flux->element);
-    if (closed) CW_TRY(cw_spheres_expand(spheres, flux->element, flux->radius, error));
-    cw_sphere_component psi[2], phi[2];
-    for (cw_field field = CW_FIELD_E; field <= CW_FIELD_H; field++) {
-        cw_modes_at(spheres->simulation, field, flux->element, 1, &flux->radius, flux->amplitudes[field]);
-        psi[field] = (cw_sphere_component){field, CW_ON_PSI, flux->amplitudes[field], 2, closed};
-        phi[field] = (cw_sphere_component){field, CW_ON_PHI, flux->amplitudes[field], 2, closed};
-    }
-    *power = flux->radius * flux->radius *
-             (cw_spheres_product(spheres, phi[CW_FIELD_E], psi[CW_FIELD_H]) -
-              cw_spheres_product(spheres, psi[CW_FIELD_E], phi[CW_FIELD_H]));
+    cw_sphere_integrals integrals;
+    /* Once the waves have left, a coarse grid shows that nothing of them remains. */
+    if (flux->spheres.fields->time >= flux->quiet) cw_spheres_coarsen(&flux->spheres);
+    CW_TRY(cw_spheres_integrate(&flux->spheres, 1, &flux->radius, &integrals, error));
+    *power = flux->radius * flux->radius * integrals.flux;
     return CW_OK;
 }
 
 /* The power reaches the frequency 2 omega_max, and the one-sided stencil at the end of the readings is wrong
  * by about (2 omega_max interval)^STENCIL / 200 of one interval's share. */
-double cw_flux_interval(const cw_simulation *simulation) {
-    cw_info info = cw_simulation_info(simulation);
+double cw_flux_interval(const cw_fields *fields) {
+    cw_info info = fields->info;
     double turn = pow(200 * info.tolerance, 1.0 / STENCIL);
     return fmin(turn / (2 * info.omega_max), info.duration / STENCIL);
 }

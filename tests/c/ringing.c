@@ -1,6 +1,8 @@
 /* The Fourier sums of records that are cut off while they ring, against geometric series. */
 #include "monitors/ringing.h"
 
+#include "monitors/tuning.h"
+
 #include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
@@ -22,8 +24,13 @@ static double uniform(uint64_t *seed) {
 /* Random resonances that lose from 1e-4 to 1e-1 of their amplitude in a sample. */
 static outcome transform_random(uint64_t seed, size_t length, double noise, double scale) {
     double samples[LENGTH] = {0}, peak = 0;
-    double complex turns[TURNS], exact[TURNS] = {0}, best[TURNS], check[TURNS];
-    for (int i = 0; i < TURNS; i++) turns[i] = cexp(I * 3.0 * (i + 0.5) / TURNS);
+    double omega[TURNS], errors[TURNS];
+    double complex turns[TURNS], exact[TURNS] = {0}, best[TURNS];
+    bool sharp[TURNS];
+    for (int i = 0; i < TURNS; i++) {
+        omega[i] = 3.0 * (i + 0.5) / TURNS;
+        turns[i] = cexp(I * omega[i]);
+    }
     for (int j = 0; j < POLES; j++) {
         double loss = pow(10, -1 - 3 * uniform(&seed));
         double complex pole = cexp(-loss + I * 3.0 * (j + uniform(&seed)) / POLES);
@@ -35,13 +42,17 @@ static outcome transform_random(uint64_t seed, size_t length, double noise, doub
     for (size_t n = 0; n < length; n++) samples[n] += scale * noise * (2 * uniform(&seed) - 1);
     cw_ringing ringing = {.channel_count = 1, .length = length, .samples = samples};
     cw_error error;
-    assert_int_equal(cw_ringing_transform(&ringing, TURNS, turns, best, check, &error), CW_OK);
+    CW_SCRATCH(scratch);
+    cw_angles angles;
+    assert_int_equal(cw_angles_new(TURNS, omega, 1, &scratch, &angles, &error), CW_OK);
+    assert_int_equal(cw_ringing_transform(&ringing, &angles, &(cw_ringing_sums){best, errors, sharp}, &error),
+                     CW_OK);
     outcome found = {0};
     for (int i = 0; i < TURNS; i++) peak = fmax(peak, cabs(best[i]));
     for (int i = 0; i < TURNS; i++) {
-        assert_true(isfinite(cabs(best[i])) && isfinite(cabs(check[i])));
+        assert_true(isfinite(cabs(best[i])) && isfinite(errors[i]));
         found.error = fmax(found.error, cabs(best[i] - exact[i]) / peak);
-        found.estimate = fmax(found.estimate, cabs(best[i] - check[i]) / peak);
+        found.estimate = fmax(found.estimate, errors[i] / CW_ERROR_MARGIN / peak);
     }
     return found;
 }
@@ -58,7 +69,7 @@ static void estimates_the_effect_of_noise(void **state) {
     (void)state;
     for (uint64_t seed = 1; seed <= 20; seed++) {
         outcome found = transform_random(seed, LENGTH, 1e-7, 1);
-        assert_true(found.error < 1e-5 && found.error < 10 * found.estimate);
+        assert_true(found.error < 1e-5 && found.error < CW_ERROR_MARGIN * found.estimate);
     }
 }
 

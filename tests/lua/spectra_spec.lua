@@ -1,5 +1,6 @@
 -- Cross sections, far fields and complex fields from one pulse, against the Mie series and closed forms.
 local cw = require "cloakwave"
+local exact_values = require("exact").values
 local pulses = require "pulses"
 local support = require "support"
 
@@ -108,16 +109,21 @@ describe("cw.monitors.cross_sections", function()
     end
   end)
 
-  it("resolves the absorption of a small sphere, or says that it cannot", function()
-    local function measure(sigma)
+  it("resolves the absorption of a small sphere, however weak", function()
+    for _, sigma in ipairs { 1, 1e-5, 1e-12 } do
       local geometry = sphere(0.005, { eps = 3, eps_poles = { cw.poles.conductivity { sigma = sigma } } })
-      return run(bead { radius = 0.01, geometry = geometry }, "cross_sections", { omega = BAND }):result(), geometry
+      local result = run(bead { radius = 0.01, geometry = geometry }, "cross_sections", { omega = BAND }):result()
+      assert_matches_mie(result, { geometry = geometry }, 1e-5)
+      for k, omega in ipairs(BAND) do
+        assert_relative(cw.mie({ geometry = geometry, omega = omega }):cross_sections().absorption,
+          result.absorption[k], 1e-5)
+      end
     end
-    local result, geometry = measure(1)
-    assert_matches_mie(result, { geometry = geometry }, 1e-4)
-    measure(1e-5)
-    assert_warned "absorbs so little"
   end)
+
+  for _, case in ipairs { "weak-absorption", "faint-sphere" } do
+    it("meets the exact values of " .. case, function() exact_values(case) end)
+  end
 
   it("needs the same duration in a larger ball", function()
     local geometry = { cw.sphere { radius = 0.5, medium = cw.media.pec } }
@@ -316,6 +322,8 @@ describe("cw.monitors.far_field", function()
       end)
     end
   end
+
+  it("sees a dipole in a layer that reaches the ball's surface", function() exact_values "dipole-in-outer-layer" end)
 
   it("sees a dipole beside a sphere as reciprocity demands", function()
     local position, omega = { 0.3, 0.6, 0.5 }, 4

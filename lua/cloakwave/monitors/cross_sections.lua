@@ -1,5 +1,4 @@
 -- cw.monitors.cross_sections: scattering, absorption and extinction areas from one pulse.
-local core = require "cloakwave.core.monitors"
 local monitor = require "cloakwave.internal.monitors.monitor"
 local options = require "cloakwave.internal.options"
 
@@ -10,18 +9,7 @@ local CrossSections = { schedule = monitor.schedule }
 
 ---@return { omega: number[], scattering: number[], absorption: number[], extinction: number[], error: number[] }
 function CrossSections:result()
-  local solution, state = monitor.solve(self)
-  local absorption = {}
-  for k, extinction in ipairs(solution.extinction) do
-    absorption[k] = extinction - solution.scattering[k]
-  end
-  return {
-    omega = monitor.copy(state.options.omega),
-    scattering = monitor.copy(solution.scattering),
-    absorption = absorption,
-    extinction = monitor.copy(solution.extinction),
-    error = monitor.copy(solution.error),
-  }
+  return monitor.powers(self, { scattering = "radiated", absorption = "absorbed", extinction = "total" })
 end
 
 local class = monitor.class(CrossSections)
@@ -30,6 +18,6 @@ local class = monitor.class(CrossSections)
 ---@return cw.CrossSectionMonitor
 return function(given)
   local checked = options.check(NAME, given, monitor.rules)
-  checked.extinction = true
-  return monitor.new(class, { name = NAME, options = checked, open = core.far_field })
+  checked.kind = "extinction"
+  return monitor.new(class, { name = NAME, options = checked })
 end

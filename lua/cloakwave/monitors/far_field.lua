@@ -1,5 +1,4 @@
 -- cw.monitors.far_field: far-field patterns, radar cross sections and radiated power.
-local core = require "cloakwave.core.monitors"
 local errors = require "cloakwave.internal.errors"
 local monitor = require "cloakwave.internal.monitors.monitor"
 local options = require "cloakwave.internal.options"
@@ -16,13 +15,7 @@ local FarField = { schedule = monitor.schedule }
 ---The mean power that leaves, by frequency.
 ---@return { omega: number[], power: number[], error: number[] }
 function FarField:result()
-  local solution, state = monitor.solve(self)
-  local result = { omega = monitor.copy(state.options.omega), power = {}, error = {} }
-  for k, integral in ipairs(solution.scattering) do
-    result.power[k] = integral / (2 * solution.impedance)
-    result.error[k] = solution.error[k] / (2 * solution.impedance)
-  end
-  return result
+  return monitor.powers(self, { power = "radiated" }, "twice_impedance")
 end
 
 ---F in E = F exp(i k r) / r, by frequency.
@@ -58,5 +51,7 @@ local class = monitor.class(FarField)
 ---@param given cw.FarFieldOptions
 ---@return cw.FarFieldMonitor
 return function(given)
-  return monitor.new(class, { name = NAME, options = options.check(NAME, given, RULES), open = core.far_field })
+  local checked = options.check(NAME, given, RULES)
+  checked.kind = "radiation"
+  return monitor.new(class, { name = NAME, options = checked })
 end

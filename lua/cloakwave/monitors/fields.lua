@@ -1,5 +1,4 @@
 -- cw.monitors.fields: complex fields at chosen points and frequencies.
-local core = require "cloakwave.core.monitors"
 local errors = require "cloakwave.internal.errors"
 local monitor = require "cloakwave.internal.monitors.monitor"
 local options = require "cloakwave.internal.options"
@@ -41,5 +40,5 @@ return function(given)
     table.move(point, 1, 3, 3 * i - 2, checked.coordinates)
   end
   checked.points = nil
-  return monitor.new(class, { name = NAME, options = checked, open = core.phasors })
+  return monitor.new(class, { name = NAME, options = checked })
 end

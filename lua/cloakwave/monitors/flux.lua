@@ -51,7 +51,7 @@ local Flux = {}
 function Flux:schedule(sim)
   local state = monitor.state(self)
   if state.sim ~= sim then
-    local meter, interval = flux.meter(sim, state.options)
+    local meter, interval = flux.meter(NAME, sim, state.options)
     state.readings = setmetatable({ meter = meter, begin = sim.time, interval = interval, powers = {} }, readings_class)
     state.sim = sim
   end

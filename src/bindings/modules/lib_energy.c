@@ -1,5 +1,6 @@
 /* cloakwave.core.energy: energy within radii and flux through a sphere. */
 #include "bindings/scene.h"
+#include "fields/measures.h"
 #include "monitors/energy.h"
 #include "monitors/flux.h"
 
@@ -11,35 +12,40 @@ typedef struct {
     cw_flux *flux; /* NULL until it is made, and once it is collected */
 } flux_meter;
 
-/* within(simulation, part, inner, outer): the electric, magnetic and stored energy. */
+/* within(simulation, part, kind, inner, outer) */
 static int within(lua_State *L) {
+    static const char *const kinds[] = {"electric", "magnetic", "stored", "all", NULL};
     cw_part part = (cw_part)luaL_checkoption(L, 2, NULL, cw_lua_part_names);
-    double inner = luaL_checknumber(L, 3), outer = luaL_checknumber(L, 4);
-    cw_simulation *simulation = cw_lua_simulation(L, 1);
-    cw_energy energy;
+    cw_energy_kind kind = (cw_energy_kind)luaL_checkoption(L, 3, NULL, kinds);
+    double inner = luaL_checknumber(L, 4), outer = luaL_checknumber(L, 5), energy;
+    cw_fields *fields = cw_lua_simulation(L, 1);
     cw_error error;
     cw_lua_simulation_busy(L, 1, true);
-    cw_status status = cw_energy_within(simulation, part, inner, outer, &energy, &error);
+    cw_status status = cw_energy_within(fields, part, kind, inner, outer, &energy, &error);
     cw_lua_simulation_busy(L, 1, false);
     cw_lua_check(L, status, &error);
-    lua_pushnumber(L, energy.electric);
-    lua_pushnumber(L, energy.magnetic);
-    lua_pushnumber(L, energy.stored);
-    return 3;
-}
-
-static int stepped(lua_State *L) {
-    double energy;
-    cw_error error;
-    cw_lua_check(L, cw_energy_stepped(cw_lua_simulation(L, 1), &energy, &error), &error);
     lua_pushnumber(L, energy);
     return 1;
 }
 
-static int quiet_time(lua_State *L) {
-    const cw_simulation *simulation = cw_lua_simulation(L, 1);
-    lua_pushnumber(L, cw_quiet_time(simulation, cw_simulation_info(simulation).radius));
+static int left(lua_State *L) {
+    cw_fields *fields = cw_lua_simulation(L, 1);
+    double energy;
+    cw_error error;
+    cw_lua_simulation_busy(L, 1, true);
+    cw_status status = cw_energy_left(fields, &energy, &error);
+    cw_lua_simulation_busy(L, 1, false);
+    cw_lua_check(L, status, &error);
+    lua_pushnumber(L, energy);
     return 1;
+}
+
+/* quiet_time(simulation): when the waves have left the scene, and the scene's radius. */
+static int quiet_time(lua_State *L) {
+    const cw_fields *fields = cw_lua_simulation(L, 1);
+    lua_pushnumber(L, fields->measures->quiet_time(fields, cw_scene_radius(fields)));
+    lua_pushnumber(L, cw_scene_radius(fields));
+    return 2;
 }
 
 static int release_meter(lua_State *L) {
@@ -104,7 +110,7 @@ static int accumulate(lua_State *L) {
 int cw_lua_open_energy(lua_State *L) {
     static const luaL_Reg meter[] = {
         {"__gc", release_meter}, {"__close", release_meter}, {"__call", read_meter}, {NULL, NULL}};
-    static const luaL_Reg functions[] = {{"within", within},         {"stepped", stepped},
+    static const luaL_Reg functions[] = {{"within", within},         {"left", left},
                                          {"quiet_time", quiet_time}, {"flux_meter", new_meter},
                                          {"accumulate", accumulate}, {NULL, NULL}};
     luaL_newmetatable(L, FLUX);

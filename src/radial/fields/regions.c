@@ -2,6 +2,7 @@
  * interfaces. All have the one sum of the stepped modes, and each adds its own choice of closed forms. */
 #include "radial/fields/solver.h"
 
+#include "fields/measures.h"
 #include "numerics/sort.h"
 #include "numerics/vector.h"
 
@@ -140,6 +141,7 @@ cw_status cw_radial_describe(cw_radial *self, cw_error *error) {
     self->fields.mesh_edges = self->resolution.mesh.edges;
     self->fields.radius = self->setting.radius;
     self->fields.reach = body->radius;
+    self->fields.measures = &cw_radial_measures;
     self->fields.background_eps = body->background_eps;
     self->fields.background_mu = body->background_mu;
     CW_TRY(list_surfaces(self, error));

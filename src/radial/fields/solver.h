@@ -27,6 +27,9 @@ const cw_radial *cw_radial_of(const cw_fields *fields);
 /* Makes the body, and places the ball and the total-field/scattered-field interface. */
 cw_status cw_setting_new(const cw_scene *scene, cw_pool *pool, cw_setting *setting, cw_error *error);
 
+/* Spectra and stored energy, from radial/measures. */
+extern const struct cw_measures cw_radial_measures;
+
 /* Fills in the field's regions, surfaces and dipoles, once the modes are listed. */
 cw_status cw_radial_describe(cw_radial *self, cw_error *error);
 

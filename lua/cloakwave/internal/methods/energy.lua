@@ -1,11 +1,12 @@
 -- sim:energy: the energy between two radii at the current time.
 local core = require "cloakwave.core.energy"
+local errors = require "cloakwave.internal.errors"
 local options = require "cloakwave.internal.options"
 local simulation = require "cloakwave.internal.simulation.simulation"
 
 ---@class cw.EnergyOptions
 ---@field inner? number default 0
----@field outer? number default: the ball's radius
+---@field outer? number default: the ball's radius; open space needs it
 ---@field kind? "all"|"electric"|"magnetic"|"stored" default "all", the sum of the others
 ---@field part? "total"|"scattered"|"incident"|"split"
 local RULES = {
@@ -21,7 +22,7 @@ local RULES = {
 return function(sim, given)
   local handle = simulation.state(sim).handle
   local o = options.check("sim:energy", given, RULES)
-  local electric, magnetic, stored = core.within(handle, o.part, o.inner, o.outer or sim.radius)
-  local kinds = { all = electric + magnetic + stored, electric = electric, magnetic = magnetic, stored = stored }
-  return kinds[o.kind]
+  local outer = o.outer or sim.radius
+    or errors.raise "sim:energy: open space has no ball; give the radius of a sphere about the origin as 'outer'"
+  return core.within(handle, o.part, o.kind, o.inner, outer)
 end

@@ -6,6 +6,6 @@ local options = require "cloakwave.internal.options"
 ---@param given? cw.FluxOptions
 ---@return number
 return function(sim, given)
-  local meter <close> = flux.meter(sim, options.check("sim:flux", given, flux.rules))
+  local meter <close> = flux.meter("sim:flux", sim, options.check("sim:flux", given, flux.rules))
   return meter()
 end

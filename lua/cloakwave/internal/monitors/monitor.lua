@@ -18,10 +18,13 @@ local monitor = {}
 ---@class cw.MonitorState
 ---@field name string the constructor, as the user writes it
 ---@field options table
----@field open fun(handle: userdata, checked: table): userdata
 ---@field sim? cw.Simulation
 ---@field recorder? userdata
----@field solution? table the results, until the next sample
+---@field solution? table the latest results
+---@field time? number at which they were found
+---@field warnings? string[] of those results, until they are given
+---@field failure? any what kept it from finding them before its simulation was closed
+---@field closed? boolean its simulation
 
 ---@type table<table, cw.MonitorState>
 local states = setmetatable({}, { __mode = "k" })
@@ -85,7 +88,7 @@ function monitor.new(class, state)
   return self
 end
 
----A monitor goes on where it stopped in the same simulation, and starts afresh in another.
+---A monitor records from its first run on, whoever advances the simulation, and starts afresh in another.
 ---@param self table
 ---@param sim cw.Simulation
 ---@return number[] times
@@ -95,18 +98,42 @@ function monitor.schedule(self, sim)
   if state.sim ~= sim then
     local scene, sorted = simulation.state(sim), monitor.copy(state.options.omega)
     table.sort(sorted)
-    state.recorder = state.open(scene.handle, state.options)
+    local recorder = core.new(scene.handle, state.options)
     geometry.check_frequencies(scene.options, sorted[1], sorted[#sorted])
-    state.sim, state.solution = sim, nil
+    if state.recorder then
+      state.recorder:release()
+    end
+    state.sim, state.recorder, state.solution, state.failure, state.closed = sim, recorder, nil, nil, nil
   end
-  local recorder = state.recorder
-  local times = hook.regular_times(state.name, 0, recorder:interval(), sim.duration, sim.time)
-  if times[1] ~= sim.time then
-    table.insert(times, 1, sim.time) -- catches up, even where no sample is left
-  end
-  return times, function()
+  return {}, function() end
+end
+
+---Brings the results up to the simulation's time, and holds back their warnings.
+---@param state cw.MonitorState
+local function update(state)
+  local time = state.recorder:records() and state.sim.time or 0
+  if not state.solution or state.time ~= time then
     state.solution = nil
-    recorder:update()
+    state.solution, state.warnings = state.recorder:measure(runtime.dry_run)
+    state.time = time
+  end
+end
+
+---Finds the results of a simulation's monitors, which outlast it, before it is closed.
+---@param sim cw.Simulation
+---@param close fun() closes it, or raises
+function monitor.close(sim, close)
+  local settled = {}
+  for _, state in pairs(states) do
+    if state.sim == sim and state.recorder and not state.closed then
+      local done, failure = pcall(update, state)
+      state.failure = not done and failure or nil
+      settled[#settled + 1] = state
+    end
+  end
+  close()
+  for _, state in ipairs(settled) do
+    state.closed = true
   end
 end
 
@@ -116,8 +143,37 @@ end
 ---@return cw.MonitorState
 function monitor.solve(self)
   local state = monitor.started(self)
-  state.solution = state.solution or state.recorder:solve(runtime.dry_run)
+  if state.closed and state.failure then
+    error(state.failure, 0)
+  elseif not state.closed then
+    update(state)
+  end
+  local warnings = state.warnings or {}
+  state.warnings = nil
+  for _, warning in ipairs(warnings) do
+    runtime.warn("%s%s", errors.where(), warning)
+  end
   return state.solution, state
+end
+
+---Lists by frequency of the solution's quantities, each over `divisor`, and the largest of their errors.
+---@param self any
+---@param quantities table<string, string> the solution's name of each of the result's lists
+---@param divisor? string the solution's list that divides them
+---@return table<string, number[]>
+function monitor.powers(self, quantities, divisor)
+  local solution, state = monitor.solve(self)
+  local result = { omega = monitor.copy(state.options.omega), error = {} }
+  for key, name in pairs(quantities) do
+    result[key] = {}
+    for k, value in ipairs(solution[name].values) do
+      local unit = divisor and solution[divisor][k] or 1
+      local miss, largest = solution[name].errors[k] / unit, result.error[k]
+      result[key][k] = value / unit
+      result.error[k] = largest and (largest > miss or largest ~= largest) and largest or miss
+    end
+  end
+  return result
 end
 
 return monitor

@@ -1,0 +1,18 @@
+/* The numbers that steer what the radial solver records for a spectrum. */
+#ifndef CW_RADIAL_MEASURES_TUNING_H
+#define CW_RADIAL_MEASURES_TUNING_H
+
+/* Radii in the body at which each mode is watched. A trapped wave is far stronger there than outside. */
+enum { CW_WATCHED_RADII = 3 };
+
+/* A body is faint if its contrast, times its thickness in radians or in radii, is below this. Its scattered
+ * wave is then a small difference outside, and is better summed from the field inside. */
+#define CW_FAINT_CONTRAST 0.3
+
+/* A body that absorbs about this fraction of its cross section loses no digits in the optical theorem. */
+#define CW_STRONG_ABSORPTION 0.5
+
+/* The most memory for recording the field throughout the body, which only spares a warning. */
+#define CW_MAX_VOLUME_BYTES 1e9
+
+#endif
