@@ -70,17 +70,22 @@ static void radau_is_exact_for_polynomials(void **state) {
         cw_tableau tableau;
         cw_error error;
         assert_int_equal(cw_tableau_init(&tableau, q, 0.9, false, &error), CW_OK);
-        cw_blend blend = cw_tableau_blend(&tableau, 0.8);
-        double y = blend.start;
-        for (int j = 0; j < tableau.solves; j++) {
-            double complex load = 1;
+        cw_dense_output output = cw_tableau_dense_output(&tableau, 0.8);
+        double y = output.start, behind = 1, ahead = 0;
+        for (int j = 0; j < tableau.solve_count; j++) {
+            const cw_stage *solve = &tableau.solves[j];
+            double complex load = solve->from_behind * behind + solve->from_ahead * ahead;
             for (int i = 0; i < q; i++) {
                 double t = 0.9 * tableau.fractions[i];
-                load += tableau.forcing[j][i] * (q * pow(t, q - 1) + 2 * (1 + pow(t, q)));
+                load += solve->forcing[i] * (q * pow(t, q - 1) + 2 * (1 + pow(t, q)));
             }
-            y += creal(blend.weights[j] * load / (tableau.s[j] + 2));
+            double complex stage = load / (solve->s + 2);
+            behind += creal(solve->to_behind * stage);
+            ahead += creal(solve->to_ahead * stage);
+            y += creal(output.weights[j] * stage);
         }
-        assert_true(fabs(y - 1 - pow(0.72, q)) < 1e-15 * pow(3.6, q));
+        assert_true(fabs(y - 1 - pow(0.72, q)) < 3e-14);
+        assert_true(fabs(ahead - 1 - pow(0.9, q)) < 3e-14);
     }
 }
 

@@ -30,6 +30,11 @@ describe("exact fields", function()
     end)
   end
 
+  it("are met for eddy currents in a metal ball", function()
+    exact.values("eddy-currents")
+    assert.same({}, warnings)
+  end)
+
   for _, name in ipairs { "cloak-pulse", "cloak-oblique", "glass-sphere", "metal-shell", "conducting-sphere" } do
     for _, tolerance in ipairs { 1e-3, 1e-8, 1e-10 } do
       it(("are met at a tolerance of %g in %s"):format(tolerance, name), function()

@@ -84,7 +84,9 @@ describe("sim:energy", function()
         signal = pulses.signal(4, 5, 0.6),
       }
     end
-    local one, two = bead { incident = wave(2), duration = 6 }, bead { incident = { wave(1), wave(1) }, duration = 6 }
+    -- The two are resolved differently, and the net flux is a small difference.
+    local one = bead { incident = wave(2), duration = 6, tolerance = 1e-8 }
+    local two = bead { incident = { wave(1), wave(1) }, duration = 6, tolerance = 1e-8 }
     one:advance(5.4)
     two:advance(5.4)
     assert.near(1, one:flux { radius = 0.7 } / two:flux { radius = 0.7 }, 1e-6)

@@ -289,7 +289,17 @@ describe("time stepping", function()
   end)
 
   it("ends with a message when the field stops being finite", function()
-    local sim <close> = small { duration = 200, stepper = cw.steppers.newmark { dt = 0.1, beta = 0.01 } }
+    local signal = cw.signals.continuous { omega = 6, delay = 3, width = 0.4 }
+    local wave = cw.waves.plane { direction = { 1, 0, 0 }, polarization = { 0, 0, 1 }, signal = signal }
+    local stepper = cw.steppers.newmark { dt = 0.1, beta = 0.01 }
+    local sim <close> = small { duration = 200, incident = wave, stepper = stepper }
     assert.error_matches(function() sim:advance(200) end, "stopped being finite")
   end)
+
+  for _, scheme in ipairs { { dt = 0.1, beta = 0.01 }, { dt = 0.02, beta = 0.249 } } do
+    it("ends with a message when the energy grows after the sources, with beta = " .. scheme.beta, function()
+      local sim <close> = small { duration = 20, stepper = cw.steppers.newmark(scheme) }
+      assert.error_matches(function() sim:advance(20) end, "the energy has grown .* although the sources ended")
+    end)
+  end
 end)

@@ -2,13 +2,13 @@
 local choices = require "cloakwave.internal.choices"
 local options = require "cloakwave.internal.options"
 
-local stages = options.rule("an even number from 2 to 12", function(value)
+local stages = options.rule("an even number from 2 to 20", function(value)
   local count = options.integer(2, 12).accept(value)
   return count and count % 2 == 0 and count or nil
 end)
 
 ---@class cw.RadauOptions
----@field stages? 2|4|6|8|10|12
+---@field stages? integer even, from 2 to 20
 ---@field dt? number
 
 ---@param given? cw.RadauOptions

@@ -104,8 +104,7 @@ static double tail_of(const survey *job, const cw_system *system, cw_relation re
 
 static void watch(void *watcher, const cw_system *system, size_t index, long step, const cw_stencil *now) {
     const survey *job = watcher;
-    if (step % 2 == 0 && step > system->first_step + 8 && now->time < system->plan.setting->duration * 0.95)
-        return;
+    (void)step;
     if (now->time < job->pilot->watch_from) return;
     const cw_track *track = &system->tracks[index];
     const cw_body *body = system->plan.setting->body;

@@ -17,19 +17,25 @@ static double attainable(const cw_setting *setting, const cw_excitations *excita
     return fmax(setting->tolerance, fmin(lost, 1e-3));
 }
 
-/* `choice` is NULL for a pilot or a sketch. */
+/* A stage adds to each element half a solve's factors for each degree and family, and to each track its
+ * state. This counts a state as four rows, and leaves out what the modal form saves. */
+static double bytes_per_stage(const cw_resolution *resolution) {
+    double nodes = resolution->mesh.node_count, tracks = (double)resolution->problems.count;
+    return sizeof(double) * (double)resolution->mesh.element_count * nodes *
+           (nodes * fmin(tracks, 2 * resolution->lmax) + 4 * tracks);
+}
+
+/* Sets the timing for the resolution's mesh, and for its problems if it has them yet. */
 static cw_status choose_timing(const cw_setting *setting, const cw_excitations *excitations,
-                               const cw_mesh *mesh, const cw_stepper_choice *choice, cw_timing *timing,
-                               cw_error *error) {
+                               const cw_stepper_choice *choice, cw_resolution *resolution, cw_error *error) {
     const cw_spectrum *spectrum = &excitations->spectrum;
     cw_timing_needs needs = {spectrum,
                              fmin(excitations->begin, setting->duration),
                              setting->duration,
                              attainable(setting, excitations),
-                             cw_timing_sharpness(mesh, spectrum->omega_max),
-                             !choice,
-                             setting->body->complex_valued};
-    return cw_timing_choose(&needs, choice ? choice : &(cw_stepper_choice){0}, timing, error);
+                             cw_round_off_amplification(&resolution->mesh, spectrum->omega_max),
+                             bytes_per_stage(resolution)};
+    return cw_timing_choose(&needs, choice, &resolution->timing, error);
 }
 
 static cw_status estimate_mesh(const cw_setting *setting, const cw_excitations *excitations,
@@ -58,10 +64,9 @@ static cw_status estimate_mesh(const cw_setting *setting, const cw_excitations *
 }
 
 /* One radial problem a degree is the least that a scene can need. */
-static cw_status check_memory(int lmax, const cw_mesh *mesh, int stages, cw_error *error) {
+static cw_status check_memory(int lmax, const cw_mesh *mesh, cw_error *error) {
     double nodes = mesh->node_count;
-    double bytes =
-        0.1 * lmax * (double)mesh->element_count * fmax(stages, 2) * nodes * nodes * sizeof(double);
+    double bytes = lmax * (double)mesh->element_count * nodes * nodes * sizeof(double);
     if (bytes <= CW_MAX_BYTES) return CW_OK;
     return CW_FAIL(
         error, CW_LIMIT,
@@ -81,7 +86,7 @@ static cw_status choose_problems(const cw_scene *scene, const cw_setting *settin
         return CW_FAIL(error, CW_LIMIT,
                        "the waves need degrees up to %d, past the limit of %d. " CW_UNITS_HINT, lmax,
                        CW_MAX_DEGREE);
-    CW_TRY(check_memory(lmax, &resolution->mesh, resolution->timing.choice.stages, error));
+    CW_TRY(check_memory(lmax, &resolution->mesh, error));
     double end = excitations->end + excitations->low_pass.ringing;
     if (excitations->end >= setting->duration)
         end += cw_timing_overrun(&scene->stepper, excitations->begin, setting->duration,
@@ -99,15 +104,26 @@ static cw_status choose_problems(const cw_scene *scene, const cw_setting *settin
     return CW_OK;
 }
 
+/* When the last source ends. Initial fields act only at t = 0. */
+static double quiet_time(const cw_excitations *excitations) {
+    double quiet = excitations->begin;
+    for (size_t i = 0; i < excitations->count; i++) {
+        const cw_excitation *one = excitations->list[i];
+        if (one->peak > 0) quiet = fmax(quiet, one->wave ? one->end - one->idle : 0);
+    }
+    return quiet + excitations->low_pass.ringing;
+}
+
 cw_system_plan cw_resolution_plan(const cw_resolution *resolution, const cw_setting *setting,
                                   const cw_excitations *excitations, cw_vector_choice vector) {
     return (cw_system_plan){setting,
                             &resolution->mesh,
                             &resolution->problems,
                             resolution->timing.choice,
-                            resolution->timing.incremental,
                             fmin(excitations->begin, setting->duration),
+                            quiet_time(excitations),
                             excitations->spectrum.omega_max,
+                            excitations->peak,
                             .vector = vector};
 }
 
@@ -115,7 +131,7 @@ static cw_status pilot_mesh(const cw_scene *scene, const cw_setting *setting,
                             const cw_excitations *excitations, const cw_skeleton *skeleton, cw_pool *pool,
                             cw_resolution *resolution, cw_error *error) {
     cw_resolution automatic = *resolution;
-    CW_TRY(choose_timing(setting, excitations, &resolution->mesh, NULL, &automatic.timing, error));
+    CW_TRY(choose_timing(setting, excitations, &(cw_stepper_choice){0}, &automatic, error));
     cw_pilot pilot = {cw_resolution_plan(&automatic, setting, excitations, scene->vector),
                       skeleton,
                       excitations->peak,
@@ -173,11 +189,11 @@ cw_status cw_resolution_new(const cw_scene *scene, const cw_setting *setting,
         CW_TRY(estimate_mesh(setting, excitations, &skeleton, pool, mesh, error));
     else
         CW_TRY(cw_mesh_prescribed(&skeleton, &scene->mesh, pool, mesh, error));
-    CW_TRY(choose_timing(setting, excitations, mesh, &scene->stepper, &resolution->timing, error));
+    CW_TRY(choose_timing(setting, excitations, &scene->stepper, resolution, error));
     CW_TRY(choose_problems(scene, setting, excitations, pool, resolution, error));
     judge_centre(setting, &excitations->spectrum);
     CW_TRY(pilot_mesh(scene, setting, excitations, &skeleton, pool, resolution, error));
-    CW_TRY(choose_timing(setting, excitations, mesh, &scene->stepper, &resolution->timing, error));
+    CW_TRY(choose_timing(setting, excitations, &scene->stepper, resolution, error));
     if (resolution->problems.count > 0) judge_timing(setting, excitations, &resolution->timing);
     return CW_OK;
 }
@@ -205,5 +221,5 @@ cw_status cw_resolution_coarsen(const cw_resolution *fine, const cw_setting *set
         coarse->mesh = fine->mesh;
     else
         CW_TRY(status);
-    return choose_timing(setting, excitations, &coarse->mesh, NULL, &coarse->timing, error);
+    return choose_timing(setting, excitations, &(cw_stepper_choice){0}, coarse, error);
 }

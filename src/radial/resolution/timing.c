@@ -5,6 +5,7 @@
 #include "radial/stepping/tableau.h"
 
 #include <float.h>
+#include <gsl/gsl_pow_int.h>
 #include <math.h>
 
 /* The most that omega_max dt may be for each stage. */
@@ -16,27 +17,40 @@ static double factorial(int n) {
     return product;
 }
 
-static double power(double x, int n) {
-    double product = 1;
-    for (int k = 0; k < n; k++) product *= x;
-    return product;
+/* A stepper, and for Radau's q stages each bin's (omega / omega_max)^q. */
+typedef struct {
+    cw_stepper_choice choice;
+    double interpolation, pade, powers[CW_SPECTRUM_BINS];
+} scheme;
+
+static void prepare_scheme(const cw_stepper_choice *choice, scheme *made) {
+    int q = choice->stages;
+    made->choice = *choice;
+    made->interpolation = 4 / (factorial(q) * pow(4, q));
+    made->pade = q ? factorial(q) * factorial(q - 1) / (factorial(2 * q) * factorial(2 * q - 1)) : 0;
+    for (int k = 0; k < CW_SPECTRUM_BINS; k++) made->powers[k] = gsl_pow_int((k + 1.0) / CW_SPECTRUM_BINS, q);
 }
 
-/* With x = omega dt, a step errs by the remainder of the Pade approximant at its end, and that adds up.
- * Between its ends it errs by the interpolation error, whose slope the field at an injection shows. */
-static double truncation_error(const cw_timing_needs *needs, const cw_stepper_choice *stepper) {
-    int q = stepper->stages;
-    double steps = fmax(1, (needs->duration - needs->begin) / stepper->dt), error = 0;
-    double interpolation = 4 / (factorial(q) * power(4, q));
-    double pade = q ? factorial(q) * factorial(q - 1) / (factorial(2 * q) * factorial(2 * q - 1)) : 0;
+static double step_count(const cw_timing_needs *needs, double dt) {
+    return fmax(1, (needs->duration - needs->begin) / dt);
+}
+
+/* With x = omega dt, Radau errs at a step's end by the remainder of the Pade approximant,
+ * x^(2q) q! (q - 1)! / ((2q)! (2q - 1)!), which adds up over the steps. Between the ends it errs as
+ * polynomial interpolation does, by 4 (x / 4)^q / q!; a field at an interface also shows the slope of that
+ * error. Newmark's errors are of the second order. No frequency errs by more than twice its share. */
+static double truncation_error(const cw_timing_needs *needs, const scheme *trial, double dt) {
+    const cw_stepper_choice *stepper = &trial->choice;
+    double steps = step_count(needs, dt), most = needs->spectrum->omega_max * dt, error = 0;
+    double q = stepper->stages, highest = fmin(pow(most, q), 1e150);
     for (int k = 0; k < CW_SPECTRUM_BINS; k++) {
-        double x = (k + 1) * needs->spectrum->omega_max / CW_SPECTRUM_BINS * stepper->dt;
+        double x = (k + 1) * most / CW_SPECTRUM_BINS, power = highest * trial->powers[k];
         double here =
             stepper->kind == CW_STEPPER_NEWMARK
                 ? x * x *
                       (steps * (fabs(stepper->gamma - 0.5) / 2 + x * fmax(stepper->beta, 0.25) / 3) + 0.125)
-                : power(x, q) * (interpolation * (1 + x / q) + steps * pade * power(x, q));
-        error += needs->spectrum->share[k] * fmin(here, 2);
+                : power * (trial->interpolation * (1 + x / q) + steps * trial->pade * power);
+        error += needs->spectrum->share[k] * (here < 2 ? here : 2);
     }
     return error;
 }
@@ -49,8 +63,8 @@ static bool conducts(const cw_dispersion *value) {
 }
 
 /* The field at the centre is a second derivative, which magnifies further. */
-cw_sharpness cw_timing_sharpness(const cw_mesh *mesh, double omega) {
-    cw_sharpness most = {0};
+cw_amplification cw_round_off_amplification(const cw_mesh *mesh, double omega) {
+    cw_amplification most = {0};
     double degree = mesh->node_count - 1;
     for (size_t e = 0; e < mesh->element_count; e++) {
         if (mesh->layers[e]->conductor) continue;
@@ -68,25 +82,22 @@ cw_sharpness cw_timing_sharpness(const cw_mesh *mesh, double omega) {
     return most;
 }
 
-/* The weights that blend the solves cancel, and they grow 3.6 times with each stage. The factors' rounding
- * is the same at every step, so it adds up. An incremental step blends a change, which is smaller.
- * Nothing pulls a rough U back in a metal, so there its noise walks at random. */
-static double rounding_error(const cw_timing_needs *needs, const cw_timing *timing) {
-    int q = timing->choice.stages;
-    double dt = timing->choice.dt, steps = (needs->duration - needs->begin) / dt;
-    double change = timing->incremental ? fmin(1, needs->spectrum->omega_max * dt / q) : 1;
-    double sharpness = fmax(needs->sharpness.anywhere, 2 * needs->sharpness.in_metal * sqrt(steps));
-    return DBL_EPSILON * (0.25 * power(3.6, q) * change * (steps + 2 * sharpness) + sharpness / 4);
+/* The round-off of the factors is the same at every step, so it adds up. That of U is amplified by the
+ * derivative. In a conductor, round-off in U is undamped and grows as sqrt(steps). */
+static double rounding_error(const cw_timing_needs *needs, double dt) {
+    double steps = step_count(needs, dt);
+    double amplification =
+        fmax(needs->amplification.anywhere, 2 * needs->amplification.in_metal * sqrt(steps));
+    return DBL_EPSILON * (8 * steps + 8 * amplification);
 }
 
-static double longest_step(const cw_timing_needs *needs, cw_stepper_choice stepper) {
+static double longest_step(const cw_timing_needs *needs, const scheme *trial) {
     enum { BISECTIONS = 16 };
     if (!(needs->spectrum->omega_max > 0)) return needs->duration;
-
-    double high = MOST_PHASE * stepper.stages / needs->spectrum->omega_max, low = 1e-6 * high;
+    double high = MOST_PHASE * trial->choice.stages / needs->spectrum->omega_max, low = 1e-6 * high;
     for (int i = 0; i < BISECTIONS; i++) {
-        stepper.dt = sqrt(low) * sqrt(high);
-        *(truncation_error(needs, &stepper) > needs->tolerance / 3 ? &high : &low) = stepper.dt;
+        double dt = sqrt(low) * sqrt(high);
+        *(truncation_error(needs, trial, dt) > needs->tolerance / 3 ? &high : &low) = dt;
     }
     return low;
 }
@@ -102,41 +113,46 @@ double cw_timing_overrun(const cw_stepper_choice *choice, double begin, double d
     return fmax(1.5 * choice->dt, duration < longest / 2 && begin < 0 ? longest : 0);
 }
 
-/* Four stages take some twenty times the steps of six, so they are the last resort. */
-static bool is_worth_it(const cw_timing_needs *needs, const cw_timing *best, const cw_timing *trial) {
-    return best->rounding > needs->tolerance && needs->duration - needs->begin < 2e5 * trial->choice.dt;
+static cw_timing radau_with(const cw_timing_needs *needs, int stages, double dt) {
+    scheme trial;
+    prepare_scheme(&(cw_stepper_choice){CW_STEPPER_RADAU, .stages = stages}, &trial);
+    trial.choice.dt = dt > 0 ? dt : fitted_step(needs, longest_step(needs, &trial));
+    return (cw_timing){trial.choice, truncation_error(needs, &trial, trial.choice.dt),
+                       rounding_error(needs, trial.choice.dt)};
 }
 
-/* More stages take longer steps for the same work. The first form whose rounding fits the tolerance wins,
- * and else the one with the least. */
-static cw_timing choose_radau(const cw_timing_needs *needs, const cw_stepper_choice *given) {
-
-    cw_timing best = {.rounding = INFINITY};
-    int most = given->stages ? given->stages : CW_MAX_STAGES, fewest = given->stages  ? given->stages
-                                                                       : needs->quick ? 6
-                                                                                      : 4;
-    for (int stages = most; stages >= fewest; stages -= 2) {
-        cw_timing trial = {.choice = *given};
-        trial.choice.stages = stages;
-        if (given->dt == 0) trial.choice.dt = fitted_step(needs, longest_step(needs, trial.choice));
-        trial.truncation = truncation_error(needs, &trial.choice);
-        if (stages == 4 && stages < most && !is_worth_it(needs, &best, &trial)) break;
-        if (stages < most && trial.truncation > fmax(needs->tolerance, best.rounding)) break;
-        for (int form = 0; form < (needs->complex_valued ? 1 : 2); form++) {
-            trial.incremental = form == 1;
-            trial.rounding = rounding_error(needs, &trial);
-            if (!(trial.rounding >= best.rounding) || best.choice.stages == 0) best = trial;
-            if (best.rounding <= needs->tolerance / 2) return best;
-        }
+/* More stages take longer steps for the same work, but their factors take longer to make, and more memory. */
+static cw_timing cheapest_radau(const cw_timing_needs *needs) {
+    cw_timing best = {0};
+    double least = INFINITY;
+    for (int stages = 8; stages <= CW_MAX_STAGES; stages += 2) {
+        double budget = stages > 12 ? 1e9 : CW_MAX_BYTES / 4;
+        if (least < INFINITY && stages * needs->bytes_per_stage > budget) break;
+        cw_timing trial = radau_with(needs, stages, 0);
+        double work = stages * (step_count(needs, trial.choice.dt) + 20);
+        if (work < least || best.choice.stages == 0) best = trial, least = work;
     }
     return best;
 }
 
-static cw_timing choose_newmark(const cw_timing_needs *needs, const cw_stepper_choice *given) {
-    cw_timing timing = {.choice = {CW_STEPPER_NEWMARK, given->dt, 0, given->beta != 0 ? given->beta : 0.25,
-                                   given->gamma != 0 ? given->gamma : 0.5}};
-    timing.truncation = truncation_error(needs, &timing.choice);
+/* A step of the scene's own keeps at least the automatic stages, so that a shorter one is never worse. */
+static cw_timing choose_radau(const cw_timing_needs *needs, const cw_stepper_choice *given) {
+    if (given->stages) return radau_with(needs, given->stages, given->dt);
+    cw_timing timing = cheapest_radau(needs);
+    if (given->dt == 0) return timing;
+    timing = radau_with(needs, timing.choice.stages, given->dt);
+    while (timing.truncation > needs->tolerance / 3 && timing.choice.stages < CW_MAX_STAGES)
+        timing = radau_with(needs, timing.choice.stages + 2, given->dt);
     return timing;
+}
+
+static cw_timing choose_newmark(const cw_timing_needs *needs, const cw_stepper_choice *given) {
+    scheme trial;
+    prepare_scheme(&(cw_stepper_choice){CW_STEPPER_NEWMARK, given->dt, 0,
+                                        given->beta != 0 ? given->beta : 0.25,
+                                        given->gamma != 0 ? given->gamma : 0.5},
+                   &trial);
+    return (cw_timing){trial.choice, truncation_error(needs, &trial, given->dt), 0};
 }
 
 cw_status cw_timing_choose(const cw_timing_needs *needs, const cw_stepper_choice *choice, cw_timing *timing,

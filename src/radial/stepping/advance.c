@@ -1,18 +1,16 @@
 /* Moving a system through time. Steps lie on a fixed grid and times between them are interpolated, so a
  * result depends neither on where the run stopped before nor on the threads. */
 #include "base/parallel.h"
+#include "radial/stepping/profiles.h"
+#include "radial/stepping/system.h"
+#include "radial/stepping/tuning.h"
 #include "radial/vector/loops.h"
 
 #include <math.h>
 
-/* About a tenth of a second, so that progress is heard of and a run can be cancelled. */
-static const double FLOPS_PER_BATCH = 5e9;
-
-double cw_volume_amplitude(const cw_system *system, const cw_volume *volume, size_t term,
-                           const cw_stencil *stencil) {
-    if (!volume->histories) return stencil->switched_on;
-    return system->loops->read(volume->histories + term * system->plan.problems->timeline.sample_count,
-                               stencil);
+/* A unit step at t = 0, at a time in steps. The trapezoidal rule wants its mean at the jump. */
+static double switched_on_at(const cw_system *system, double position) {
+    return position > 0 ? 1 : position == 0 && system->stepper == &cw_newmark ? 0.5 : 0;
 }
 
 /* A time that rounding has put just past the timeline's end still belongs to it. */
@@ -28,8 +26,12 @@ static void place_stencil(const cw_system *system, double time, double switched_
 static void settle_at(cw_system *system, double time) {
     system->time = time;
     system->fraction = time / system->plan.stepper.dt - (double)system->step;
-    if (system->stepper->settle) system->stepper->settle(system);
+    system->stepper->settle(system);
     place_stencil(system, time, time >= 0, &system->stencil_now);
+    double before = switched_on_at(system, (double)system->step),
+           after = switched_on_at(system, (double)system->step + 1);
+    system->stencil_now.unseen =
+        system->stencil_now.switched_on - after - system->now.start * (before - after);
 }
 
 /* Rounding must not call for a further step at a step's end. */
@@ -77,27 +79,52 @@ static void read_track(const reading *list, size_t track) {
     for (; list; list = list->next) list->listener->read(list->listener, &list->view, track, list->sample);
 }
 
+static const char *advice_on_growth(const cw_system *system) {
+    return system->stepper == &cw_newmark ? "give Newmark a shorter 'dt', and beta >= gamma / 2 >= 1 / 4"
+                                          : "check that no medium has gain and no amplitude is too large";
+}
+
+/* Passive media only lose energy once the sources have ended. Complex media are not quite passive. The steps
+ * that are looked at do not depend on where the run stops. */
+static cw_status check_energy(const cw_system *system, cw_track *track, long step, const cw_stencil *now,
+                              cw_error *error) {
+    const cw_setting *setting = system->plan.setting;
+    double dt = system->plan.stepper.dt, time = (double)(step + 1) * dt;
+    if (system->plan.quiet >= setting->duration || setting->body->complex_valued) return CW_OK;
+    long quiet = lround(fmax((double)system->first_step, ceil(system->plan.quiet / dt)));
+    if ((step - quiet) % CW_ENERGY_INTERVAL != 0 && time < setting->duration - dt / 2) return CW_OK;
+    double energy = cw_track_energy(system, track, now), faint = CW_FAINT_FIELD * system->plan.peak;
+    double least = setting->body->background_eps * faint * faint * pow(setting->radius, 3);
+    if (step <= quiet) track->energy = fmax(track->energy, energy);
+    if (!(energy > CW_ENERGY_GROWTH * fmax(track->energy, least))) return CW_OK;
+    return CW_FAIL(
+        error, CW_NUMERICAL,
+        "the energy has grown %.1g times by t = %g, at degree %d, although the sources ended at t = %g, "
+        "so the stepping is unstable; %s",
+        energy / fmax(track->energy, least), time, track->op->degree, system->plan.quiet,
+        advice_on_growth(system));
+}
+
 static cw_status step_track(void *context, size_t index, int thread, cw_error *error) {
     const batch *steps = context;
     const cw_system *system = steps->system;
-    const cw_track *track = &system->tracks[index];
+    cw_track *track = &system->tracks[index];
     const cw_stencil *stencils = system->stencils;
     read_track(steps->readings[0], index);
     for (long n = 1; n <= steps->count; n++, stencils += system->sample_count) {
-        system->stepper->step(system, track, stencils, &system->spaces[thread]);
+        const cw_stencil *now = stencils + system->sample_count - 1;
+        system->stepper->step(system, track, stencils, n == steps->count || steps->readings[n],
+                              &system->spaces[thread]);
         read_track(steps->readings[n], index);
         if (system->plan.watch)
-            system->plan.watch(system->plan.watcher, system, index, system->step + n,
-                               stencils + system->sample_count - 1);
+            system->plan.watch(system->plan.watcher, system, index, system->step + n, now);
+        CW_TRY(check_energy(system, track, system->step + n, now, error));
     }
-    /* Each solve spreads a NaN or an infinity to both ends of the mesh. */
-    const double *last = cw_track_solution(system, track, system->plan.mesh->element_count);
-    if (isfinite(last[0] + track->solution[1])) return CW_OK;
+    /* A solve spreads a NaN or an infinity to every vertex, even past a factor of zero. */
+    if (isfinite(cw_track_boundary(system, track))) return CW_OK;
     return CW_FAIL(error, CW_NUMERICAL, "the field stopped being finite before t = %g, at degree %d; %s",
                    (double)(system->step + steps->count + 1) * system->plan.stepper.dt, track->op->degree,
-                   system->stepper == &cw_newmark
-                       ? "give Newmark a shorter 'dt', and beta >= gamma / 2 >= 1 / 4"
-                       : "a medium has gain, or an amplitude is too large");
+                   advice_on_growth(system));
 }
 
 static cw_status take_steps(batch *steps, cw_error *error) {
@@ -107,12 +134,11 @@ static cw_status take_steps(batch *steps, cw_error *error) {
     for (long n = system->step + 1; n <= system->step + count; n++)
         for (int i = 0; i < system->sample_count; i++) {
             double position = (double)n + system->fractions[i];
-            /* A step at t = 0 is on from step 0; the trapezoidal rule wants its mean there. */
-            double switched_on = position > 0 ? 1 : position == 0 && system->stepper == &cw_newmark ? 0.5 : 0;
-            place_stencil(system, position * system->plan.stepper.dt, switched_on, stencil++);
+            place_stencil(system, position * system->plan.stepper.dt, switched_on_at(system, position),
+                          stencil++);
         }
     system->fraction = 1;
-    if (system->stepper->settle) system->stepper->settle(system);
+    system->stepper->settle(system);
     CW_TRY(cw_parallel(system->plan.setting->threads, system->track_count, step_track, steps, error));
     system->step += count;
     return CW_OK;
@@ -136,7 +162,7 @@ static cw_status take_batch(cw_system *system, long count, double time, cw_error
 
 cw_status cw_system_advance(cw_system *system, double time, const cw_observer *observer, cw_error *error) {
     long from = system->step, target = step_of(system, time);
-    long most = lround(fmax(1, fmin(CW_MAX_BATCH, FLOPS_PER_BATCH / (system->flops_per_step + 1))));
+    long most = lround(fmax(1, fmin(CW_MAX_BATCH, CW_FLOPS_PER_BATCH / (system->flops_per_step + 1))));
     if (system->track_count == 0 && target > from) system->step = target;
     if (system->listeners && system->failure.status == CW_OK && system->step >= target)
         CW_TRY(take_batch(system, 0, time, error));

@@ -2,7 +2,8 @@
  *
  * In a uniform medium an element's matrix is H / a_t + inertia M, where H and the diagonal M are real and
  * the same at every solve. The eigenvectors V of their inner parts then serve all solves:
- * inv(A_ii) = V diag(1 / (eigenvalue / a_t + inertia)) V^T. */
+ * inv(A_ii) = V diag(1 / (eigenvalue / a_t + inertia)) V^T. The first matrix of the modal form is V^T, with
+ * the couplings V^T H_ib to the two ends in its end columns. The second is V, with the identity in those. */
 #include "radial/stepping/condense.h"
 
 #include "kernels/arithmetic.h"
@@ -17,24 +18,16 @@ static double barrier_at(const cw_operator *op, const cw_element *element, size_
     return op->degree * (op->degree + 1.0) * element->weights[i] * inverse * inverse;
 }
 
-/* Moves the Schur complement out of the two extensions' end rows, and leaves 1 and 0 there. */
-static void take_corners(const cw_system *system, const cw_operator *op, size_t e, size_t solve) {
-    size_t pad = system->pad, last = system->nodes - 1;
-    double complex *corners = op->corners + 3 * ((e - op->first) * system->solves + solve);
-    double *inner = cw_factors_of_solve(op, e, solve), *outer = inner + op->elements[e].factors.outer;
-    corners[0] = cw_entry(inner, pad, 0);
-    corners[1] = cw_entry(inner, pad, last);
-    corners[2] = cw_entry(outer, pad, last);
-    cw_set_entry(inner, pad, 0, 1);
-    cw_set_entry(inner, pad, last, 0);
-    cw_set_entry(outer, pad, 0, 0);
-    cw_set_entry(outer, pad, last, 1);
+static double complex *corners_of(const cw_system *system, const cw_operator *op, size_t e, size_t solve) {
+    return op->corners + 3 * ((e - op->first) * system->solves + solve);
 }
 
+/* The Schur complement is moved out of the end columns, which then hold the extensions: the values that a
+ * unit U at one end gives all nodes. */
 static void condense_dense(const cw_system *system, const cw_operator *op, size_t e, size_t solve) {
     const cw_element *element = &op->elements[e];
     size_t pad = system->pad, size = element->factors.stride;
-    const double *inverse = element->filters[CW_RADIAL].value + solve * 2 * pad;
+    const double *inverse = element->media[CW_RADIAL].value + solve * 2 * pad;
     double *matrix = cw_factors_of_solve(op, e, solve);
     memcpy(matrix, element->matrix + solve * size, size * sizeof *matrix);
     for (size_t i = 0; i < system->nodes; i++) {
@@ -42,13 +35,23 @@ static void condense_dense(const cw_system *system, const cw_operator *op, size_
         matrix[i * 2 * pad + pad + i] += barrier_at(op, element, i) * inverse[pad + i];
     }
     system->loops->condense(system->nodes, pad, matrix);
+    size_t last = system->nodes - 1;
+    double complex *corners = corners_of(system, op, e, solve);
+    double *outer = matrix + last * 2 * pad;
+    corners[0] = cw_entry(matrix, pad, 0);
+    corners[1] = cw_entry(matrix, pad, last);
+    corners[2] = cw_entry(outer, pad, last);
+    cw_set_entry(matrix, pad, 0, 1);
+    cw_set_entry(matrix, pad, last, 0);
+    cw_set_entry(outer, pad, 0, 0);
+    cw_set_entry(outer, pad, last, 1);
 }
 
 /* H is the stiffness plus the barrier times a_t / a_r. */
 static double real_entry(const cw_system *system, const cw_operator *op, const cw_element *element, size_t i,
                          size_t k) {
     double ratio =
-        element->filters[CW_TANGENTIAL].high_frequency[0] / element->filters[CW_RADIAL].high_frequency[0];
+        element->media[CW_TANGENTIAL].high_frequency[0] / element->media[CW_RADIAL].high_frequency[0];
     return element->matrix[k * system->pad + i] + (i == k ? ratio * barrier_at(op, element, i) : 0);
 }
 
@@ -71,47 +74,34 @@ static cw_status find_modes(const cw_system *system, const cw_operator *op, size
         for (size_t i = 1; i < last; i++) {
             double value = scales[i - 1] * vectors[(mode - 1) * count + i - 1];
             analysis[i * pad + mode] = synthesis[mode * pad + i] = value;
-            synthesis[mode * pad] += value * element->matrix[i];
-            synthesis[mode * pad + last] += value * element->matrix[last * pad + i];
+            analysis[mode] += value * element->matrix[i];
+            analysis[last * pad + mode] += value * element->matrix[last * pad + i];
         }
+    synthesis[0] = synthesis[last * pad + last] = 1;
     return CW_OK;
 }
 
-/* An end's extension is -inv(A_ii) A_ib, and its own rows are the Schur complement. */
-static void extend_modally(const cw_system *system, const cw_operator *op, size_t e, size_t solve,
-                           size_t end) {
-    const cw_element *element = &op->elements[e];
-    size_t pad = system->pad, last = system->nodes - 1;
-    const double *synthesis = cw_factors_of(op, e) + system->nodes * pad;
-    const double *gains = cw_factors_of_solve(op, e, solve) + 4 * pad;
-    double *extension = cw_factors_of_solve(op, e, solve) + (end ? element->factors.outer : 0);
-    double complex inverse = cw_entry(element->filters[CW_TANGENTIAL].value + solve * 2 * pad, pad, 0);
-    double amplitudes[2 * CW_MAX_NODES] = {0};
-    for (size_t mode = 1; mode < last; mode++)
-        cw_set_entry(amplitudes, pad, mode,
-                     -inverse * cw_entry(gains, pad, mode) * synthesis[mode * pad + end]);
-    for (size_t part = 0; part <= pad; part += pad)
-        system->loops->multiply(system, synthesis, 1, amplitudes + part, extension + part);
-    for (size_t i = 0; i <= last; i += last) {
-        double complex inertia =
-            i == end ? element->weights[i] * cw_entry(element->inertia + solve * 2 * pad, pad, i) : 0;
-        cw_set_entry(extension, pad, i,
-                     inverse * (cw_entry(extension, pad, i) + real_entry(system, op, element, i, end)) +
-                         inertia);
-    }
-}
-
+/* The Schur complement is A_bb - A_bi inv(A_ii) A_ib. */
 static void condense_modal(const cw_system *system, const cw_operator *op, size_t e, size_t solve,
                            const double *eigenvalues) {
     const cw_element *element = &op->elements[e];
     size_t pad = system->pad, last = system->nodes - 1;
-    double complex inverse = cw_entry(element->filters[CW_TANGENTIAL].value + solve * 2 * pad, pad, 0);
-    double complex inertia = cw_entry(element->inertia + solve * 2 * pad, pad, 0);
-    for (size_t mode = 1; mode < last; mode++)
-        cw_set_entry(cw_factors_of_solve(op, e, solve) + 4 * pad, pad, mode,
-                     cw_reciprocal(inverse * eigenvalues[mode] + inertia));
-    extend_modally(system, op, e, solve, 0);
-    extend_modally(system, op, e, solve, last);
+    const double *inner = cw_factors_of(op, e), *outer = inner + last * pad;
+    double complex inverse = cw_entry(element->media[CW_TANGENTIAL].value + solve * 2 * pad, pad, 0);
+    double complex inertia = cw_entry(element->inertia + solve * 2 * pad, pad, 0), sums[3] = {0};
+    for (size_t mode = 1; mode < last; mode++) {
+        double complex gain = cw_reciprocal(inverse * eigenvalues[mode] + inertia);
+        cw_set_entry(cw_factors_of_solve(op, e, solve), pad, mode, gain);
+        sums[0] += inner[mode] * inner[mode] * gain;
+        sums[1] += inner[mode] * outer[mode] * gain;
+        sums[2] += outer[mode] * outer[mode] * gain;
+    }
+    for (size_t corner = 0; corner < 3; corner++) {
+        size_t i = corner == 2 ? last : 0, k = corner == 0 ? 0 : last;
+        corners_of(system, op, e, solve)[corner] =
+            inverse * (real_entry(system, op, element, i, k) - inverse * sums[corner]) +
+            (i == k ? element->weights[i] * inertia : 0);
+    }
 }
 
 cw_status cw_condense_element(const cw_system *system, const cw_operator *op, size_t element,
@@ -124,7 +114,6 @@ cw_status cw_condense_element(const cw_system *system, const cw_operator *op, si
             condense_modal(system, op, element, solve, eigenvalues);
         else
             condense_dense(system, op, element, solve);
-        take_corners(system, op, element, solve);
     }
     return CW_OK;
 }

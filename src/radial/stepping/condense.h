@@ -2,7 +2,7 @@
 #ifndef CW_RADIAL_STEPPING_CONDENSE_H
 #define CW_RADIAL_STEPPING_CONDENSE_H
 
-#include "radial/stepping/system.h"
+#include "radial/stepping/layout.h"
 
 /* Fills the element's factors and corners. Safe inside cw_parallel. */
 cw_status cw_condense_element(const cw_system *system, const cw_operator *op, size_t element,

@@ -2,36 +2,39 @@
 #include "radial/stepping/operator.h"
 #include "radial/vector/loops.h"
 
-static cw_status new_filter(cw_system *system, const cw_dispersion *layout, cw_element *element,
-                            cw_filter *filter, cw_error *error) {
+static cw_status new_medium(cw_system *system, const cw_dispersion *layout, cw_element *element,
+                            cw_susceptibility *medium, cw_error *error) {
     size_t pad = system->pad;
-    filter->bank_count = layout->term_count;
-    CW_ALLOCATE(&system->pool, filter->high_frequency,
-                pad * (1 + 2 * system->solves + 4 * (size_t)filter->bank_count), error);
-    filter->value = filter->high_frequency + pad;
-    if (filter->bank_count > 0) CW_ALLOCATE(&system->pool, filter->banks, filter->bank_count, error);
-    double *numbers = filter->value + 2 * system->solves * pad;
-    for (int k = 0; k < filter->bank_count; k++, numbers += 4 * pad) {
+    medium->pole_count = layout->term_count;
+    CW_ALLOCATE(&system->pool, medium->high_frequency,
+                pad * (1 + 2 * system->solves + 4 * (size_t)medium->pole_count), error);
+    medium->value = medium->high_frequency + pad;
+    if (medium->pole_count == 0) return CW_OK;
+    CW_ALLOCATE(&system->pool, medium->poles, medium->pole_count, error);
+    medium->output = element->state_size;
+    element->state_size += pad;
+    double *numbers = medium->value + 2 * system->solves * pad;
+    for (int k = 0; k < medium->pole_count; k++, numbers += 4 * pad) {
         int order = layout->terms[k].order;
-        filter->banks[k] =
-            (cw_bank){order, element->state_size, numbers, numbers + pad, numbers + 2 * pad, NULL};
+        medium->poles[k] =
+            (cw_ade){order, element->state_size, numbers, numbers + pad, numbers + 2 * pad, NULL};
         element->state_size += (size_t)order * pad;
     }
     return CW_OK;
 }
 
-static cw_status sample_filter(cw_system *system, const cw_layer *layer, cw_coefficient coefficient,
-                               cw_element *element, cw_filter *filter, cw_error *error) {
+static cw_status sample_medium(cw_system *system, const cw_layer *layer, cw_coefficient coefficient,
+                               cw_element *element, cw_susceptibility *medium, cw_error *error) {
     cw_dispersion here;
     cw_layer_dispersion(layer, coefficient, element->radii[0], &here);
-    CW_TRY(new_filter(system, &here, element, filter, error));
+    CW_TRY(new_medium(system, &here, element, medium, error));
     for (size_t i = 0; i < system->nodes; i++) {
         if (layer->graded) cw_layer_dispersion(layer, coefficient, element->radii[i], &here);
-        filter->high_frequency[i] = here.high_frequency;
-        for (int k = 0; k < filter->bank_count; k++) {
-            filter->banks[k].damping[i] = here.terms[k].damping;
-            filter->banks[k].stiffness[i] = here.terms[k].stiffness;
-            cw_set_entry(filter->banks[k].strength, system->pad, i, here.terms[k].strength);
+        medium->high_frequency[i] = here.high_frequency;
+        for (int k = 0; k < medium->pole_count; k++) {
+            medium->poles[k].damping[i] = here.terms[k].damping;
+            medium->poles[k].stiffness[i] = here.terms[k].stiffness;
+            cw_set_entry(medium->poles[k].strength, system->pad, i, here.terms[k].strength);
         }
     }
     return CW_OK;
@@ -40,8 +43,8 @@ static cw_status sample_filter(cw_system *system, const cw_layer *layer, cw_coef
 static cw_factors lay_out_factors(const cw_system *system, const cw_layer *layer, size_t place) {
     size_t nodes = system->nodes, pad = system->pad;
     if (system->compact && !layer->graded && !(layer->anisotropic && layer->dispersive))
-        return (cw_factors){true, place, 2 * nodes * pad, 6 * pad, 2 * pad};
-    return (cw_factors){false, place, 0, nodes * 2 * pad, (nodes - 1) * 2 * pad};
+        return (cw_factors){true, place, 2 * nodes * pad, 2 * pad};
+    return (cw_factors){false, place, 0, nodes * 2 * pad};
 }
 
 static cw_status new_element(cw_system *system, cw_family family, size_t e, cw_element *element,
@@ -63,8 +66,8 @@ static cw_status new_element(cw_system *system, cw_family family, size_t e, cw_e
         element->inverse_radii[i] = e == 0 && i == 0 ? 0 : 1 / element->radii[i];
     }
     for (cw_relation relation = CW_INERTIA; relation < CW_RELATIONS; relation++)
-        CW_TRY(sample_filter(system, mesh->layers[e], cw_coefficient_of(family, relation), element,
-                             &element->filters[relation], error));
+        CW_TRY(sample_medium(system, mesh->layers[e], cw_coefficient_of(family, relation), element,
+                             &element->media[relation], error));
     return CW_OK;
 }
 
@@ -99,7 +102,7 @@ static void assemble_dense(const cw_system *system, const cw_element *element) {
     for (size_t part = 0; part < 2 * system->solves; part++)
         for (size_t k = 0; k < system->nodes; k++) {
             double *column = element->matrix + part / 2 * element->factors.stride + (2 * k + part % 2) * pad;
-            stiffness_column(system, element, element->filters[CW_TANGENTIAL].value + part * pad, k, column);
+            stiffness_column(system, element, element->media[CW_TANGENTIAL].value + part * pad, k, column);
             column[k] += element->weights[k] * element->inertia[part * pad + k];
         }
 }

@@ -28,7 +28,7 @@ typedef struct {
 
 static site site_at(const cw_system *system, const cw_track *track, size_t e) {
     size_t size = track->op->state_size;
-    double *before = cw_track_state(track, e);
+    double *before = track->state + cw_state_place(track->op, e);
     return (site){system,
                   track,
                   &track->op->elements[e],
@@ -45,7 +45,7 @@ static void add_to(double *state, size_t size, size_t i, double complex change) 
 
 static cw_status start(cw_system *system, cw_error *error) {
     (void)error;
-    system->solves = system->solution_copies = 1;
+    system->solves = 1;
     system->state_copies = 2 * (size_t)STATES;
     system->sample_count = SAMPLES;
     system->fractions[EARLIER] = 0.5;
@@ -55,69 +55,69 @@ static cw_status start(cw_system *system, cw_error *error) {
     return CW_OK;
 }
 
-static size_t state_count(const cw_filter *filter) {
+static size_t state_count(const cw_susceptibility *medium) {
     size_t count = 0;
-    for (int k = 0; k < filter->bank_count; k++) count += (size_t)filter->banks[k].order;
+    for (int k = 0; k < medium->pole_count; k++) count += (size_t)medium->poles[k].order;
     return count;
 }
 
 /* exp(A dt) at one node, where the output (input - sum of strength p) / high_frequency drives each
  * oscillator. */
-static cw_status propagator_at(const cw_system *system, const cw_filter *filter, size_t node,
+static cw_status propagator_at(const cw_system *system, const cw_susceptibility *medium, size_t node,
                                double complex *matrix, cw_error *error) {
-    size_t count = state_count(filter), pad = system->pad;
-    for (int k = 0; k < filter->bank_count; k++) {
-        const cw_bank *bank = &filter->banks[k];
-        size_t own = (bank->state - filter->banks[0].state) / pad, driven = own + (size_t)bank->order - 1;
-        matrix[driven * count + driven] -= bank->damping[node];
-        if (bank->order == 2) {
+    size_t count = state_count(medium), pad = system->pad;
+    for (int k = 0; k < medium->pole_count; k++) {
+        const cw_ade *pole = &medium->poles[k];
+        size_t own = (pole->state - medium->poles[0].state) / pad, driven = own + (size_t)pole->order - 1;
+        matrix[driven * count + driven] -= pole->damping[node];
+        if (pole->order == 2) {
             matrix[own * count + driven] = 1;
-            matrix[driven * count + own] -= bank->stiffness[node];
+            matrix[driven * count + own] -= pole->stiffness[node];
         }
-        for (const cw_bank *other = filter->banks; other < filter->banks + filter->bank_count; other++)
-            matrix[driven * count + (other->state - filter->banks[0].state) / pad] -=
-                cw_entry(other->strength, pad, node) / filter->high_frequency[node];
+        for (const cw_ade *other = medium->poles; other < medium->poles + medium->pole_count; other++)
+            matrix[driven * count + (other->state - medium->poles[0].state) / pad] -=
+                cw_entry(other->strength, pad, node) / medium->high_frequency[node];
     }
     return cw_matrix_exponential((int)count, system->plan.stepper.dt, matrix, error);
 }
 
-/* A filter's value is d output / d input within a step. Only first-order poles answer at once. */
-static cw_status prepare_filter(cw_system *system, cw_filter *filter, cw_error *error) {
-    size_t count = state_count(filter);
+/* A medium's value is d output / d input within a step. Only first-order poles answer at once. */
+static cw_status prepare_medium(cw_system *system, cw_susceptibility *medium, cw_error *error) {
+    size_t count = state_count(medium);
     double dt = system->plan.stepper.dt;
-    CW_ALLOCATE(&system->pool, filter->propagator, system->nodes * count * count, error);
+    CW_ALLOCATE(&system->pool, medium->propagator, system->nodes * count * count, error);
     for (size_t i = 0; i < system->nodes; i++) {
         double prompt = 0;
-        for (int k = 0; k < filter->bank_count; k++)
-            if (filter->banks[k].order == 1)
-                prompt += filter->banks[k].strength[i] / filter->high_frequency[i];
+        for (int k = 0; k < medium->pole_count; k++)
+            if (medium->poles[k].order == 1)
+                prompt += medium->poles[k].strength[i] / medium->high_frequency[i];
         if (prompt * dt >= 1)
             return CW_FAIL(
                 error, CW_INVALID,
                 "Newmark's trapezoidal rule cannot follow a medium that relaxes in %g; make 'dt' shorter "
                 "than that, or use cw.steppers.radau",
                 1 / prompt);
-        filter->value[i] = (1 - prompt * dt / 2) / filter->high_frequency[i];
-        if (count) CW_TRY(propagator_at(system, filter, i, filter->propagator + i * count * count, error));
+        medium->value[i] = (1 - prompt * dt / 2) / medium->high_frequency[i];
+        if (count) CW_TRY(propagator_at(system, medium, i, medium->propagator + i * count * count, error));
     }
     return CW_OK;
 }
 
 /* dV(n + 1) / dR(n + 1) */
 static double velocity_gain(const cw_system *system, const cw_element *element, size_t i) {
-    return element->filters[CW_INERTIA].value[i] * system->plan.stepper.gamma * system->plan.stepper.dt;
+    return element->media[CW_INERTIA].value[i] * system->plan.stepper.gamma * system->plan.stepper.dt;
 }
 
 static double excess_gain(const cw_system *system, const cw_element *element, size_t i) {
     const cw_stepper_choice *scheme = &system->plan.stepper;
     return scheme->dt * scheme->dt * (scheme->beta - scheme->gamma / 2) /
-           element->filters[CW_INERTIA].high_frequency[i];
+           element->media[CW_INERTIA].high_frequency[i];
 }
 
 /* The inertia is dR(n + 1) / dU(n + 1). */
 static cw_status prepare_element(cw_system *system, cw_element *element, cw_error *error) {
     for (cw_relation relation = CW_INERTIA; relation < CW_RELATIONS; relation++)
-        CW_TRY(prepare_filter(system, &element->filters[relation], error));
+        CW_TRY(prepare_medium(system, &element->media[relation], error));
     for (size_t i = 0; i < system->nodes; i++)
         element->inertia[i] = 1 / (system->plan.stepper.dt / 2 * velocity_gain(system, element, i) +
                                    excess_gain(system, element, i));
@@ -138,8 +138,8 @@ static cw_status prepare_boundary(const cw_system *system, cw_operator *op, doub
     for (size_t i = 0; i < boundary->count; i++) {
         double complex *matrix = boundary->propagator + 4 * i;
         matrix[1] = 1;
-        matrix[2] = -boundary->bank.stiffness[i];
-        matrix[3] = -boundary->bank.damping[i];
+        matrix[2] = -boundary->poles.stiffness[i];
+        matrix[3] = -boundary->poles.damping[i];
         CW_TRY(cw_matrix_exponential(2, system->plan.stepper.dt, matrix, error));
         *admittance -= boundary->slope[i] * system->plan.stepper.dt / 2;
     }
@@ -155,40 +155,48 @@ static double offset_at(const site *at, cw_relation relation, size_t i) {
     return sum;
 }
 
-/* Lets a filter's oscillators run free for a step, and subtracts their part and the offsets' from `output`.
+/* Lets a medium's oscillators run free for a step, and subtracts their part and the offsets' from `output`.
  */
 static void coast(const site *at, cw_relation relation, double complex *output) {
-    const cw_filter *filter = &at->element->filters[relation];
-    size_t count = state_count(filter), pad = at->system->pad;
+    const cw_susceptibility *medium = &at->element->media[relation];
+    size_t count = state_count(medium), pad = at->system->pad;
     for (size_t i = 0; at->track->term_count && i < at->system->nodes; i++)
-        output[i] -= filter->value[i] * offset_at(at, relation, i);
+        output[i] -= medium->value[i] * offset_at(at, relation, i);
     for (size_t i = 0; count && i < at->system->nodes; i++) {
-        const double complex *matrix = filter->propagator + i * count * count;
-        size_t first = filter->banks[0].state + i;
+        const double complex *matrix = medium->propagator + i * count * count;
+        size_t first = medium->poles[0].state + i;
         for (size_t row = 0; row < count; row++) {
             double complex sum = 0;
             for (size_t k = 0; k < count; k++)
                 sum += matrix[row * count + k] * cw_entry(at->carried, at->size, first + k * pad);
             cw_set_entry(at->after, at->size, first + row * pad, sum);
         }
-        for (const cw_bank *bank = filter->banks; bank < filter->banks + filter->bank_count; bank++)
-            output[i] -= cw_entry(bank->strength, pad, i) * cw_entry(at->after, at->size, bank->state + i) /
-                         filter->high_frequency[i];
+        for (const cw_ade *pole = medium->poles; pole < medium->poles + medium->pole_count; pole++)
+            output[i] -= cw_entry(pole->strength, pad, i) * cw_entry(at->after, at->size, pole->state + i) /
+                         medium->high_frequency[i];
     }
 }
 
-/* Gives the oscillators their share of the new input, which is `field` less the offsets. */
+/* Gives the oscillators their share of the new input, which is `field` less the offsets, and sets the output.
+ */
 static void kick(const site *at, cw_relation relation, const double complex *field) {
-    const cw_filter *filter = &at->element->filters[relation];
-    for (const cw_bank *bank = filter->banks; bank < filter->banks + filter->bank_count; bank++)
+    const cw_susceptibility *medium = &at->element->media[relation];
+    for (const cw_ade *pole = medium->poles; pole < medium->poles + medium->pole_count; pole++)
         for (size_t i = 0; i < at->system->nodes; i++) {
-            size_t own = bank->state + i, driven = own + (size_t)(bank->order - 1) * at->system->pad;
+            size_t own = pole->state + i, driven = own + (size_t)(pole->order - 1) * at->system->pad;
             double complex share = (field[i] - offset_at(at, relation, i)) *
-                                   (at->system->plan.stepper.dt / 2 / filter->high_frequency[i]);
+                                   (at->system->plan.stepper.dt / 2 / medium->high_frequency[i]);
             cw_set_entry(at->carried, at->size, own, cw_entry(at->after, at->size, own));
             add_to(at->after, at->size, driven, share);
             cw_set_entry(at->carried, at->size, driven, cw_entry(at->after, at->size, driven) + share);
         }
+    for (size_t i = 0; i < at->system->nodes; i++) {
+        double complex rest = field[i] - offset_at(at, relation, i);
+        for (const cw_ade *pole = medium->poles; pole < medium->poles + medium->pole_count; pole++)
+            rest -=
+                cw_entry(pole->strength, at->system->pad, i) * cw_entry(at->after, at->size, pole->state + i);
+        cw_set_entry(at->after, at->size, medium->output + i, rest / medium->high_frequency[i]);
+    }
 }
 
 static void differentiate(const site *at, const double *matrix, const double complex *values,
@@ -205,13 +213,13 @@ static void predict(const site *at) {
     const cw_system *system = at->system;
     const cw_element *element = at->element;
     size_t pad = system->pad, size = at->size;
-    double dt = system->plan.stepper.dt, *loads = cw_track_solution(system, at->track, at->index);
+    double dt = system->plan.stepper.dt, *loads = cw_track_stages(system, at->track, at->index);
     double complex known[CW_RELATIONS][CW_MAX_NODES];
     for (cw_relation relation = CW_INERTIA; relation < CW_RELATIONS; relation++) {
         memset(known[relation], 0, system->nodes * sizeof **known);
         coast(at, relation, known[relation]);
     }
-    if (element->filters[CW_TANGENTIAL].bank_count || at->track->term_count) {
+    if (element->media[CW_TANGENTIAL].pole_count || at->track->term_count) {
         for (size_t i = 0; i < system->nodes; i++) known[CW_TANGENTIAL][i] *= element->weights[i];
         differentiate(at, system->derivative_transposed, known[CW_TANGENTIAL], known[CW_TANGENTIAL]);
     }
@@ -220,7 +228,7 @@ static void predict(const site *at) {
                        velocity = cw_entry(at->carried, size, pad + i);
         add_to(at->after, size, pad + i, dt * (1 - system->plan.stepper.gamma) * force);
         double complex next =
-            element->filters[CW_INERTIA].value[i] * cw_entry(at->after, size, pad + i) + known[CW_INERTIA][i];
+            element->media[CW_INERTIA].value[i] * cw_entry(at->after, size, pad + i) + known[CW_INERTIA][i];
         add_to(at->after, size, i, dt / 2 * (velocity + next) - excess_gain(system, element, i) * force);
         cw_set_entry(at->carried, size, pad + i, next);
         cw_set_entry(loads, pad, i,
@@ -239,27 +247,28 @@ static void predict_boundary(const cw_system *system, const cw_track *track) {
                            cw_entry(last.carried, at.size, system->pad + node));
     for (size_t i = 0; i < boundary->count; i++) {
         const double complex *matrix = boundary->propagator + 4 * i;
-        size_t own = boundary->bank.state + i, driven = own + boundary->pad;
+        size_t own = boundary->poles.state + i, driven = own + boundary->pad;
         double complex p = cw_entry(at.carried, at.size, own), rate = cw_entry(at.carried, at.size, driven);
         cw_set_entry(at.carried, at.size, own, creal(matrix[0]) * p + creal(matrix[1]) * rate);
         cw_set_entry(at.carried, at.size, driven, creal(matrix[2]) * p + creal(matrix[3]) * rate);
-        load += boundary->bank.strength[i] * cw_entry(at.carried, at.size, own) +
+        load += boundary->poles.strength[i] * cw_entry(at.carried, at.size, own) +
                 boundary->slope[i] * cw_entry(at.carried, at.size, driven);
     }
-    cw_set_entry(cw_track_solution(system, track, end), CW_LANES, 0, load);
+    cw_set_entry(cw_track_stages(system, track, end), CW_PAD, 0, load);
 }
 
 static void correct_boundary(const cw_system *system, const cw_track *track) {
     const cw_boundary *boundary = &track->op->boundary;
     site at = site_at(system, track, system->plan.mesh->element_count);
-    double complex u = cw_entry(cw_track_solution(system, track, at.index), CW_LANES, 0);
+    double complex u = cw_entry(cw_track_stages(system, track, at.index), CW_PAD, 0);
+    cw_set_entry(at.after, at.size, 0, u);
     for (size_t i = 0; i < boundary->count; i++)
-        add_to(at.carried, at.size, boundary->bank.state + boundary->pad + i, system->plan.stepper.dt * u);
+        add_to(at.carried, at.size, boundary->poles.state + boundary->pad + i, system->plan.stepper.dt * u);
 }
 
 static void correct(const site *at) {
     const cw_system *system = at->system;
-    const double *solution = cw_track_solution(system, at->track, at->index);
+    const double *solution = cw_track_stages(system, at->track, at->index);
     for (size_t i = 0; i < system->nodes; i++) {
         double complex u = cw_entry(solution, system->pad, i);
         double complex force = at->element->inertia[i] * (u - cw_entry(at->after, at->size, i));
@@ -272,12 +281,12 @@ static void correct(const site *at) {
 }
 
 static void drive_oscillators(const site *at) {
-    const cw_filter *filters = at->element->filters;
+    const cw_susceptibility *media = at->element->media;
     size_t nodes = at->system->nodes;
     double beta = at->track->op->degree * (at->track->op->degree + 1.0);
     double complex field[CW_MAX_NODES];
     for (cw_relation relation = CW_INERTIA; relation < CW_RELATIONS; relation++) {
-        if (filters[relation].bank_count == 0) continue;
+        if (media[relation].pole_count == 0) continue;
         for (size_t i = 0; i < nodes; i++) {
             field[i] = cw_entry(at->after, at->size, relation == CW_INERTIA ? at->system->pad + i : i);
             if (relation == CW_RADIAL)
@@ -301,7 +310,7 @@ static side side_of(const cw_system *system, const cw_track *track, size_t verte
     if (inside ? vertex == track->op->first : vertex == system->plan.mesh->element_count) return end;
     end.at = site_at(system, track, inside ? vertex - 1 : vertex);
     if (end.at.element->conductor) return end;
-    end.high_frequency = end.at.element->filters[CW_INERTIA].high_frequency[end.node];
+    end.high_frequency = end.at.element->media[CW_INERTIA].high_frequency[end.node];
     end.mass = end.high_frequency * end.at.element->weights[end.node];
     end.velocity = cw_entry(end.at.carried, end.at.size, system->pad + end.node);
     end.acceleration = cw_entry(end.at.carried, end.at.size, end.node) / end.high_frequency;
@@ -357,8 +366,9 @@ static void for_each_element(const cw_system *system, const cw_track *track, voi
     }
 }
 
-static void step(const cw_system *system, const cw_track *track, const cw_stencil *stencils,
+static void step(const cw_system *system, const cw_track *track, const cw_stencil *stencils, bool dense,
                  cw_workspace *space) {
+    (void)dense;
     size_t size = 2 * track->op->state_size;
     memcpy(track->state + size * BEFORE, track->state + size * AFTER, size * sizeof *track->state);
     for (size_t term = 0; term < track->term_count; term++)
@@ -368,7 +378,7 @@ static void step(const cw_system *system, const cw_track *track, const cw_stenci
         space->jumps[row] = jump_at(system, track, row, &stencils[AT_END]);
     for_each_element(system, track, predict);
     predict_boundary(system, track);
-    system->loops->solve(system, track, track->problem->jumps ? space->jumps : NULL, space->vertices);
+    system->loops->solve(system, track, space);
     correct_boundary(system, track);
     if (track->op->degree > 0) for_each_element(system, track, correct);
     join_vertices(system, track, stencils);
@@ -376,14 +386,17 @@ static void step(const cw_system *system, const cw_track *track, const cw_stenci
 }
 
 /* Linear interpolation keeps the scheme's order. */
-static void state_now(const cw_system *system, const cw_track *track, size_t element, double *state) {
-    site at = site_at(system, track, element);
-    const double *before = cw_track_state(track, element);
-    size_t size = at.element->state_size;
-    for (size_t i = 0; i < size; i++)
-        cw_set_entry(state, size, i,
-                     (1 - system->fraction) * cw_entry(before, at.size, i) +
-                         system->fraction * cw_entry(at.after, at.size, i));
+static void settle(cw_system *system) {
+    system->now.start = 1 - system->fraction;
 }
 
-const cw_stepper cw_newmark = {start, prepare_element, prepare_boundary, step, NULL, state_now};
+static void row_now(const cw_system *system, const cw_track *track, size_t element, size_t row,
+                    double *values) {
+    const double *before = track->state + cw_state_place(track->op, element) + row;
+    const double *after = site_at(system, track, element).after + row;
+    size_t count = element < system->plan.mesh->element_count ? system->pad : CW_PAD;
+    for (size_t i = 0; i < count; i++)
+        values[i] = system->now.start * before[i] + system->fraction * after[i];
+}
+
+const cw_stepper cw_newmark = {start, prepare_element, prepare_boundary, step, settle, row_now};

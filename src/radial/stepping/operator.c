@@ -7,17 +7,17 @@
 
 /* How much U falls across an element, as a logarithm (WKB); negative where it may not fall. */
 static double attenuation(const cw_system *system, const cw_element *element, double beta) {
-    const cw_filter *filters = element->filters;
+    const cw_susceptibility *media = element->media;
     double omega = system->plan.omega_max, sum = 0;
     for (cw_relation relation = CW_INERTIA; relation < CW_RELATIONS; relation++)
-        if (filters[relation].bank_count > 0) return -1;
+        if (media[relation].pole_count > 0) return -1;
     for (size_t i = 0; i < system->nodes; i++) {
         double inverse = element->inverse_radii[i];
-        double square = beta * inverse * inverse / filters[CW_RADIAL].high_frequency[i] -
-                        omega * omega * filters[CW_INERTIA].high_frequency[i];
+        double square = beta * inverse * inverse / media[CW_RADIAL].high_frequency[i] -
+                        omega * omega * media[CW_INERTIA].high_frequency[i];
         if (inverse == 0) continue;
         if (square <= 0) return -1;
-        sum += element->weights[i] * sqrt(square * filters[CW_TANGENTIAL].high_frequency[i]);
+        sum += element->weights[i] * sqrt(square * media[CW_TANGENTIAL].high_frequency[i]);
     }
     return sum;
 }
@@ -34,7 +34,6 @@ void cw_operator_lay_out(const cw_system *system, double innermost_drive, cw_ope
         needed -= attenuation(system, &op->elements[e], beta) - 2 * log(mesh->edges[e + 1] / mesh->edges[e]);
     op->first = e;
     op->factors_size = op->elements[mesh->element_count].factors.place - op->elements[e].factors.place;
-    op->solution_size = (mesh->element_count - e) * system->solves * 2 * system->pad + 2 * (size_t)CW_LANES;
     op->state_size = op->elements[mesh->element_count].state - op->elements[e].state;
 }
 
@@ -50,7 +49,7 @@ cw_status cw_operator_bound(const cw_system *system, const cw_kernel *sigma, cw_
     size_t pad = boundary->pad = (boundary->count + 7) / 8 * 8;
     double *numbers;
     CW_ALLOCATE(&op->pool, numbers, 4 * pad, error);
-    boundary->bank = (cw_bank){2, CW_PAD, numbers, numbers + pad, numbers + 2 * pad, NULL};
+    boundary->poles = (cw_ade){2, CW_PAD, numbers, numbers + pad, numbers + 2 * pad, NULL};
     boundary->slope = numbers + 3 * pad;
     boundary->delay = index / a;
     boundary->pole_count = sigma->count;
@@ -58,9 +57,9 @@ cw_status cw_operator_bound(const cw_system *system, const cw_kernel *sigma, cw_
         if (cimag(sigma->rates[k]) < 0) continue;
         double complex rate = sigma->rates[k] / (index * radius);
         double complex weight = (cimag(rate) > 0 ? 2 : 1) * sigma->weights[k] / (index * radius * radius * a);
-        boundary->bank.damping[i] = -2 * creal(rate);
-        boundary->bank.stiffness[i] = creal(rate * conj(rate));
-        boundary->bank.strength[i] = -creal(weight * conj(rate));
+        boundary->poles.damping[i] = -2 * creal(rate);
+        boundary->poles.stiffness[i] = creal(rate * conj(rate));
+        boundary->poles.strength[i] = -creal(weight * conj(rate));
         boundary->slope[i++] = creal(weight);
     }
     op->state_size += CW_PAD + 2 * pad;
@@ -83,9 +82,8 @@ static void factor_vertices(const cw_system *system, const cw_operator *op, size
         const double complex *corners =
             v < count ? op->corners + ((v - op->first) * system->solves + solve) * 3 : boundary;
         double complex inverse = cw_vertex_is_fixed(system, op, v) ? 0 : 1 / (diagonal + corners[0]);
-        double *pivots = op->pivots + (v - op->first) * 4 * CW_LANES;
-        cw_set_entry(pivots, CW_LANES, solve, inverse);
-        cw_set_entry(pivots + 2 * (size_t)CW_LANES, CW_LANES, solve, inverse * corners[1]);
+        op->pivots[solve * (count + 1 - op->first) + v - op->first] =
+            (cw_pivot){inverse, inverse * corners[1]};
         diagonal = corners[2] - inverse * corners[1] * corners[1];
     }
 }
@@ -96,7 +94,8 @@ cw_status cw_operator_factor(const cw_system *system, cw_operator *op, cw_error 
     CW_TRY(system->stepper->prepare_boundary(system, op, admittance, error));
     CW_ALLOCATE(&op->pool, op->factors, op->factors_size, error);
     CW_ALLOCATE(&op->pool, op->corners, count * system->solves * 3, error);
-    CW_ALLOCATE(&op->pool, op->pivots, (count + 1) * 4 * CW_LANES, error);
+    CW_ALLOCATE(&op->pool, op->pivots, (count + 1) * system->solves, error);
+    if (op->degree == 0) return CW_OK; /* has no U, so its factors stay zero: its field is the offset alone */
     for (size_t e = op->first; e < end; e++)
         if (!op->elements[e].conductor) CW_TRY(cw_condense_element(system, op, e, error));
     for (size_t j = 0; j < system->solves; j++) factor_vertices(system, op, j, admittance[j]);

@@ -2,7 +2,7 @@
 #ifndef CW_RADIAL_STEPPING_OPERATOR_H
 #define CW_RADIAL_STEPPING_OPERATOR_H
 
-#include "radial/stepping/system.h"
+#include "radial/stepping/layout.h"
 
 /* The coefficient that a family has in a relation. */
 static inline cw_coefficient cw_coefficient_of(cw_family family, cw_relation relation) {

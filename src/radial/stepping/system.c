@@ -1,13 +1,14 @@
 /* Laying out a system: its elements, interfaces, operators and tracks. */
+#include "radial/stepping/system.h"
+
 #include "base/parallel.h"
 #include "numerics/quadrature.h"
 #include "numerics/sort.h"
 #include "radial/stepping/operator.h"
+#include "radial/stepping/tuning.h"
 #include "radial/vector/loops.h"
 
 #include <math.h>
-
-static const double COMPACT_BYTES = 32e6;
 
 static cw_status new_derivatives(cw_system *system, cw_error *error) {
     const cw_mesh *mesh = system->plan.mesh;
@@ -59,8 +60,9 @@ static cw_status new_tracks(cw_system *system, cw_error *error) {
     /* The modal form is slower to make, and pays once the dense factors would stream from main memory. */
     double matrices = (double)(set->count < degrees ? set->count : degrees) *
                       (double)system->plan.mesh->element_count * (double)system->solves;
-    system->compact = system->solves > 2 && system->nodes > 8 &&
-                      matrices * (double)(system->nodes * 2 * system->pad * sizeof(double)) > COMPACT_BYTES;
+    system->compact =
+        system->solves > 2 && system->nodes > 8 &&
+        matrices * (double)(system->nodes * 2 * system->pad * sizeof(double)) > CW_COMPACT_BYTES;
     double innermost = innermost_drive(set);
     cw_operator *latest[2] = {NULL, NULL};
     for (size_t i = 0; i < set->count; i++) {
@@ -85,31 +87,43 @@ static size_t offsets_size(const cw_system *system, const cw_track *track) {
 }
 
 static size_t track_size(const cw_system *system, const cw_track *track) {
-    return system->state_copies * track->op->state_size + system->solution_copies * track->op->solution_size +
-           offsets_size(system, track) + track->term_count * 2 * CW_LANES;
+    return (system->state_copies + 2 * system->solves) * track->op->state_size + offsets_size(system, track) +
+           track->term_count * 2 * CW_MAX_STAGES;
 }
 
-/* The flops count the products and the oscillators, which is nearly all of a step. */
+/* The arithmetic of one solve on one element, as radial/vector/body.h does it without volume sources. */
+static double element_flops(const cw_system *system, const cw_element *element) {
+    double nodes = (double)system->nodes, per_node = 8 * (nodes - 2) + 76;
+    for (cw_relation relation = CW_INERTIA; relation < CW_RELATIONS; relation++) {
+        const cw_susceptibility *medium = &element->media[relation];
+        if (medium->pole_count > 0) per_node += relation == CW_TANGENTIAL ? 8 * nodes + 24 : 24;
+        for (int k = 0; k < medium->pole_count; k++) per_node += medium->poles[k].order == 2 ? 73 : 36;
+    }
+    return nodes * per_node;
+}
+
+/* The boundaries are not yet made, and count as exact. */
 static cw_status measure(cw_system *system, cw_error *error) {
-    double nodes = (double)system->nodes, solves = (double)system->solves, doubles = 0;
-    double matrix = solves * nodes * 2 * (double)system->pad;
+    double solves = (double)system->solves, doubles = 0;
     size_t end = system->plan.mesh->element_count;
     for (size_t i = 0; i < system->operator_count; i++) {
         const cw_operator *op = &system->operators[i];
-        double elements = 0, oscillators = op->degree / 2.0;
-        for (size_t e = op->first; e < end; e++) {
-            if (op->elements[e].conductor) continue;
-            elements++;
-            for (cw_relation relation = CW_INERTIA; relation < CW_RELATIONS; relation++)
-                oscillators += nodes * op->elements[e].filters[relation].bank_count;
-        }
-        doubles += (double)op->factors_size + (double)(end - op->first) * (6 * solves + 4 * CW_LANES);
-        system->flops_per_step += (double)(op->track_count * system->solution_copies) * solves *
-                                  (elements * nodes * (8 * nodes + 36) + 60 * oscillators);
+        double flops = 45.0 * op->degree, tracks = (double)op->track_count;
+        for (size_t e = op->first; e < end; e++)
+            if (!op->elements[e].conductor) flops += element_flops(system, &op->elements[e]);
+        doubles +=
+            (double)op->factors_size + (double)(end - op->first) * 10 * solves +
+            (CW_PAD + op->degree) * (2 + solves + tracks * ((double)system->state_copies + 2 * solves));
+        system->flops_per_step += tracks * solves * flops;
     }
     for (size_t i = 0; i < system->track_count; i++)
         doubles += (double)track_size(system, &system->tracks[i]);
-    system->bytes = sizeof(double) * (doubles + 3 * (double)end * matrix);
+    for (cw_family family = CW_TM; family <= CW_TE; family++)
+        for (size_t e = 0; system->elements[family] && e < end; e++) {
+            const cw_element *element = &system->elements[family][e];
+            doubles += solves * (double)(element->factors.stride + 8 * system->pad + element->state_size);
+        }
+    system->bytes = sizeof(double) * doubles;
     if (system->bytes <= CW_MAX_BYTES) return CW_OK;
     return CW_FAIL(
         error, CW_LIMIT,
@@ -224,8 +238,8 @@ static cw_status new_states(cw_system *system, cw_error *error) {
     for (size_t i = 0; i < system->track_count; i++) {
         cw_track *track = &system->tracks[i];
         track->state = next;
-        track->solution = track->state + system->state_copies * track->op->state_size;
-        track->offsets = track->solution + system->solution_copies * track->op->solution_size;
+        track->stages = track->state + system->state_copies * track->op->state_size;
+        track->offsets = track->stages + 2 * system->solves * track->op->state_size;
         track->amplitudes = (void *)(track->offsets + offsets_size(system, track));
         next += track_size(system, track);
     }
@@ -233,18 +247,19 @@ static cw_status new_states(cw_system *system, cw_error *error) {
 }
 
 static cw_status new_workspaces(cw_system *system, cw_error *error) {
-    size_t largest = 0;
+    size_t largest = 0, vertices = system->plan.mesh->element_count + 1;
     for (size_t i = 0; i < system->operator_count; i++)
         if (system->operators[i].state_size > largest) largest = system->operators[i].state_size;
     CW_ALLOCATE(&system->pool, system->stencils, CW_MAX_BATCH * system->sample_count, error);
     CW_ALLOCATE(&system->pool, system->spaces, system->plan.setting->threads, error);
     for (int thread = 0; thread < system->plan.setting->threads; thread++) {
         cw_workspace *space = &system->spaces[thread];
-        CW_ALLOCATE(&system->pool, space->vertices, (system->plan.mesh->element_count + 1) * 2 * CW_LANES,
-                    error);
+        CW_ALLOCATE(&system->pool, space->loads, 3 * vertices, error);
+        space->ends = space->loads + vertices;
         CW_ALLOCATE(&system->pool, space->jumps, system->plan.problems->interface_count * 2 * system->solves,
                     error);
-        CW_ALLOCATE(&system->pool, space->spare, 3 * largest, error);
+        CW_ALLOCATE(&system->pool, space->behind, 4 * largest, error);
+        space->pending = space->behind + 2 * largest;
     }
     return CW_OK;
 }

@@ -1,112 +1,133 @@
-/* Radau IIA collocation, diagonalized in closed form.
+/* Radau IIA collocation, from the Schur form of its matrix.
  *
- * With p the polynomial whose zeros are the q collocation points, a step of y' = z y has
- * y(x) = N(x, z) / N(0, z), where N(x, z) = sum over k of p^(k)(x) z^(q - k). The solves sit at the poles
- * in z and the weights are the residues. These reach 1e5, so they are found in extended precision: an
- * eigensolver's rounding would return at every step. */
+ * With q stages it is the discontinuous Galerkin method of degree q - 1 in time (Lesaint and Raviart, 1974).
+ * In the orthonormal Legendre polynomials phi_n on [0, 1], the coefficients Y of the solution obey
+ *
+ *     (B Y - phi(0) y0) / dt = A Y + F,   B_mn = integral of phi_m phi_n' + phi_m(0) phi_n(0).
+ *
+ * Diagonalizing B would amplify round-off 3.6 times with each stage. Its Schur vectors are orthogonal, and
+ * amplify nothing. The Schur form is triangular, so each solve depends on those before it. But
+ * B + B^T = phi(0) phi(0)^T + phi(1) phi(1)^T, so it does so only through two running sums. */
 #include "radial/stepping/tableau.h"
 
 #include "numerics/quadrature.h"
-#include "numerics/vector.h"
 
 #include <lapacke.h>
+#include <math.h>
 
-typedef long double complex wide;
+enum { MOST = CW_MAX_STAGES };
 
-static long double binomial(int n, int k) {
-    long double value = 1;
-    for (int i = 0; i < k; i++) value = value * (n - i) / (i + 1);
-    return value;
+static double phi_at_end(int n) {
+    return sqrt(2 * n + 1);
 }
 
-/* The coefficient of x^power in N(x, z). */
-static wide numerator(const cw_tableau *tableau, int power, wide z, wide *slope) {
-    wide value = 0;
-    long double falling = 1;
-    *slope = 0;
-    for (int k = 0; k <= tableau->stages; k++) {
-        if (k > 0) falling *= power + k;
-        *slope = *slope * z + value;
-        value = value * z + (power + k <= tableau->stages ? falling * tableau->polynomial[power + k] : 0);
+static double phi_at_start(int n) {
+    return n % 2 ? -phi_at_end(n) : phi_at_end(n);
+}
+
+/* The collocation polynomial is Y(x) + (y0 - Y(0)) p(x) / p(0), where p = P_q - P_(q-1) vanishes at the
+ * fractions. For even q, p(0) = 2. */
+cw_dense_output cw_tableau_dense_output(const cw_tableau *tableau, double fraction) {
+    int q = tableau->stages;
+    double legendre[MOST + 1];
+    cw_legendre(q + 1, 2 * fraction - 1, legendre);
+    cw_dense_output output = {.start = (legendre[q] - legendre[q - 1]) / 2};
+    for (int n = 0; n < q; n++) {
+        double weight = phi_at_end(n) * legendre[n] - output.start * phi_at_start(n);
+        for (int j = 0; j < tableau->solve_count; j++)
+            output.weights[j] += weight * tableau->solves[j].shape[n];
     }
-    return value;
+    return output;
 }
 
-/* The zeros of N(0, z) above the real axis, by Aberth's iteration. */
-static void find_poles(const cw_tableau *tableau, wide *poles) {
-    enum { ITERATIONS = 50 };
-    int half = tableau->stages / 2;
-    for (int j = 0; j < half; j++) poles[j] = 1.4 * tableau->stages * cexp(I * 1.2 * (j + 0.5) / half);
-    long double moved = 1;
-    for (int iteration = 0; iteration < ITERATIONS && moved > 1e-11L; iteration++) {
-        moved = 0;
-        for (int j = 0; j < half; j++) {
-            wide slope, value = numerator(tableau, 0, poles[j], &slope), repulsion = 0;
-            for (int k = 0; k < half; k++)
-                repulsion += 1 / (poles[j] - conjl(poles[k])) + (k == j ? 0 : 1 / (poles[j] - poles[k]));
-            wide step = value / (slope - value * repulsion);
-            poles[j] -= step;
-            moved = fmaxl(moved, cabsl(step));
-        }
+/* Two Schur vectors, and what all solves share. */
+typedef struct {
+    const double *first, *second;
+    double dt;
+    double analysis[MOST][MOST]; /* from the values at the fractions to Legendre coefficients */
+} block;
+
+/* Adds the solve whose Z is dual . Y, and adds Z shape to Y. Both are given in the block's two vectors. */
+static void add_solve(cw_tableau *tableau, const block *pair, double complex eigenvalue,
+                      const double complex shape[2], const double complex dual[2]) {
+    cw_stage *solve = &tableau->solves[tableau->solve_count++];
+    solve->s = eigenvalue / pair->dt;
+    for (int n = 0; n < tableau->stages; n++) {
+        double complex reading = dual[0] * pair->first[n] + dual[1] * pair->second[n];
+        solve->shape[n] = shape[0] * pair->first[n] + shape[1] * pair->second[n];
+        solve->from_behind += reading * phi_at_start(n) / pair->dt;
+        solve->from_ahead -= reading * phi_at_end(n) / pair->dt;
+        solve->to_behind -= solve->shape[n] * phi_at_start(n);
+        solve->to_ahead += solve->shape[n] * phi_at_end(n);
+        for (int i = 0; i < tableau->stages; i++) solve->forcing[i] += reading * pair->analysis[n][i];
     }
 }
 
-cw_blend cw_tableau_blend(const cw_tableau *tableau, double fraction) {
-    int half = tableau->stages / 2;
-    long double start = 0;
-    for (int k = tableau->stages; k >= 0; k--) start = start * fraction + tableau->polynomial[k];
-    cw_blend blend = {.start = (double)(start / tableau->polynomial[0])};
-    for (int j = 0; j < half; j++) {
-        wide residue = 0;
-        for (int k = tableau->stages; k >= 0; k--) residue = residue * fraction + tableau->residues[j][k];
-        blend.weights[j] = (double complex)(residue * (tableau->solves == half ? -2 : -1) / tableau->dt);
-        if (tableau->solves > half) blend.weights[half + j] = conj(blend.weights[j]);
+/* A block [[a, b], [c, a]] has the eigenvalue a + i sqrt(-b c), with the eigenvector (x, y). */
+static void add_block(cw_tableau *tableau, const block *pair, double complex eigenvalue, double b, double c,
+                      bool complex_system) {
+    double complex x = sqrt(fabs(b / (b - c))), y = I * copysign(sqrt(fabs(c / (b - c))), b);
+    if (!complex_system) {
+        add_solve(tableau, pair, eigenvalue, (double complex[]){x, y}, (double complex[]){1 / x, 1 / y});
+        return;
     }
-    return blend;
+    add_solve(tableau, pair, conj(eigenvalue), (double complex[]){y, x}, (double complex[]){-y, x});
+    add_solve(tableau, pair, eigenvalue, (double complex[]){x, y}, (double complex[]){x, -y});
 }
 
-/* The forcing is the inverse of the map from the solves to the values at the collocation points. */
-static cw_status invert_blends(cw_tableau *tableau, cw_error *error) {
-    int q = tableau->stages, half = q / 2;
-    double map[CW_MAX_STAGES][CW_MAX_STAGES], inverse[CW_MAX_STAGES][CW_MAX_STAGES] = {{0}};
-    double both = tableau->solves == half ? 1 : 2;
-    lapack_int pivots[CW_MAX_STAGES];
+/* Radau's rule has the weights 1 / sum of phi_n^2, and is exact for the product of two phi. */
+static void place_fractions(cw_tableau *tableau, double analysis[MOST][MOST]) {
+    int q = tableau->stages;
+    cw_radau_nodes(q, tableau->fractions);
     for (int i = 0; i < q; i++) {
-        cw_blend blend = cw_tableau_blend(tableau, tableau->fractions[i]);
-        for (int j = 0; j < half; j++) {
-            map[j][i] = both * creal(blend.weights[j]);
-            map[half + j][i] = -both * cimag(blend.weights[j]);
-        }
-        inverse[i][i] = 1;
+        double legendre[MOST], squares = 0;
+        cw_legendre(q, tableau->fractions[i], legendre);
+        for (int n = 0; n < q; n++) squares += (2 * n + 1) * legendre[n] * legendre[n];
+        for (int n = 0; n < q; n++) analysis[n][i] = phi_at_end(n) * legendre[n] / squares;
+        tableau->fractions[i] = (1 + tableau->fractions[i]) / 2;
     }
-    if (LAPACKE_dgesv_work(LAPACK_COL_MAJOR, q, q, map[0], CW_MAX_STAGES, pivots, inverse[0], CW_MAX_STAGES))
-        return CW_FAIL(error, CW_NUMERICAL, "the time step %g is beyond the range of numbers", tableau->dt);
-    for (int j = 0; j < half; j++)
-        for (int i = 0; i < q; i++) {
-            tableau->forcing[j][i] = CMPLX(inverse[i][j], inverse[i][half + j]);
-            tableau->forcing[half + j][i] = conj(tableau->forcing[j][i]);
-        }
-    return CW_OK;
+}
+
+/* The Schur form is right to about 1e-14, and a step would multiply every field by the same wrong factor. */
+static void keep_constants(cw_tableau *tableau) {
+    cw_stage *end = tableau->solves + tableau->solve_count;
+    long double complex behind = 1, ahead = 0;
+    bool real = tableau->solve_count < tableau->stages;
+    for (const cw_stage *solve = tableau->solves; solve < end; solve++) {
+        long double complex z = (solve->from_behind * behind + solve->from_ahead * ahead) / solve->s;
+        behind += real ? creall(solve->to_behind * z) : solve->to_behind * z;
+        ahead += real ? creall(solve->to_ahead * z) : solve->to_ahead * z;
+    }
+    for (cw_stage *solve = tableau->solves; solve < end; solve++) {
+        solve->to_ahead = (double complex)(solve->to_ahead / ahead);
+        solve->from_ahead = (double complex)(solve->from_ahead * ahead);
+    }
 }
 
 cw_status cw_tableau_init(cw_tableau *tableau, int stages, double dt, bool complex_system, cw_error *error) {
-    int half = stages / 2;
-    *tableau = (cw_tableau){stages, complex_system ? stages : half, .dt = dt};
-    cw_radau_nodes(stages, tableau->fractions);
-    for (int i = 0; i < stages; i++) tableau->fractions[i] = (1 + tableau->fractions[i]) / 2;
-    /* p(x) = P_q(2x - 1) - P_(q-1)(2x - 1), whose coefficients are whole numbers. */
-    for (int k = 0; k <= stages; k++)
-        tableau->polynomial[k] = (k % 2 ? -1 : 1) * (binomial(stages, k) * binomial(stages + k, k) +
-                                                     binomial(stages - 1, k) * binomial(stages - 1 + k, k));
-    wide poles[CW_MAX_STAGES / 2];
-    find_poles(tableau, poles);
-    for (int j = 0; j < half; j++) {
-        wide slope, unused;
-        numerator(tableau, 0, poles[j], &slope);
-        for (int k = 1; k <= stages; k++)
-            tableau->residues[j][k] = numerator(tableau, k, poles[j], &unused) / slope;
-        tableau->s[j] = (double complex)(poles[j] / dt);
-        tableau->s[half + j] = conj(tableau->s[j]);
+    enum { WORK = 8 * MOST };
+    *tableau = (cw_tableau){.stages = stages};
+    block pair = {.dt = dt};
+    place_fractions(tableau, pair.analysis);
+    double form[MOST][MOST], vectors[MOST][MOST], real[MOST], imaginary[MOST], work[WORK]; /* by columns */
+    for (int n = 0; n < stages; n++)
+        for (int m = 0; m < stages; m++)
+            form[n][m] = n > m ? phi_at_end(m) * phi_at_end(n) : phi_at_start(m) * phi_at_start(n);
+    lapack_int sorted;
+    bool found = LAPACKE_dgees_work(LAPACK_COL_MAJOR, 'V', 'N', NULL, stages, form[0], MOST, &sorted, real,
+                                    imaginary, vectors[0], MOST, work, WORK, NULL) == 0;
+    for (int k = stages - 2; k >= 0; k -= 2) {
+        if (!found || !(imaginary[k] > 0))
+            return CW_FAIL(error, CW_NUMERICAL, "LAPACK did not find the Schur form of %d stages", stages);
+        pair.first = vectors[k];
+        pair.second = vectors[k + 1];
+        add_block(tableau, &pair, CMPLX(real[k], imaginary[k]), form[k + 1][k], form[k][k + 1],
+                  complex_system);
     }
-    return invert_blends(tableau, error);
+    keep_constants(tableau);
+    for (int i = 0; i < stages; i++) {
+        cw_dense_output output = cw_tableau_dense_output(tableau, tableau->fractions[i]);
+        for (int j = 0; j < tableau->solve_count; j++) tableau->solves[j].values[i] = output.weights[j];
+    }
+    return CW_OK;
 }

@@ -1,8 +1,8 @@
-/* The inner loops, compiled once for each vector width from radial/vector/body.h. */
+/* The inner loops of the stepping, compiled once for each vector width from radial/vector/body.h. */
 #ifndef CW_RADIAL_VECTOR_LOOPS_H
 #define CW_RADIAL_VECTOR_LOOPS_H
 
-#include "radial/stepping/system.h"
+#include "radial/stepping/layout.h"
 
 typedef struct cw_loops {
     cw_vector_choice vector;
@@ -11,17 +11,18 @@ typedef struct cw_loops {
      * is [[inv(A_ii), -inv(A_ii) A_ib], [A_bi inv(A_ii), Schur complement]]. */
     void (*condense)(size_t nodes, size_t pad, double *matrix);
 
-    /* Replaces the loads in the track's solution by U. `jumps` may be NULL. */
-    void (*solve)(const cw_system *system, const cw_track *track, const double complex *jumps,
-                  double *vertices);
+    /* For a stepper with one solve: replaces the loads, a complex row at the start of each element's stages,
+     * by U. The boundary's row has the length CW_PAD. */
+    void (*solve)(const cw_system *system, const cw_track *track, cw_workspace *space);
 
-    /* Radau: the loads that the state at the start of a step gives. */
-    void (*load)(const cw_system *system, const cw_track *track);
+    /* The solves of a Radau step. `ahead` is the state, which starts as zero, and space->behind starts as the
+     * state before the step. The boundary's stages are kept, and the elements' if `dense`. */
+    void (*cascade)(const cw_system *system, const cw_track *track, double *ahead, bool dense,
+                    cw_workspace *space);
 
-    /* Radau: the state of one element, or the whole state, within the step. `state` may be the track's. */
-    void (*blend_element)(const cw_system *system, const cw_track *track, size_t element,
-                          const cw_blend *blend, double *state);
-    void (*blend)(const cw_system *system, const cw_track *track, const cw_blend *blend, double *state);
+    /* Radau's dense output of `count` values, whose stages have their imaginary parts `size` further on. */
+    void (*interpolate)(const cw_system *system, const double *before, const double *stages, size_t size,
+                        size_t count, double *values);
 
     /* A history at a stencil's time. */
     double (*read)(const double *history, const cw_stencil *stencil);
@@ -35,5 +36,13 @@ extern const cw_loops cw_loops_portable, cw_loops_avx2, cw_loops_avx512;
 
 /* The widest variant that the choice allows and the processor has. */
 const cw_loops *cw_loops_for(cw_vector_choice choice);
+
+/* A volume source's history at a stencil's time. */
+static inline double cw_volume_amplitude(const cw_system *system, const cw_volume *volume, size_t term,
+                                         const cw_stencil *stencil) {
+    if (!volume->histories) return stencil->switched_on;
+    return system->loops->read(volume->histories + term * system->plan.problems->timeline.sample_count,
+                               stencil);
+}
 
 #endif

@@ -1,7 +1,8 @@
 /* Solving one radial problem by static condensation: a dense product in each element, and a tridiagonal
  * system for the vertices between them. Part of radial/vector/body.h.
  *
- * No pivoting is needed: for passive media and Re s > 0, the matrix over s has a positive real part. */
+ * No pivoting is needed. Where each medium is passive, whatever the signs of its single poles, the matrix
+ * over s has a positive real part for Re s > 0. */
 #ifndef CW_RADIAL_VECTOR_SOLVE_H
 #define CW_RADIAL_VECTOR_SOLVE_H
 
@@ -10,32 +11,28 @@
 
 #include <string.h>
 
-CW_INLINE void add_entry(double *array, size_t pad, size_t i, double complex value) {
-    array[i] += creal(value);
-    array[pad + i] += cimag(value);
-}
-
 /* Gauss-Jordan exchange steps, by columns. */
 CW_INLINE void condense_sized(size_t nodes, size_t pad, double *matrix) {
+#pragma GCC unroll 14
     for (size_t k = 1; k + 1 < nodes; k++) {
-        double *pivot_column = matrix + k * 2 * pad, unit[CW_MAX_NODES] = {0}, column[2 * CW_MAX_NODES];
+        double *pivot_column = matrix + k * 2 * pad, others[CW_WIDTH], column[2 * CW_MAX_NODES];
         double complex pivot = cw_entry(pivot_column, pad, k);
         double complex inverse = conj(pivot) / (creal(pivot) * creal(pivot) + cimag(pivot) * cimag(pivot));
-        unit[k] = 1;
-        for (size_t i = 0; i < pad; i += CW_WIDTH) {
-            cvec others = cscale(cload(pivot_column + i, pad), 1 - load(unit + i));
-            others.re += load(unit + i);
-            cstore(column + i, pad, cmultiply(others, csplat(inverse)));
+        size_t own = k - k % CW_WIDTH; /* the vector that holds row k */
+        for (size_t i = 0; i < CW_WIDTH; i++) others[i] = own + i != k;
+        CW_EACH_VECTOR (i, pad) {
+            cvec entries = cload(pivot_column + i, pad);
+            if (i == own) entries = cscale(entries, load(others)), entries.re += 1 - load(others);
+            cstore(column + i, pad, cmultiply(entries, csplat(inverse)));
         }
-        for (size_t j = 0; j < nodes; j++) {
-            double *target = matrix + j * 2 * pad;
+        for (double *target = matrix; target < matrix + nodes * 2 * pad; target += 2 * pad) {
             cvec factor = csplat(cw_entry(target, pad, k));
-            for (size_t i = 0; i < pad; i += CW_WIDTH) {
-                cvec kept = cscale(cload(target + i, pad), 1 - load(unit + i));
+            CW_EACH_VECTOR (i, pad) {
+                cvec kept = i == own ? cscale(cload(target + i, pad), load(others)) : cload(target + i, pad);
                 cstore(target + i, pad, csubtract_product(kept, cload(column + i, pad), factor));
             }
         }
-        memcpy(pivot_column, column, 2 * pad * sizeof *column);
+        CW_EACH_VECTOR (i, 2 * pad) store(pivot_column + i, load(column + i));
     }
 }
 
@@ -46,8 +43,9 @@ static CW_TARGET void condense(size_t nodes, size_t pad, double *matrix) {
         condense_sized(nodes, pad, matrix);
 }
 
-/* The matrix's inner columns times the inner loads. Two vectors with four sums each hide the latency. */
-CW_INLINE void multiply_inner(size_t nodes, size_t pad, const double *matrix, const double *loads,
+/* A complex matrix's inner columns times the inner loads. Two vectors with four sums each hide the latency.
+ */
+CW_INLINE void multiply_dense(size_t nodes, size_t pad, const double *matrix, const double *loads,
                               double *product) {
     for (size_t i = 0; i < pad; i += 2 * (size_t)CW_WIDTH) {
         cvec by_real[2] = {czero(), czero()}, by_imaginary[2] = {czero(), czero()};
@@ -69,172 +67,147 @@ CW_INLINE void multiply_inner(size_t nodes, size_t pad, const double *matrix, co
     }
 }
 
-CW_INLINE double *vertex_at(double *vertices, const cw_operator *op, size_t vertex) {
-    return vertices + (vertex - op->first) * 2 * CW_LANES;
-}
-
-/* The same for a real matrix. */
-CW_INLINE void multiply_real(size_t nodes, size_t pad, const double *matrix, const double *values,
+/* A real matrix's columns from `first` to before `end`, times a complex row. */
+CW_INLINE void multiply_real(size_t first, size_t end, size_t pad, const double *matrix, const double *values,
                              double *product) {
-    for (size_t i = 0; i < pad; i += 2 * (size_t)CW_WIDTH) {
-        cvec sums[2] = {czero(), czero()};
-#pragma GCC unroll 14
-        for (size_t k = 1; k < nodes - 1; k++)
-#pragma GCC unroll 2
-            for (size_t half = 0; half < 2; half++) {
-                vec column = load(matrix + k * pad + i + half * CW_WIDTH);
-                sums[half].re += column * values[k];
-                sums[half].im += column * values[pad + k];
+    enum { VECTORS = CW_WIDTH > 4 ? 2 : 4 };
+    for (size_t i = 0; i < pad; i += VECTORS * (size_t)CW_WIDTH) {
+        cvec sums[VECTORS] = {0};
+#pragma GCC unroll 16
+        for (size_t k = first; k < end; k++)
+#pragma GCC unroll 4
+            for (size_t v = 0; v < VECTORS; v++) {
+                vec column = load(matrix + k * pad + i + v * CW_WIDTH);
+                sums[v].re += column * values[k];
+                sums[v].im += column * values[pad + k];
             }
-        cstore(product + i, pad, sums[0]);
-        cstore(product + i + CW_WIDTH, pad, sums[1]);
+#pragma GCC unroll 4
+        for (size_t v = 0; v < VECTORS; v++) cstore(product + i + v * CW_WIDTH, pad, sums[v]);
     }
 }
 
-/* inv(A_ii) loads, and A_bi times that in the two end rows, for every solve. */
-CW_INLINE void multiply_modal(size_t nodes, size_t pad, const cw_system *system, const cw_operator *op,
-                              size_t e, const double *loads, double *products) {
-    const double *analysis = cw_factors_of(op, e), *inverses = op->elements[e].filters[CW_TANGENTIAL].value;
-    double modes[CW_MAX_STAGES][2 * CW_MAX_NODES];
-    for (size_t j = 0; j < system->solves; j++) {
-        const double *gains = cw_factors_of_solve(op, e, j) + 4 * pad;
-        multiply_real(nodes, pad, analysis, loads + j * 2 * pad, modes[j]);
-        for (size_t i = 0; i < pad; i += CW_WIDTH)
-            cstore(modes[j] + i, pad, cmultiply(cload(modes[j] + i, pad), cload(gains + i, pad)));
-    }
-    for (size_t j = 0; j < system->solves; j++, products += 2 * pad) {
-        multiply_real(nodes, pad, analysis + nodes * pad, modes[j], products);
-        for (size_t i = 0; i < nodes; i += nodes - 1)
-            cw_set_entry(products, pad, i,
-                         cw_entry(products, pad, i) * cw_entry(inverses + j * 2 * pad, pad, 0));
-    }
+/* 1 / a_t in a uniform element. */
+CW_INLINE double complex compliance_of(size_t pad, const cw_operator *op, size_t e, size_t j) {
+    return cw_entry(op->elements[e].media[CW_TANGENTIAL].value + j * 2 * pad, pad, 0);
 }
 
-CW_INLINE void reduce_element(size_t nodes, size_t pad, const cw_system *system, const cw_track *track,
-                              size_t e, double *vertices) {
-    double *values = cw_track_solution(system, track, e), *inner = vertex_at(vertices, track->op, e);
-    double products[CW_MAX_STAGES * 2 * CW_MAX_NODES];
-    if (track->op->elements[e].factors.modal)
-        multiply_modal(nodes, pad, system, track->op, e, values, products);
-    else
-        for (size_t j = 0; j < system->solves; j++)
-            multiply_inner(nodes, pad, cw_factors_of(track->op, e) + j * nodes * 2 * pad,
-                           values + j * 2 * pad, products + j * 2 * pad);
-    for (size_t j = 0; j < system->solves; j++, values += 2 * pad) {
-        const double *product = products + j * 2 * pad;
-        add_entry(inner, CW_LANES, j, cw_entry(values, pad, 0) - cw_entry(product, pad, 0));
-        add_entry(inner + 2 * (size_t)CW_LANES, CW_LANES, j,
-                  cw_entry(values, pad, nodes - 1) - cw_entry(product, pad, nodes - 1));
-        for (size_t i = 0; i < pad; i += CW_WIDTH) cstore(values + i, pad, cload(product + i, pad));
-    }
-}
-
-/* Adds to an element's U the extension of a value at one of its ends. */
-CW_INLINE void extend(size_t pad, const double *column, double complex end, double *values) {
-    for (size_t i = 0; i < pad; i += CW_WIDTH)
-        cstore(values + i, pad, cadd_product(cload(values + i, pad), cload(column + i, pad), csplat(end)));
-}
-
-CW_INLINE void expand_element(size_t pad, const cw_system *system, const cw_track *track, size_t e,
-                              const double *is_inner, double *vertices) {
-    const cw_factors factors = track->op->elements[e].factors;
-    const double *matrix = cw_factors_of_solve(track->op, e, 0), *inner = vertex_at(vertices, track->op, e);
-    double *values = cw_track_solution(system, track, e);
-    for (size_t j = 0; j < system->solves; j++, matrix += factors.stride, values += 2 * pad) {
-        cvec left = csplat(cw_entry(inner, CW_LANES, j));
-        cvec right = csplat(cw_entry(inner + 2 * (size_t)CW_LANES, CW_LANES, j));
-        for (size_t i = 0; i < pad; i += CW_WIDTH) {
-            cvec sum = cadd_product(cscale(cload(values + i, pad), load(is_inner + i)),
-                                    cload(matrix + i, pad), left);
-            cstore(values + i, pad, cadd_product(sum, cload(matrix + factors.outer + i, pad), right));
+/* Sets `inner` to the U that the loads cause with both ends held at 0, at the inner nodes or by modes. Adds
+ * the loads that are left for those ends to the vertices'. */
+CW_INLINE void reduce_element(size_t nodes, size_t pad, const cw_operator *op, size_t e, size_t j,
+                              const double *loads, double *inner, double complex *vertices) {
+    const double *factors = cw_factors_of_solve(op, e, j);
+    double complex first, last;
+    if (op->elements[e].factors.modal) {
+        const double *analysis = cw_factors_of(op, e);
+        double modes[2 * CW_MAX_NODES];
+        cvec left = czero(), right = czero();
+        multiply_real(1, nodes - 1, pad, analysis, loads, modes);
+        CW_EACH_VECTOR (i, pad) {
+            cvec amplitude = cmultiply(cload(modes + i, pad), cload(factors + i, pad));
+            cstore(inner + i, pad, amplitude);
+            left = cadd_scaled(left, amplitude, load(analysis + i));
+            right = cadd_scaled(right, amplitude, load(analysis + (nodes - 1) * pad + i));
         }
+        first = times(compliance_of(pad, op, e, j), CMPLX(total(left.re), total(left.im)));
+        last = times(compliance_of(pad, op, e, j), CMPLX(total(right.re), total(right.im)));
+    } else {
+        multiply_dense(nodes, pad, factors, loads, inner);
+        first = cw_entry(inner, pad, 0);
+        last = cw_entry(inner, pad, nodes - 1);
     }
+    vertices[e - op->first] += cw_entry(loads, pad, 0) - first;
+    vertices[e - op->first + 1] += cw_entry(loads, pad, nodes - 1) - last;
 }
 
-/* All solves at once, side by side in the lanes. */
-CW_INLINE void solve_vertices(const cw_system *system, const cw_operator *op, double *vertices) {
-    const size_t stride = 2 * (size_t)CW_LANES, count = system->plan.mesh->element_count - op->first + 1;
-    for (size_t j = 0; j < system->solves; j += CW_WIDTH) {
-        cvec carried = czero(), multiplier = czero();
-        for (size_t v = 0; v < count; v++) {
-            carried = csubtract_product(cload(vertices + v * stride + j, CW_LANES), multiplier, carried);
-            cstore(vertices + v * stride + j, CW_LANES,
-                   cmultiply(carried, cload(op->pivots + 2 * v * stride + j, CW_LANES)));
-            multiplier = cload(op->pivots + (2 * v + 1) * stride + j, CW_LANES);
+/* U on an element: `inner`, plus what the values at its two ends cause. */
+CW_INLINE void expand_element(size_t nodes, size_t pad, const cw_operator *op, size_t e, size_t j,
+                              const double *is_inner, const double *inner, const double complex *ends,
+                              double *values) {
+    const double *factors = cw_factors_of_solve(op, e, j);
+    double complex first = ends[2 * (e - op->first)], last = ends[2 * (e - op->first) + 1];
+    if (op->elements[e].factors.modal) {
+        const double *analysis = cw_factors_of(op, e);
+        double modes[2 * CW_MAX_NODES];
+        cvec left = csplat(times(compliance_of(pad, op, e, j), first)),
+             right = csplat(times(compliance_of(pad, op, e, j), last));
+        CW_EACH_VECTOR (i, pad) {
+            cvec pull =
+                cadd_scaled(cscale(left, load(analysis + i)), right, load(analysis + (nodes - 1) * pad + i));
+            cstore(modes + i, pad, csubtract_product(cload(inner + i, pad), pull, cload(factors + i, pad)));
         }
-        carried = czero();
-        for (size_t v = count; v-- > 0;) {
-            multiplier = cload(op->pivots + (2 * v + 1) * stride + j, CW_LANES);
-            carried = csubtract_product(cload(vertices + v * stride + j, CW_LANES), multiplier, carried);
-            cstore(vertices + v * stride + j, CW_LANES, carried);
-        }
+        cw_set_entry(modes, pad, 0, first);
+        cw_set_entry(modes, pad, nodes - 1, last);
+        multiply_real(0, nodes, pad, analysis + nodes * pad, modes, values);
+        return;
+    }
+    CW_EACH_VECTOR (i, pad) {
+        cvec sum = cadd_product(cscale(cload(inner + i, pad), load(is_inner + i)), cload(factors + i, pad),
+                                csplat(first));
+        cstore(values + i, pad,
+               cadd_product(sum, cload(factors + (nodes - 1) * 2 * pad + i, pad), csplat(last)));
     }
 }
 
-/* One side of a interface holds the vertex's unknown, and the other that value shifted by the jump. */
-CW_INLINE double complex shift_at(const cw_system *system, const double complex *jumps, size_t p, size_t j) {
-    return system->interfaces[p].outer_end ? jumps[2 * p * system->solves + j]
-                                           : -jumps[2 * p * system->solves + j];
+CW_INLINE void mark_inner_nodes(size_t nodes, size_t pad, double *is_inner) {
+    for (size_t i = 0; i < pad; i++) is_inner[i] = i > 0 && i + 1 < nodes;
 }
 
-CW_INLINE void load_jumps(const cw_system *system, const cw_operator *op, const double complex *jumps,
-                          double *vertices) {
-    for (size_t p = 0; p < system->plan.problems->interface_count; p++) {
-        const cw_interface *interface = &system->interfaces[p];
-        double *own = vertex_at(vertices, op, interface->vertex);
-        for (size_t j = 0; j < system->solves; j++) {
-            add_entry(own, CW_LANES, j, jumps[(2 * p + 1) * system->solves + j]);
-            if (op->elements[interface->element].conductor) continue;
-            const double complex *corners =
-                op->corners + ((interface->element - op->first) * system->solves + j) * 3;
-            double complex shift = shift_at(system, jumps, p, j);
-            add_entry(own, CW_LANES, j, -corners[interface->outer_end ? 2 : 0] * shift);
-            add_entry(vertex_at(vertices, op, interface->element + !interface->outer_end), CW_LANES, j,
-                      -corners[1] * shift);
-        }
-    }
+/* What a jump of U, inside less outside, adds to the shifted side of an interface. */
+CW_INLINE double complex shift_at(const cw_interface *interface, double complex jump) {
+    return interface->outer_end ? jump : -jump;
 }
 
-CW_INLINE void apply_jumps(const cw_system *system, const cw_track *track, const double complex *jumps) {
-    size_t pad = system->pad;
-    for (size_t p = 0; p < system->plan.problems->interface_count; p++) {
-        const cw_interface *interface = &system->interfaces[p];
-        if (track->op->elements[interface->element].conductor) continue;
-        size_t end = interface->outer_end ? track->op->elements[interface->element].factors.outer : 0;
-        double *values = cw_track_solution(system, track, interface->element);
-        for (size_t j = 0; j < system->solves; j++)
-            extend(pad, cw_factors_of_solve(track->op, interface->element, j) + end,
-                   shift_at(system, jumps, p, j), values + j * 2 * pad);
-    }
-}
-
-CW_INLINE void solve_sized(size_t nodes, size_t pad, const cw_system *system, const cw_track *track,
-                           const double complex *jumps, double *vertices) {
+/* Turns the vertices' loads into U at the ends of each element, and clears them for the next solve. */
+static CW_TARGET void solve_vertices(const cw_system *system, const cw_track *track, size_t j,
+                                     cw_workspace *space) {
     const cw_operator *op = track->op;
-    size_t count = system->plan.mesh->element_count;
-    double *boundary = cw_track_solution(system, track, count), *last = vertex_at(vertices, op, count);
-    double is_inner[CW_MAX_NODES] = {0};
-    for (size_t i = 1; i + 1 < nodes; i++) is_inner[i] = 1;
-    memset(vertices, 0, (size_t)(last - vertices) * sizeof *vertices);
-    memcpy(last, boundary, 2 * sizeof(double[CW_LANES]));
-    for (size_t e = op->first; e < count; e++)
-        if (!op->elements[e].conductor) reduce_element(nodes, pad, system, track, e, vertices);
-    if (jumps) load_jumps(system, op, jumps, vertices);
-    solve_vertices(system, op, vertices);
-    for (size_t e = count; e-- > op->first;)
-        if (!op->elements[e].conductor) expand_element(pad, system, track, e, is_inner, vertices);
-    if (jumps) apply_jumps(system, track, jumps);
-    memcpy(boundary, last, 2 * sizeof(double[CW_LANES]));
+    size_t count = system->plan.mesh->element_count - op->first + 1;
+    size_t interface_count = track->problem->jumps ? system->plan.problems->interface_count : 0;
+    const double complex *jumps = space->jumps + j * 2 * interface_count;
+    double complex *loads = space->loads, *ends = space->ends, carried = 0;
+    for (size_t p = 0; p < interface_count; p++) {
+        const cw_interface *interface = &system->interfaces[p];
+        size_t e = interface->element - op->first;
+        loads[interface->vertex - op->first] += jumps[2 * p + 1];
+        if (op->elements[interface->element].conductor) continue;
+        const double complex *corners = op->corners + (e * system->solves + j) * 3 + interface->outer_end;
+        loads[e] -= times(corners[0], shift_at(interface, jumps[2 * p]));
+        loads[e + 1] -= times(corners[1], shift_at(interface, jumps[2 * p]));
+    }
+    const cw_pivot *pivots = op->pivots + j * count;
+    for (size_t v = 1; v < count; v++) loads[v] -= times(pivots[v - 1].multiplier, loads[v - 1]);
+    for (size_t v = count; v-- > 0;) {
+        carried = times(pivots[v].inverse, loads[v]) - times(pivots[v].multiplier, carried);
+        ends[2 * v] = carried;
+        if (v > 0) ends[2 * v - 1] = carried;
+        loads[v] = 0;
+    }
+    for (size_t p = 0; p < interface_count; p++) {
+        const cw_interface *interface = &system->interfaces[p];
+        if (!op->elements[interface->element].conductor)
+            ends[2 * (interface->element - op->first) + interface->outer_end] +=
+                shift_at(interface, jumps[2 * p]);
+    }
 }
 
-static CW_TARGET void solve(const cw_system *system, const cw_track *track, const double complex *jumps,
-                            double *vertices) {
-    if (track->op->degree == 0) /* has no U: its field is the offset alone */
-        memset(track->solution, 0, track->op->solution_size * sizeof *track->solution);
-    else if (system->nodes == CW_PAD)
-        solve_sized(CW_PAD, CW_PAD, system, track, jumps, vertices);
-    else
-        solve_sized(system->nodes, system->pad, system, track, jumps, vertices);
+static CW_TARGET void solve(const cw_system *system, const cw_track *track, cw_workspace *space) {
+    const cw_operator *op = track->op;
+    size_t end = system->plan.mesh->element_count, nodes = system->nodes, pad = system->pad;
+    double is_inner[CW_MAX_NODES], loads[2 * CW_MAX_NODES], *boundary = cw_track_stages(system, track, end);
+    mark_inner_nodes(nodes, pad, is_inner);
+    for (size_t e = op->first; e < end; e++) {
+        if (op->elements[e].conductor) continue;
+        memcpy(loads, cw_track_stages(system, track, e), 2 * pad * sizeof *loads);
+        reduce_element(nodes, pad, op, e, 0, loads, cw_track_stages(system, track, e), space->loads);
+    }
+    space->loads[end - op->first] += cw_entry(boundary, CW_PAD, 0);
+    solve_vertices(system, track, 0, space);
+    for (size_t e = op->first; e < end; e++) {
+        double *values = cw_track_stages(system, track, e);
+        if (!op->elements[e].conductor)
+            expand_element(nodes, pad, op, e, 0, is_inner, values, space->ends, values);
+    }
+    cw_set_entry(boundary, CW_PAD, 0, space->ends[2 * (end - op->first)]);
 }
 
 #endif

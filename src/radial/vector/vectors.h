@@ -7,6 +7,9 @@
 
 #define CW_INLINE static inline __attribute__((always_inline)) CW_TARGET
 
+/* Goes through `count` numbers, a vector at a time. A row of the usual length is unrolled. */
+#define CW_EACH_VECTOR(i, count) _Pragma("GCC unroll 4") for (size_t i = 0; i < (count); i += CW_WIDTH)
+
 typedef double vec
     __attribute__((vector_size(CW_WIDTH * sizeof(double)), aligned(sizeof(double)), may_alias));
 
@@ -27,9 +30,10 @@ CW_INLINE vec splat(double value) {
 }
 
 CW_INLINE double total(vec value) {
-    double sum = 0;
-    for (int i = 0; i < CW_WIDTH; i++) sum += value[i];
-    return sum;
+    double even = value[0], odd = value[1];
+#pragma GCC unroll 4
+    for (int i = 2; i < CW_WIDTH; i += 2) even += value[i], odd += value[i + 1];
+    return even + odd;
 }
 
 /* The imaginary parts lie `pad` after the real ones. */
@@ -67,6 +71,16 @@ CW_INLINE cvec cadd_product(cvec sum, cvec a, cvec b) {
     return (cvec){sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
 }
 
+/* sum + a factor */
+CW_INLINE cvec cadd_scaled(cvec sum, cvec a, vec factor) {
+    return (cvec){sum.re + a.re * factor, sum.im + a.im * factor};
+}
+
+/* a b - c */
+CW_INLINE cvec cproduct_less(cvec a, cvec b, cvec c) {
+    return (cvec){a.re * b.re - c.re - a.im * b.im, a.re * b.im - c.im + a.im * b.re};
+}
+
 /* sum - a b */
 CW_INLINE cvec csubtract_product(cvec sum, cvec a, cvec b) {
     return (cvec){sum.re - a.re * b.re + a.im * b.im, sum.im - a.re * b.im - a.im * b.re};
@@ -75,6 +89,11 @@ CW_INLINE cvec csubtract_product(cvec sum, cvec a, cvec b) {
 /* sum + Re(a b) */
 CW_INLINE vec add_real_product(vec sum, cvec a, cvec b) {
     return sum + a.re * b.re - a.im * b.im;
+}
+
+/* a b, without the care for infinities that makes C's product slow. */
+CW_INLINE double complex times(double complex a, double complex b) {
+    return CMPLX(creal(a) * creal(b) - cimag(a) * cimag(b), creal(a) * cimag(b) + cimag(a) * creal(b));
 }
 
 #endif
