@@ -4,6 +4,12 @@
 
 #include <stdlib.h>
 
+/* One past the last layer on the surface of a bare conductor. */
+static size_t layer_index(const cw_body *body, double r) {
+    const cw_layer *layer = cw_body_layer_at(body, r);
+    return (size_t)(layer - body->layers) + (layer->conductor && r >= layer->outer * (1 - CW_TOUCHING));
+}
+
 cw_place cw_tree_locate(const cw_tree *tree, const double point[3]) {
     cw_place place = {-1, CW_OUTSIDE};
     for (size_t b = 0; b < tree->body_count && place.region >= 0; b++) {
@@ -11,11 +17,11 @@ cw_place cw_tree_locate(const cw_tree *tree, const double point[3]) {
         if (body->region != place.region) continue;
         const double r = cw_distance(point, body->center);
         if (!(r <= body->radius)) continue;
+        const size_t layer = body->kind == CW_BODY_LAYERED ? layer_index(&body->layers, r) : 0;
+        if (body->kind == CW_BODY_LAYERED && layer == body->layers.layer_count) continue;
         place = (cw_place){(int)b, -1};
-        for (int room = body->first_room; room < body->first_room + (int)body->room_count; room++)
-            if (r <= tree->regions[room].outer &&
-                (r > tree->regions[room].inner || tree->regions[room].inner == 0))
-                place.region = room;
+        for (size_t room = 0; room < body->room_count; room++)
+            if (body->rooms[room] == layer) place.region = body->first_room + (int)room;
     }
     return place;
 }
@@ -27,7 +33,7 @@ const cw_layer *cw_tree_layer_at(const cw_tree *tree, const double point[3], dou
     const cw_tree_body *body = &tree->bodies[place.body];
     if (body->kind == CW_BODY_LAYERED) {
         *r = cw_distance(point, body->center);
-        const cw_layer *layer = cw_body_layer_at(&body->layers, *r);
+        const cw_layer *layer = &body->layers.layers[layer_index(&body->layers, *r)];
         if (!layer->background) return layer;
     }
     const cw_layer *around = tree->regions[body->region].layer;

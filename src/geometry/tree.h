@@ -61,7 +61,7 @@ static inline const cw_wave *cw_tree_wave(const cw_tree *tree, size_t index) {
                                          : &scene->sources[index - scene->incident_count];
 }
 
-/* A point on a surface counts as inside it. */
+/* A point on a surface counts as inside it, unless a perfect conductor lies there. */
 typedef struct {
     int body;   /* the innermost whose enclosing sphere holds the point; -1 if there is none */
     int region; /* that holds the point; -1 within a body but in none of its rooms */
