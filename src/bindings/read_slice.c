@@ -19,6 +19,7 @@ cw_slice_request cw_lua_read_choice(lua_State *L, int index) {
         .part = (cw_part)cw_lua_choice(L, index, "part", cw_lua_part_names),
         .vector = cw_lua_boolean(L, index, "vector"),
         .cycle = (cw_cycle)cw_lua_choice(L, index, "cycle", cycles),
+        .phase = cw_lua_number(L, index, "phase"),
     };
 }
 

@@ -11,7 +11,7 @@ cw_quantity cw_lua_read_quantity(lua_State *L, int index);
 /* From a table made by cloakwave.internal.fields.plane.request. */
 cw_slice_request cw_lua_read_slice(lua_State *L, int index);
 
-/* The same without the plane: `field`, `part`, `vector` and `cycle`. */
+/* The same without the plane: `field`, `part`, `vector`, `cycle` and `phase`. */
 cw_slice_request cw_lua_read_choice(lua_State *L, int index);
 
 #endif

@@ -6,6 +6,7 @@ local output = require "cloakwave.internal.run.output"
 local pattern = require "cloakwave.internal.files.pattern"
 local runtime = require "cloakwave.internal.runtime"
 local seal = require "cloakwave.internal.seal"
+local source = require "cloakwave.internal.fields.source"
 
 ---@class cw.GridOutputOptions: cw.GridOptions
 ---@field path string ends in .npy, .h5 or .vti; an integer field such as %04d gives a file for each time
@@ -20,14 +21,14 @@ local RULES = { path = pattern.rule, precision = options.choice("double", "singl
 ---@class cw.GridOutput: cw.Output
 ---@field options cw.GridOutputOptions
 ---@field files cw.Pattern
----@field format table one of the modules in internal/data
+---@field format table one of the modules in internal/files
 ---@field count integer the times written so far, in all runs
 ---@field grid cw.Grid of the current run
 
 ---@param self cw.GridOutput
+---@param count integer the numbers of one time
 ---@param times integer in one file
-local function check_size(self, times)
-  local _, count = grid.shape(self.options)
+local function check_size(self, count, times)
   local bytes = (self.options.precision == "single" and 4.0 or 8.0) * count * times
   if bytes > MAX_FILE_BYTES then
     errors.raise("%s: a file of %.3g GB is past the limit of %g GB; lower 'size'%s", CONTEXT, bytes / 1e9,
@@ -40,7 +41,7 @@ end
 ---@field series? { path: string, folder_length: integer, listed: integer, [integer]: string } the .pvd of .vti files
 local Files = {}
 
----@param sim cw.Simulation
+---@param sim cw.Source
 ---@param times number[]
 function Files:start(sim, times)
   self.files:prepare(self.count, #times)
@@ -48,9 +49,10 @@ function Files:start(sim, times)
     pattern.check(runtime.output_path(self.series.path))
   end
   self.grid = grid.new(self.options, sim)
+  check_size(self, self.grid.count, 1)
 end
 
----@param sim cw.Simulation
+---@param sim cw.Source
 function Files:fire(sim)
   local files, number = self.files, self.count
   if number > 0 and not files.numbered then
@@ -63,7 +65,7 @@ function Files:fire(sim)
   self.count = number + 1
   if self.series then
     local name = files.before .. files:field(number) .. files.after
-    table.insert(self.series, self.format.series_entry(sim.time, name:sub(self.series.folder_length + 1)))
+    table.insert(self.series, self.format.series_entry(source.place(sim), name:sub(self.series.folder_length + 1)))
   end
 end
 
@@ -80,20 +82,22 @@ end
 ---@field file? cw.H5File
 local Stack = {}
 
----@param sim cw.Simulation
+---@param sim cw.Source
 ---@param times number[]
 function Stack:start(sim, times)
-  check_size(self, self.count + #times)
   pattern.check(self.files:path(0))
   local points = grid.new(self.options, sim)
-  if self.count > 0 and points.request.spacing ~= self.grid.request.spacing then
+  check_size(self, points.count, self.count + #times)
+  if self.count > 0 and points.harmonic ~= self.grid.harmonic then
+    errors.raise("%s: '%s' cannot hold both simulations and solutions; use another output", CONTEXT, self.files.text)
+  elseif self.count > 0 and points.request.spacing ~= self.grid.request.spacing then
     errors.raise("%s: '%s' holds a grid of another width; give 'extent', or use another output", CONTEXT,
       self.files.text)
   end
   self.grid = points
 end
 
----@param sim cw.Simulation
+---@param sim cw.Source
 function Stack:fire(sim)
   if runtime.in_shard(0) then
     self.file = self.file or self.format.open(self.files:path(0), self.grid, sim, self.options.precision, self.count)
@@ -125,7 +129,7 @@ return function(given)
   end
   local format, files = require("cloakwave.internal.files." .. kind), pattern.new(CONTEXT, checked.path)
   local self = { options = checked, files = files, format = format, count = 0 }
-  check_size(self, 1)
+  check_size(self, select(2, grid.shape(checked)), 1)
   if kind == "h5" then
     format.check()
   elseif kind == "vti" then

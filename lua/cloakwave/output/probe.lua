@@ -1,4 +1,4 @@
--- cw.output.probe: fields at fixed points, as a time series in CSV.
+-- cw.output.probe: fields at fixed points, as CSV: a series in time, or of solutions by frequency.
 local core = require "cloakwave.core.data"
 local errors = require "cloakwave.internal.errors"
 local grid = require "cloakwave.internal.fields.grid"
@@ -7,7 +7,7 @@ local output = require "cloakwave.internal.run.output"
 local pattern = require "cloakwave.internal.files.pattern"
 local runtime = require "cloakwave.internal.runtime"
 local seal = require "cloakwave.internal.seal"
-local simulation = require "cloakwave.internal.simulation.simulation"
+local source = require "cloakwave.internal.fields.source"
 local stream = require "cloakwave.core.stream"
 local text = require "cloakwave.internal.files.text"
 
@@ -43,22 +43,41 @@ local RULES = {
 
 ---@class cw.Probe: cw.Output
 ---@field options cw.ProbeOptions
----@field columns string[]
----@field queries table[] what core.sample reads, for each field
+---@field columns? string[] once it has started
+---@field queries table[] what core.sample reads, for each field, and its `width` in columns
 ---@field places string[] each point as text
 ---@field file? userdata until the first run ends
 ---@field begun? boolean the header and the first time are written
 ---@field exists? boolean a run has left the file, and later ones add to it
 local Probe = {}
 
----@param sim cw.Simulation
+---@param series "t"|"omega"
+function Probe:name_columns(series)
+  if self.columns and self.columns[1] ~= series then
+    errors.raise("%s: '%s' cannot hold both simulations and solutions; use another probe", CONTEXT, self.options.path)
+  end
+  self.columns = { series, "x", "y", "z" }
+  for i, field in ipairs(self.options.fields) do
+    local query, before = self.queries[i], #self.columns
+    for _, axis in ipairs(query.vector and { "x", "y", "z" } or { "" }) do
+      for _, part in ipairs(series == "omega" and grid.is_amplitude(field) and { "_re", "_im" } or { "" }) do
+        table.insert(self.columns, field .. axis .. part)
+      end
+    end
+    query.width = #self.columns - before
+  end
+end
+
+---@param sim cw.Source
 ---@param times number[]
 function Probe:start(sim, times)
+  local radius = source.info(sim).radius or math.huge
+  self:name_columns(select(2, source.place(sim)))
   for i, point in ipairs(self.options.points) do
     local r = math.sqrt(point[1] ^ 2 + point[2] ^ 2 + point[3] ^ 2)
-    if r > sim.radius * ON_THE_BALL then
-      errors.raise("%s: 'points[%d]' is at r = %g, outside the ball; move it, or raise 'radius' from %g",
-        CONTEXT, i, r, sim.radius)
+    if r > radius * ON_THE_BALL then
+      errors.raise("%s: 'points[%d]' is at r = %g, outside the ball; move it, or raise 'radius' from %g or "
+        .. "leave it out", CONTEXT, i, r, radius)
     end
   end
   local count = #times * #self.places * #self.columns
@@ -68,17 +87,16 @@ function Probe:start(sim, times)
   pattern.check(runtime.output_path(self.options.path))
 end
 
----@param sim cw.Simulation
+---@param sim cw.Source
 ---@return string lines one for each point
 function Probe:lines(sim)
-  local handle, time, rows = simulation.state(sim).handle, text.number(sim.time, TIME_DIGITS), {}
+  local time, rows = text.number(source.place(sim), TIME_DIGITS), {}
   for i, place in ipairs(self.places) do
     rows[i] = { time, place }
   end
   for _, query in ipairs(self.queries) do
-    local width = query.vector and 3 or 1
-    for i, value in ipairs(core.sample(handle, query)) do
-      table.insert(rows[(i - 1) // width + 1], text.number(value, VALUE_DIGITS))
+    for i, value in ipairs(core.sample(grid.aim(query, sim), query)) do
+      table.insert(rows[(i - 1) // query.width + 1], text.number(value, VALUE_DIGITS))
     end
   end
   for i, row in ipairs(rows) do
@@ -87,7 +105,7 @@ function Probe:lines(sim)
   return table.concat(rows)
 end
 
----@param sim cw.Simulation
+---@param sim cw.Source
 function Probe:fire(sim)
   if not runtime.in_shard(0) then
     return
@@ -120,7 +138,7 @@ local Class = output.class(Probe)
 ---@return cw.Output
 return function(given)
   local checked = options.check(CONTEXT, given, RULES)
-  local self, flat = { options = checked, columns = { "t", "x", "y", "z" }, queries = {}, places = {} }, {}
+  local self, flat = { options = checked, queries = {}, places = {} }, {}
   for i, point in ipairs(checked.points) do
     table.move(point, 1, 3, #flat + 1, flat)
     self.places[i] = text.numbers(point, ",")
@@ -128,9 +146,6 @@ return function(given)
   for i, field in ipairs(checked.fields) do
     local quantity, vector = grid.quantity(field)
     self.queries[i] = { field = quantity, vector = vector, part = checked.part, points = flat }
-    for _, suffix in ipairs(vector and { "x", "y", "z" } or { "" }) do
-      table.insert(self.columns, field .. suffix)
-    end
   end
   return seal(self, Class)
 end

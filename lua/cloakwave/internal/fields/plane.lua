@@ -14,13 +14,14 @@ local vector = require "cloakwave.internal.waves.vector"
 ---@field part? "total"|"scattered"|"incident"|"split"
 ---@field plane? "xy"|"xz"|"yz"|cw.Plane
 ---@field center? number[] the middle of the view, { along u, along v }
----@field extent? number half the width shown; default the simulation's radius
----@field size? integer pixels across
+---@field extent? number half the width shown; default: see plane.default_extent
+---@field size? integer|integer[] pixels across, or { width, height }
 
 local plane = {}
 
 local MAX_SIZE = 8192
 local PERPENDICULAR = 1e-6
+local MARGIN = 1.2 -- of a default view's height over the geometry's, however wide the view is
 
 local AXES = { x = { 1, 0, 0 }, y = { 0, 1, 0 }, z = { 0, 0, 1 } }
 
@@ -101,13 +102,41 @@ function plane.distance(request)
   return vector.norm(nearest)
 end
 
+---A list of `count` lengths, which one number stands for if they are equal.
+---@param count 2|3
+---@return cw.Rule
+function plane.size_rule(count)
+  local length = options.integer(1, MAX_SIZE)
+  local names = count == 2 and "{ width, height }" or "{ along x, along y, along z }"
+  return options.rule(("%s, or %s of such"):format(length.expected, names), function(value)
+    local lengths = {}
+    for axis = 1, count do
+      lengths[axis] = length.accept(type(value) == "table" and rawlen(value) == count and value[axis] or value)
+      if not lengths[axis] then
+        return nil
+      end
+    end
+    return lengths
+  end)
+end
+
+---Half the width of a view that holds the ball, or in open space has the geometry and sources in its middle third.
+---@param object cw.Source
+---@param aspect number the width over the height
+---@return number
+function plane.default_extent(object, aspect)
+  local info = source.info(object)
+  return math.max(info.extent, aspect * (info.radius or MARGIN * info.reach))
+end
+
 ---What cw_lua_read_slice reads. `origin` is the middle of the view; `extent` is there for the caller.
 ---@param checked cw.PlaneOptions
----@param sim cw.Simulation
+---@param object cw.Source
 ---@return table request field, part, origin, u, v, extent, spacing, columns, rows
-function plane.request(checked, sim)
-  local frame, center = plane.frame(checked.plane), checked.center
-  local extent = checked.extent or source.info(sim).extent
+function plane.request(checked, object)
+  local frame, center, size = plane.frame(checked.plane), checked.center, checked.size
+  size = type(size) == "table" and size or { size, size }
+  local extent = checked.extent or plane.default_extent(object, size[1] / math.min(size[2], size[3] or size[2]))
   return {
     field = checked.field,
     part = checked.part,
@@ -115,9 +144,9 @@ function plane.request(checked, sim)
     u = frame.u,
     v = frame.v,
     extent = extent,
-    spacing = 2 * extent / checked.size,
-    columns = checked.size,
-    rows = checked.size,
+    spacing = 2 * extent / size[1],
+    columns = size[1],
+    rows = size[2],
   }
 end
 

@@ -47,6 +47,30 @@ function source.info(object)
   return core.layout(source.handle(object))
 end
 
+---The time that a simulation has reached, or at which a solution is shown.
+---@param object cw.Source
+---@return number
+function source.time(object)
+  local handle = source.handle(object)
+  return options.class_of(object) == "cw.Simulation" and object.time or core.time(handle)
+end
+
+---Where in a series a source stands: a simulation by its time, and a solution by its frequency.
+---@param object cw.Source
+---@return number
+---@return "t"|"omega"
+function source.place(object)
+  local omega = source.info(object).omega
+  return omega or object.time, omega and "omega" or "t"
+end
+
+---What sim:info() gives; a solution has the keys that mean something at one frequency.
+---@param object cw.Source
+---@return cw.Info
+function source.resolution(object)
+  return core.info(source.handle(object))
+end
+
 ---Sets the time at which a solution shows Re E exp(-i omega t). It starts at 0.
 ---@param solution cw.Source
 ---@param time number

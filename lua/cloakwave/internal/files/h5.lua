@@ -1,7 +1,8 @@
--- A grid at any number of times as an HDF5 file, with its coordinates and the scene's parameters.
+-- A grid at any number of times or frequencies as an HDF5 file, with its coordinates and the scene's parameters.
 local core = require "cloakwave.core.hdf5"
 local package_core = require "cloakwave.core.package"
 local runtime = require "cloakwave.internal.runtime"
+local source = require "cloakwave.internal.fields.source"
 
 local h5 = { check = core.check }
 
@@ -12,6 +13,8 @@ local MAX_LIST = 4000 -- an attribute holds at most 64 kB
 ---@field file userdata
 ---@field grid cw.Grid
 ---@field precision "double"|"single"
+---@field type string of the field's dataset
+---@field series "t"|"omega" the dataset of its first axis
 ---@field count integer the times that it holds in full
 ---@field layer integer[] the shape of one layer at one time
 local File = {}
@@ -73,9 +76,9 @@ local function set_attributes(file, group, values)
   end
 end
 
----@param sim cw.Simulation
+---@param sim cw.Source
 function File:describe(sim)
-  local file, grid, info = self.file, self.grid, sim:info()
+  local file, grid, info = self.file, self.grid, source.resolution(sim)
   set_attributes(file, "/", {
     field = grid.field,
     part = grid.request.part,
@@ -84,7 +87,7 @@ function File:describe(sim)
     v = grid.axes[2],
     spacing = grid.request.spacing,
     radius = info.radius,
-    duration = info.duration,
+    duration = not grid.harmonic and info.duration or nil,
     tolerance = info.tolerance,
     lmax = info.lmax,
     cloakwave = package_core.version,
@@ -95,11 +98,11 @@ function File:describe(sim)
     file:dataset(name, "double", shape, shape)
     file:write(name, "double", shape, { 0 }, packed(grid.coordinates[axis]))
   end
-  file:dataset("t", "double", { TIMES_A_CHUNK }, { 0 })
-  file:dataset(grid.field, self.precision, self.layer, { 0, table.unpack(grid.shape) })
+  file:dataset(self.series, "double", { TIMES_A_CHUNK }, { 0 })
+  file:dataset(grid.field, self.type, self.layer, { 0, table.unpack(grid.shape) })
 end
 
----@param sim cw.Simulation
+---@param sim cw.Source
 function File:append(sim)
   local file, grid, start = self.file, self.grid, { self.count }
   for axis = 2, #self.layer do
@@ -108,17 +111,17 @@ function File:append(sim)
   file:resize(grid.field, self.count + 1)
   for layer = 1, grid.layers do
     start[2] = layer - 1
-    file:write(grid.field, self.precision, self.layer, start, grid:layer(sim, layer, self.precision))
+    file:write(grid.field, self.type, self.layer, start, grid:layer(sim, layer, self.precision))
   end
-  file:resize("t", self.count + 1)
-  file:write("t", "double", { 1 }, { self.count }, packed { sim.time })
+  file:resize(self.series, self.count + 1)
+  file:write(self.series, "double", { 1 }, { self.count }, packed { (source.place(sim)) })
   self.count = self.count + 1
 end
 
 ---Drops a time that was cut short, and gives the file its name.
 function File:commit()
   self.file:resize(self.grid.field, self.count)
-  self.file:resize("t", self.count)
+  self.file:resize(self.series, self.count)
   self.file:commit()
 end
 
@@ -129,7 +132,7 @@ end
 
 ---@param path string
 ---@param grid cw.Grid
----@param sim cw.Simulation
+---@param sim cw.Source
 ---@param precision "double"|"single"
 ---@param count integer the times that an earlier run left in the file
 ---@return cw.H5File
@@ -138,6 +141,8 @@ function h5.open(path, grid, sim, precision, count)
   layer[2] = layer[2] // grid.layers
   local file = core.open(path, count > 0)
   local self = setmetatable({ file = file, grid = grid, precision = precision, count = count, layer = layer }, File)
+  self.type = not grid.complex and precision or precision == "single" and "complex_single" or "complex"
+  self.series = select(2, source.place(sim))
   if count == 0 then
     local described, failure = pcall(self.describe, self, sim)
     if not described then
@@ -151,7 +156,7 @@ end
 ---A file with one time.
 ---@param path string
 ---@param grid cw.Grid
----@param sim cw.Simulation
+---@param sim cw.Source
 ---@param precision "double"|"single"
 function h5.write(path, grid, sim, precision)
   local file <close> = h5.open(path, grid, sim, precision, 0)

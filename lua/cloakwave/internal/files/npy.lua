@@ -9,11 +9,12 @@ local ALIGNMENT = 64
 
 ---@param path string
 ---@param grid cw.Grid
----@param sim cw.Simulation
+---@param sim cw.Source
 ---@param precision "double"|"single"
 function npy.write(path, grid, sim, precision)
-  local header = ("{'descr': '%sf%d', 'fortran_order': False, 'shape': (%s), }"):format(
-    text.little_endian and "<" or ">", precision == "single" and 4 or 8, table.concat(grid.shape, ", "))
+  local header = ("{'descr': '%s%s%d', 'fortran_order': False, 'shape': (%s), }"):format(
+    text.little_endian and "<" or ">", grid.complex and "c" or "f",
+    (precision == "single" and 4 or 8) * (grid.complex and 2 or 1), table.concat(grid.shape, ", "))
   local padding = -(#MAGIC + 2 + #header + 1) % ALIGNMENT
   local file <close> = stream.open(path)
   file:write(MAGIC .. string.pack("<s2", header .. (" "):rep(padding) .. "\n"))

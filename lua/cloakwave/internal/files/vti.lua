@@ -1,6 +1,7 @@
 -- A grid as VTK image data, and the .pvd list that makes a time series of such files.
 local errors = require "cloakwave.internal.errors"
 local runtime = require "cloakwave.internal.runtime"
+local source = require "cloakwave.internal.fields.source"
 local stream = require "cloakwave.core.stream"
 local text = require "cloakwave.internal.files.text"
 
@@ -15,12 +16,14 @@ local HEAD = [[
     </FieldData>
     <Piece Extent="$extent">
       <PointData $role="$name">
-        <DataArray type="Float$bits" Name="$name" NumberOfComponents="$components" format="appended" offset="0"/>
+$arrays
       </PointData>
     </Piece>
   </ImageData>
   <AppendedData encoding="raw">
     _]]
+
+local ARRAY = '        <DataArray type="Float%d" Name="%s" NumberOfComponents="%d" format="appended" offset="%d"/>'
 
 local NOT_IN_XML = "[\1-\8\11\12\14-\31]"
 
@@ -43,27 +46,35 @@ end
 
 ---@param path string
 ---@param grid cw.Grid
----@param sim cw.Simulation
+---@param sim cw.Source
 ---@param precision "double"|"single"
 function vti.write(path, grid, sim, precision)
-  local bytes, last, spacing = precision == "single" and 4 or 8, grid.shape[1] - 1, grid.request.spacing
+  local bytes, request, spacing = precision == "single" and 4 or 8, grid.request, grid.request.spacing
+  -- VTK has no complex type, so the parts are two arrays.
+  local names, arrays = grid.complex and { grid.field .. "_re", grid.field .. "_im" } or { grid.field }, {}
+  local length = grid.count * bytes // #names
+  for i, name in ipairs(names) do
+    arrays[i] = ARRAY:format(8 * bytes, name, grid.vector and 3 or 1, (i - 1) * (8 + length))
+  end
   local corner, direction = placement(grid)
   local head = HEAD:gsub("%$(%l+)", {
     order = text.little_endian and "LittleEndian" or "BigEndian",
-    extent = ("0 %d 0 %d 0 %d"):format(last, last, grid.layers - 1),
+    extent = ("0 %d 0 %d 0 %d"):format(request.columns - 1, request.rows - 1, grid.layers - 1),
     origin = text.numbers(corner, " "),
     spacing = text.numbers({ spacing, spacing, spacing }, " "),
     direction = text.numbers(direction, " "),
-    time = text.number(sim.time),
+    time = text.number((source.place(sim))),
     role = grid.vector and "Vectors" or "Scalars",
-    name = grid.field,
-    bits = 8 * bytes,
-    components = grid.vector and 3 or 1,
+    name = names[1],
+    arrays = table.concat(arrays, "\n"),
   })
   local file <close> = stream.open(path)
-  file:write(head .. string.pack("=I8", grid.count * bytes))
-  for layer = 1, grid.layers do
-    file:write(grid:layer(sim, layer, precision))
+  file:write(head)
+  for part = 1, #names do
+    file:write(string.pack("=I8", length))
+    for layer = 1, grid.layers do
+      file:write(grid.complex and grid:layer(sim, layer, precision, part == 2) or grid:layer(sim, layer, precision))
+    end
   end
   file:write(TAIL)
   file:commit()

@@ -10,13 +10,13 @@ local runtime = require "cloakwave.internal.runtime"
 
 local output = {}
 
----A run of one firing, at the simulation's current time.
+---A run of one firing, of a solution or of a simulation at its current time.
 ---@param self cw.Output
----@param sim cw.Simulation
+---@param sim cw.Source
 local function fire_once(self, sim)
-  require("cloakwave.internal.simulation.simulation").state(sim)
+  local time = require("cloakwave.internal.fields.source").time(sim)
   local started <close> = require("cloakwave.internal.run.started").new(sim)
-  started:add(self, { sim.time })
+  started:add(self, { time })
   if not runtime.dry_run then
     self:fire(sim, 0)
   end
