@@ -1,4 +1,4 @@
--- cw.plot: line, scatter and polar plots as PNG.
+-- cw.plot: line, scatter and polar plots as PNG, PDF or SVG.
 local colors = require "cloakwave.internal.pictures.colors"
 local draw = require "cloakwave.internal.plot.draw"
 local errors = require "cloakwave.internal.errors"
@@ -30,12 +30,15 @@ local runtime = require "cloakwave.internal.runtime"
 ---@field polar? boolean x is the angle in radians, and y the radius
 ---@field width? integer pixels
 ---@field height? integer pixels
+---@field theme? cw.Theme
+---@field font_size? number pixels
 
 local CONTEXT = "cw.plot"
 local MAX_SERIES = 100
 
 ---The colours of M. Okabe and K. Ito, which readers with any colour vision tell apart; grey stands for their yellow.
 local PALETTE = { "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888" }
+local ON_DARK = { ["#0072b2"] = "#56b4e9", ["#56b4e9"] = "#0072b2", ["#000000"] = "#ffffff" }
 
 local values = options.list(options.rule("a number", function(value)
   return type(value) == "number" and value + 0.0 or nil
@@ -51,7 +54,7 @@ local SERIES = options.record("{ x = , y = , ... }", {
 })
 
 local RULES = {
-  path = picture.path,
+  path = paths.rule,
   series = options.list(SERIES, MAX_SERIES),
   title = picture.label,
   xlabel = picture.label,
@@ -64,11 +67,14 @@ local RULES = {
   polar = options.boolean:default(false),
   width = options.integer(200, 8192):optional(),
   height = options.integer(200, 8192):optional(),
+  theme = picture.rules.theme,
+  font_size = picture.rules.font_size,
 }
 
 ---@param series cw.Series
 ---@param index integer
-local function complete_series(series, index)
+---@param theme cw.Theme
+local function complete_series(series, index, theme)
   if not series.x then
     series.x = {}
     for i = 1, #series.y do
@@ -77,7 +83,8 @@ local function complete_series(series, index)
   elseif #series.x ~= #series.y then
     errors.raise("%s: series %d has %d values in 'x' but %d in 'y'", CONTEXT, index, #series.x, #series.y)
   end
-  series.color = series.color or colors.rule.accept(PALETTE[(index - 1) % #PALETTE + 1])
+  local color = PALETTE[(index - 1) % #PALETTE + 1]
+  series.color = series.color or colors.rule.accept(theme == "dark" and ON_DARK[color] or color)
 end
 
 ---@param given any
@@ -94,7 +101,7 @@ local function check(given)
     errors.raise("%s: 'equal' needs linear scales on both axes", CONTEXT)
   end
   for index, series in ipairs(plot.series) do
-    complete_series(series, index)
+    complete_series(series, index, plot.theme)
   end
   plot.width = plot.width or plot.polar and 750 or 900
   plot.height = plot.height or math.max(200, plot.polar and plot.width * 14 // 15 or plot.width * 2 // 3)

@@ -1,6 +1,7 @@
 /* Pictures in memory. */
 #include "files/image.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 cw_status cw_image_check_size(double width, double height, cw_error *error) {
@@ -22,19 +23,21 @@ cw_status cw_image_new(cw_image_format format, int width, int height, cw_pool *p
     return CW_OK;
 }
 
-cw_status cw_image_copy(const cw_image *image, cw_pool *pool, cw_image *copy, cw_error *error) {
-    *copy = *image;
-    CW_ALLOCATE(pool, copy->pixels, byte_count(image), error);
-    memcpy(copy->pixels, image->pixels, byte_count(image));
-    return CW_OK;
+bool cw_bytes_append(cw_bytes *bytes, const void *data, size_t count) {
+    if (count == 0) return true;
+    if (bytes->size + count > bytes->capacity) {
+        const size_t capacity = 2 * (bytes->size + count) + 65536;
+        uint8_t *grown = realloc(bytes->data, capacity);
+        if (!grown) return false;
+        bytes->data = grown;
+        bytes->capacity = capacity;
+    }
+    memcpy(bytes->data + bytes->size, data, count);
+    bytes->size += count;
+    return true;
 }
 
-void cw_image_blend(cw_image *image, const cw_mask *mask, cw_color color) {
-    const cw_box area = mask->area;
-    for (int y = area.y; y < area.y + area.height; y++) {
-        const uint8_t *coverage = cw_mask_at(mask, area.x, y);
-        cw_color *row = (cw_color *)cw_image_at(image, area.x, y);
-        for (int x = 0; x < area.width; x++)
-            if (coverage[x]) row[x] = cw_color_mix(row[x], color, coverage[x]);
-    }
+void cw_bytes_free(cw_bytes *bytes) {
+    free(bytes->data);
+    *bytes = (cw_bytes){0};
 }

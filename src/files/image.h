@@ -2,7 +2,9 @@
 #ifndef CW_FILES_IMAGE_H
 #define CW_FILES_IMAGE_H
 
-#include "pictures/mask.h"
+#include "base/pool.h"
+
+#include <stdint.h>
 
 #define CW_MAX_PIXELS 1e8
 
@@ -10,12 +12,12 @@ typedef struct {
     uint8_t red, green, blue;
 } cw_color;
 
-typedef enum { CW_IMAGE_GRAY, CW_IMAGE_INDEXED, CW_IMAGE_RGB } cw_image_format;
+typedef enum { CW_IMAGE_GRAY, CW_IMAGE_INDEXED, CW_IMAGE_RGB, CW_IMAGE_RGBA } cw_image_format;
 
 typedef struct {
     cw_image_format format;
     int width, height;
-    uint8_t *pixels; /* rows from the top, one byte a pixel, or three for RGB */
+    uint8_t *pixels; /* rows from the top, one byte a pixel, three for RGB or four for RGBA */
     cw_color palette[256];
     int palette_size;
 } cw_image;
@@ -39,10 +41,9 @@ cw_status cw_image_check_size(double width, double height, cw_error *error);
 /* The pixels are zeroed. */
 cw_status cw_image_new(cw_image_format format, int width, int height, cw_pool *pool, cw_image *image,
                        cw_error *error);
-cw_status cw_image_copy(const cw_image *image, cw_pool *pool, cw_image *copy, cw_error *error);
 
 static inline size_t cw_image_pixel_size(const cw_image *image) {
-    return image->format == CW_IMAGE_RGB ? 3 : 1;
+    return image->format == CW_IMAGE_RGBA ? 4 : image->format == CW_IMAGE_RGB ? 3 : 1;
 }
 
 static inline uint8_t *cw_image_at(const cw_image *image, int x, int y) {
@@ -61,12 +62,11 @@ static inline cw_color cw_color_mix(cw_color under, cw_color over, int coverage)
                       (uint8_t)((under.blue * rest + over.blue * coverage + 127) / 255)};
 }
 
-/* Lays a colour on an RGB image, through a mask within it. */
-void cw_image_blend(cw_image *image, const cw_mask *mask, cw_color color);
-
 /* `notes` ends with a NULL key. */
 cw_status cw_image_encode(const cw_image *image, const cw_note *notes, cw_bytes *png, cw_error *error);
-cw_status cw_image_save(const cw_image *image, const cw_note *notes, const char *path, cw_error *error);
+
+/* False when memory runs out. */
+bool cw_bytes_append(cw_bytes *bytes, const void *data, size_t count);
 void cw_bytes_free(cw_bytes *bytes);
 
 #endif

@@ -1,10 +1,9 @@
 /* Movies through ffmpeg, started without a shell. */
 #include "files/movie.h"
 
-#include "pictures/drawing/numerals.h"
-
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdlib.h>
@@ -18,31 +17,32 @@ extern char **environ;
 
 enum { MAX_ARGUMENTS = 48 };
 
-#define TO_VIDEO "scale=out_color_matrix=bt709:flags=accurate_rnd+full_chroma_int,format=yuv420p"
+/* ffmpeg takes the colour tags from these options before version 7.1, and from the filter since then. */
 #define VIDEO_COLORS "-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "iec61966-2-1"
+#define TO_VIDEO(pixels)                                                                                     \
+    "scale=out_color_matrix=bt709:flags=accurate_rnd+full_chroma_int,format=" pixels                         \
+    ",setparams=colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1"
+#define TO_EVEN_VIDEO(paper) "format=rgb24,pad=ceil(iw/2)*2:ceil(ih/2)*2:color=" paper "," TO_VIDEO("yuv420p")
 
-/* The codec is ffmpeg's own choice for the container: H.264 and VP9, where it was built with them. */
-static const char *const MP4[] = {"-f",
-                                  "mp4",
-                                  "-crf",
-                                  "18",
-                                  "-preset",
-                                  "veryfast",
-                                  "-movflags",
-                                  "+faststart",
-                                  VIDEO_COLORS,
-                                  "-vf",
-                                  ("format=rgb24,pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white," TO_VIDEO),
-                                  NULL};
-static const char *const WEBM[] = {"-f", "webm",    "-crf", "24",         "-b:v", "0",      "-cpu-used",
-                                   "5",  "-row-mt", "1",    VIDEO_COLORS, "-vf",  TO_VIDEO, NULL};
 /* A palette for each frame, since one for all would keep the whole movie in memory. The PNG's own palette
  * will not do: ffmpeg 5.1 garbles one in which two entries are equal. */
-static const char *const GIF[] = {"-f", "gif", "-vf",
-                                  ("split[a][b];[a]palettegen=stats_mode=single:reserve_transparent=0[p];"
-                                   "[b][p]paletteuse=new=1:dither=none"),
-                                  NULL};
-static const char *const *const OUTPUT_ARGUMENTS[] = {MP4, WEBM, GIF};
+#define TO_PALETTE(transparent)                                                                              \
+    "split[a][b];[a]palettegen=stats_mode=single:reserve_transparent=" transparent                           \
+    "[p];[b][p]paletteuse=new=1:dither=none"
+
+/* The codec is named, or an ffmpeg without it would fall back on a far worse one. */
+static const struct {
+    const char *codec, *options[16];
+    const char *filters[3]; /* by theme */
+} FORMATS[] = {
+    {"libx264",
+     {"-f", "mp4", "-crf", "18", "-preset", "veryfast", "-movflags", "+faststart", VIDEO_COLORS},
+     {(TO_EVEN_VIDEO("white")), (TO_EVEN_VIDEO("black")), NULL}},
+    {"libvpx-vp9",
+     {"-f", "webm", "-crf", "24", "-b:v", "0", "-cpu-used", "5", "-row-mt", "1", VIDEO_COLORS},
+     {(TO_VIDEO("yuv420p")), (TO_VIDEO("yuv420p")), (TO_VIDEO("yuva420p"))}},
+    {"gif", {"-f", "gif"}, {(TO_PALETTE("0")), (TO_PALETTE("0")), (TO_PALETTE("1"))}},
+};
 
 static cw_status find_ffmpeg(const char *movie, char program[CW_MAX_PATH], cw_error *error) {
     const char *folders = getenv("PATH");
@@ -112,17 +112,24 @@ static int start(cw_movie *movie, const char *const *arguments) {
 
 cw_status cw_movie_open(cw_movie *movie, const cw_movie_plan *plan, cw_error *error) {
     char program[CW_MAX_PATH], target[CW_MAX_PATH + sizeof "file:"];
+    const char *filter = FORMATS[plan->format].filters[plan->theme];
+    if (!filter)
+        return CW_FAIL(error, CW_INVALID, "cannot write '%.800s': an .mp4 cannot be transparent", plan->path);
+    movie->format = plan->format;
     CW_TRY(find_ffmpeg(plan->path, program, error));
     CW_TRY(cw_file_open(&movie->file, plan->path, error));
     /* The prefix keeps a name with a dash or a colon from being read as an option or a protocol. */
     (void)snprintf(target, sizeof target, "file:%s", movie->file.temporary);
-    cw_numeral fps = cw_numeral_plain(plan->fps);
-    const char *arguments[MAX_ARGUMENTS] = {program,      "-nostdin", "-loglevel",  "error", "-xerror",
-                                            "-y",         "-f",       "image2pipe", "-c:v",  "png",
-                                            "-framerate", fps.text,   "-i",         "pipe:0"};
+    char fps[32]; /* as a fraction, which no locale changes */
+    (void)snprintf(fps, sizeof fps, "%ld/1000000", lround(1e6 * plan->fps));
+    const char *arguments[MAX_ARGUMENTS] = {
+        program, "-nostdin", "-loglevel",  "error", "-xerror", "-y",     "-f",   "image2pipe",
+        "-c:v",  "png",      "-framerate", fps,     "-i",      "pipe:0", "-c:v", FORMATS[plan->format].codec,
+        "-vf",   filter};
     const char **next = arguments;
     while (*next) next++;
-    for (const char *const *word = OUTPUT_ARGUMENTS[plan->format]; *word; word++) *next++ = *word;
+    for (size_t i = 0; i < sizeof FORMATS->options / sizeof *FORMATS->options; i++)
+        if (FORMATS[plan->format].options[i]) *next++ = FORMATS[plan->format].options[i];
     *next = target;
     int cause = start(movie, arguments);
     if (!cause) return CW_OK;
@@ -150,6 +157,14 @@ static cw_status conclude(cw_movie *movie, bool cut_short, cw_error *error) {
     if (fseek(movie->log, 0, SEEK_SET) != 0 || !fgets(said, sizeof said, movie->log)) said[0] = '\0';
     if (status == 0 && !said[0] && !cut_short) return CW_OK;
     said[strcspn(said, "\r\n")] = '\0';
+    /* Without the encoder, ffmpeg may first stumble over one of its options. */
+    if (strstr(said, "Unknown encoder") || strstr(said, "Unrecognized option"))
+        return CW_FAIL(
+            error, CW_IO,
+            "cannot write '%.400s': this ffmpeg lacks the codec %s (it says: %s); install one that has it, "
+            "as Debian's and Ubuntu's do, or end 'path' in %s",
+            movie->file.path, FORMATS[movie->format].codec, said,
+            movie->format == CW_MOVIE_MP4 ? ".webm or .gif" : ".mp4 or .gif");
     if (WIFSIGNALED(status))
         (void)snprintf(said, sizeof said, "it was ended by signal %d", WTERMSIG(status));
     else if (!said[0])

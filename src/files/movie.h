@@ -13,11 +13,13 @@ typedef struct {
     const char *path;
     cw_movie_format format;
     double fps;
+    cw_theme theme; /* of the pictures; an .mp4 cannot be transparent */
 } cw_movie_plan;
 
 /* Starts as {0}. */
 typedef struct {
     cw_file file;
+    cw_movie_format format;
     FILE *log;     /* what ffmpeg says; NULL unless the movie is open */
     pid_t process; /* 0 unless ffmpeg is running */
     int socket;    /* its standard input */

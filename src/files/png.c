@@ -1,11 +1,8 @@
 /* Encoding pictures as PNG, through libpng. */
-#include "files/file.h"
 #include "files/image.h"
-#include "pictures/drawing/text.h"
+#include "files/utf8.h"
 
 #include <png.h>
-#include <stdlib.h>
-#include <string.h>
 #include <zlib.h>
 
 static void fail(png_structp encoder, png_const_charp message) {
@@ -23,16 +20,7 @@ static void ignore_flush(png_structp encoder) {
 }
 
 static void append(png_structp encoder, png_bytep data, size_t count) {
-    cw_bytes *bytes = png_get_io_ptr(encoder);
-    if (bytes->size + count > bytes->capacity) {
-        size_t capacity = 2 * (bytes->size + count) + 65536;
-        uint8_t *grown = realloc(bytes->data, capacity);
-        if (!grown) png_error(encoder, "out of memory");
-        bytes->data = grown;
-        bytes->capacity = capacity;
-    }
-    memcpy(bytes->data + bytes->size, data, count);
-    bytes->size += count;
+    if (!cw_bytes_append(png_get_io_ptr(encoder), data, count)) png_error(encoder, "out of memory");
 }
 
 /* ASCII goes in a tEXt chunk, which every reader knows, and anything else in an iTXt chunk as valid UTF-8. */
@@ -40,17 +28,10 @@ static void add_note(png_structp encoder, png_infop info, cw_note note) {
     char text[CW_MAX_NOTE + 8], *to = text;
     bool ascii = true;
     for (const char *from = note.text; *from && to < text + sizeof text - 5;) {
-        const char *start = from;
-        uint32_t character = cw_next_character(&from);
+        const uint32_t character = cw_next_character(&from);
+        const bool control = (character < ' ' && character != '\n') || character == 0x7f;
         ascii = ascii && character < 0x80;
-        if ((character < ' ' && character != '\n') || character == 0x7f) {
-            *to++ = ' ';
-        } else if (character >= 0x80 && from == start + 1) {
-            *to++ = (char)(0xc0 | character >> 6);
-            *to++ = (char)(0x80 | (character & 0x3f));
-        } else {
-            while (start < from) *to++ = *start++;
-        }
+        to += cw_put_character(control ? ' ' : character, to);
     }
     *to = '\0';
     png_text chunk = {.compression = ascii ? PNG_TEXT_COMPRESSION_NONE : PNG_ITXT_COMPRESSION_NONE,
@@ -60,7 +41,8 @@ static void add_note(png_structp encoder, png_infop info, cw_note note) {
 }
 
 static void describe(png_structp encoder, png_infop info, const cw_image *image, const cw_note *notes) {
-    static const int color_types[] = {PNG_COLOR_TYPE_GRAY, PNG_COLOR_TYPE_PALETTE, PNG_COLOR_TYPE_RGB};
+    static const int color_types[] = {PNG_COLOR_TYPE_GRAY, PNG_COLOR_TYPE_PALETTE, PNG_COLOR_TYPE_RGB,
+                                      PNG_COLOR_TYPE_RGBA};
     png_set_IHDR(encoder, info, (png_uint_32)image->width, (png_uint_32)image->height, 8,
                  color_types[image->format], PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT,
                  PNG_FILTER_TYPE_DEFAULT);
@@ -105,15 +87,4 @@ cw_status cw_image_encode(const cw_image *image, const cw_note *notes, cw_bytes 
     }
     png_destroy_write_struct(&encoder, &info);
     return status;
-}
-
-cw_status cw_image_save(const cw_image *image, const cw_note *notes, const char *path, cw_error *error) {
-    __attribute__((cleanup(cw_bytes_free))) cw_bytes png = {0};
-    CW_TRY(cw_image_encode(image, notes, &png, error));
-    return cw_file_save(path, png.data, png.size, error);
-}
-
-void cw_bytes_free(cw_bytes *bytes) {
-    free(bytes->data);
-    *bytes = (cw_bytes){0};
 }

@@ -1,15 +1,19 @@
-/* From values to pixels. A palette holds each tone under several shades of ink, then greys for the text. */
+/* From values to pixels. A palette holds the tones, then each tone under shades of ink and of halo, then
+ * greys. */
 #include "pictures/paint.h"
 
+#include "base/dispatch.h"
+#include "pictures/tuning.h"
+
+#include <limits.h>
 #include <math.h>
 #include <string.h>
 
 enum { GRAYS = 32, FIRST_GRAY = 256 - GRAYS, MOST_SHADES = 16, FEWEST_SHADES = 5 };
 
-enum { BRIGHT = 170 }; /* the luma from which white ink is too faint */
+enum { INK_STEP = 17, INK_KINDS = 256 }; /* 16 levels of opacity times 16 of grey */
 
-static const cw_color WHITE = {255, 255, 255}, BLACK = {0, 0, 0};
-static const float LINE_OPACITY = 0.7F;
+enum { BRIGHT = 170 }; /* the luma from which a white contour line is too faint */
 
 static int shades_of(const cw_scale *scale) {
     int shades = FIRST_GRAY / scale->tones;
@@ -25,62 +29,148 @@ static bool is_gray(const cw_scale *scale) {
 }
 
 cw_image_format cw_scale_format(const cw_scale *scale, bool inked) {
+    if (scale->theme == CW_THEME_TRANSPARENT) return CW_IMAGE_RGBA;
     if (is_gray(scale)) return CW_IMAGE_GRAY;
     return !inked || shades_of(scale) >= FEWEST_SHADES ? CW_IMAGE_INDEXED : CW_IMAGE_RGB;
 }
 
-static cw_color inked_color(const cw_scale *scale, int tone, int ink) {
-    const cw_color color = scale->colors[tone];
-    return cw_color_mix(color, scale->light_ink && cw_color_luma(color) < BRIGHT ? WHITE : BLACK, ink);
-}
-
-/* Entry `tone` is that tone without ink, and entry 255 is paper, so uninked rows need no translation. */
-void cw_scale_fill_palette(const cw_scale *scale, cw_image *image) {
-    int shades = shades_of(scale);
+static void fill_palette(const cw_scale *scale, cw_image *image) {
+    const int shades = shades_of(scale), halos = shades / 3, inks = shades - halos;
     image->palette_size = 256;
     memcpy(image->palette, scale->colors, sizeof image->palette);
     if (shades < FEWEST_SHADES) return;
-    for (int i = scale->tones; i < shades * scale->tones; i++)
-        image->palette[i] = inked_color(scale, i % scale->tones, 255 * (i / scale->tones) / (shades - 1));
+    for (int i = scale->tones; i < shades * scale->tones; i++) {
+        const int shade = i / scale->tones;
+        const double opacity =
+            shade < inks ? (double)shade / inks : CW_HALO_OPACITY * (shade - inks + 1) / halos;
+        image->palette[i] = cw_color_mix(scale->colors[i % scale->tones], cw_scale_ink(scale, shade >= inks),
+                                         (int)(255 * opacity));
+    }
     for (int i = 0; i < GRAYS; i++)
-        image->palette[255 - i] = inked_color(scale, CW_PAPER, 255 * i / (GRAYS - 1));
+        image->palette[CW_PAPER - i] =
+            cw_color_mix(scale->colors[CW_PAPER], cw_theme_ink(scale->theme), 255 * i / (GRAYS - 1));
 }
 
-static void compose_indexed(const cw_scale *scale, int count, const uint8_t *tones, const uint8_t *ink,
-                            uint8_t *row) {
-    const uint8_t stride = (uint8_t)scale->tones, steps = (uint8_t)(shades_of(scale) - 1);
-#pragma omp simd
-    for (int i = 0; i < count; i++) {
-        uint8_t shade = (uint8_t)((uint16_t)(ink[i] * steps + 128) >> 8);
-        uint8_t toned = (uint8_t)(tones[i] + shade * stride), gray = (uint8_t)(255 - ink[i] / (256 / GRAYS));
-        row[i] = tones[i] == CW_PAPER ? gray : toned;
+cw_status cw_painting_new(cw_image_format format, int width, int height, const cw_scale *scale, cw_pool *pool,
+                          cw_painting *painting, cw_error *error) {
+    *painting = (cw_painting){0};
+    CW_TRY(cw_image_new(format, width, height, pool, &painting->image, error));
+    if (format != CW_IMAGE_INDEXED) return CW_OK;
+    fill_palette(scale, &painting->image);
+    CW_ALLOCATE(pool, painting->entries, (size_t)scale->tones * INK_KINDS, error);
+    return CW_OK;
+}
+
+/* ---- Ink over tones ---- */
+
+static cw_color inked(cw_color color, uint32_t ink) {
+    const uint32_t rest = 255 - (ink >> 24);
+    return (cw_color){(uint8_t)((ink >> 16 & 255) + (color.red * rest + 127) / 255),
+                      (uint8_t)((ink >> 8 & 255) + (color.green * rest + 127) / 255),
+                      (uint8_t)((ink & 255) + (color.blue * rest + 127) / 255)};
+}
+
+static uint8_t nearest_entry(const cw_image *image, cw_color color) {
+    int best = INT_MAX;
+    for (int i = 0; i < image->palette_size && best >> 8; i++) {
+        const cw_color entry = image->palette[i];
+        const int red = entry.red - color.red, green = entry.green - color.green,
+                  blue = entry.blue - color.blue;
+        const int rank = (2 * red * red + 4 * green * green + blue * blue) << 8 | i;
+        if (rank < best) best = rank;
     }
+    return (uint8_t)best;
 }
 
-static void compose(cw_image *image, const cw_scale *scale, cw_box row, const uint8_t *tones,
-                    const uint8_t *ink) {
-    uint8_t *pixels = cw_image_at(image, row.x, row.y);
-    if (image->format == CW_IMAGE_INDEXED) {
-        compose_indexed(scale, row.width, tones, ink, pixels);
-    } else if (image->format == CW_IMAGE_GRAY) {
-        for (int i = 0; i < row.width; i++)
-            pixels[i] = ink[i] ? inked_color(scale, tones[i], ink[i]).red : scale->colors[tones[i]].red;
+static uint8_t entry_for(cw_painting *painting, const cw_scale *scale, uint8_t tone, uint32_t ink) {
+    const cw_color under = scale->colors[tone];
+    if ((ink & 0xffffff) != (ink & 255) * 0x010101U)
+        return nearest_entry(&painting->image, inked(under, ink));
+    if (tone == CW_PAPER) {
+        const int contrast = inked(under, ink).red ^ under.red; /* the paper is black or white */
+        return (uint8_t)(CW_PAPER - (contrast * (GRAYS - 1) + 127) / 255);
+    }
+    const uint32_t opacity = ((ink >> 24) + INK_STEP / 2) / INK_STEP,
+                   gray = ((ink & 255) + INK_STEP / 2) / INK_STEP;
+    uint16_t *entry = &painting->entries[(uint32_t)tone * INK_KINDS + (opacity << 4 | gray)];
+    if (!*entry)
+        *entry = (uint16_t)(1 + nearest_entry(&painting->image,
+                                              inked(under, INK_STEP * (opacity << 24 | gray * 0x010101U))));
+    return (uint8_t)(*entry - 1);
+}
+
+static void put_translucent(const cw_scale *scale, uint8_t tone, uint32_t ink, uint8_t *pixel) {
+    if (tone == CW_PAPER && scale->theme == CW_THEME_TRANSPARENT) {
+        const uint32_t alpha = ink >> 24;
+        for (int k = 0; k < 3; k++)
+            pixel[k] = alpha ? (uint8_t)((ink >> (16 - 8 * k) & 255) * 255 / alpha) : 255;
+        pixel[3] = (uint8_t)alpha;
+        return;
+    }
+    *(cw_color *)pixel = inked(scale->colors[tone], ink);
+    pixel[3] = 255;
+}
+
+static void add_ink(cw_painting *painting, const cw_scale *scale, uint8_t tone, uint32_t ink,
+                    uint8_t *pixel) {
+    const cw_image_format format = painting->image.format;
+    if (format == CW_IMAGE_INDEXED)
+        *pixel = entry_for(painting, scale, tone, ink);
+    else if (format == CW_IMAGE_GRAY)
+        *pixel = inked(scale->colors[tone], ink).red;
+    else if (format == CW_IMAGE_RGB)
+        *(cw_color *)pixel = inked(scale->colors[tone], ink);
+    else
+        put_translucent(scale, tone, ink, pixel);
+}
+
+/* The first pixel from `from` on that has ink, or `count`. Most have none. */
+static int next_ink(const uint32_t *ink, int from, int count) {
+    enum { STRETCH = 32 };
+    for (; from + STRETCH <= count && !ink[from]; from += STRETCH) {
+        uint32_t any = 0;
+#pragma omp simd reduction(| : any)
+        for (int i = 0; i < STRETCH; i++) any |= ink[from + i];
+        if (any) break;
+    }
+    while (from < count && !ink[from]) from++;
+    return from;
+}
+
+/* `ink` may be NULL. */
+static void compose(cw_painting *painting, const cw_scale *scale, cw_box row, const uint8_t *tones,
+                    const uint32_t *ink) {
+    const cw_image_format format = painting->image.format;
+    const size_t step = cw_image_pixel_size(&painting->image);
+    uint8_t *pixels = cw_image_at(&painting->image, row.x, row.y);
+    if (format == CW_IMAGE_INDEXED) {
+        memcpy(pixels, tones, (size_t)row.width);
+    } else if (format == CW_IMAGE_GRAY) {
+        for (int i = 0; i < row.width; i++) pixels[i] = scale->colors[tones[i]].red;
+    } else if (format == CW_IMAGE_RGB) {
+        for (int i = 0; i < row.width; i++) ((cw_color *)pixels)[i] = scale->colors[tones[i]];
     } else {
-        for (int i = 0; i < row.width; i++)
-            ((cw_color *)pixels)[i] = ink[i] ? inked_color(scale, tones[i], ink[i]) : scale->colors[tones[i]];
+        for (int i = 0; i < row.width; i++) put_translucent(scale, tones[i], 0, pixels + 4 * i);
     }
+    for (int i = 0; ink && (i = next_ink(ink, i, row.width)) < row.width; i++)
+        add_ink(painting, scale, tones[i], ink[i], pixels + step * (size_t)i);
 }
 
-void cw_paint_paper(cw_image *image, const cw_scale *scale, const cw_mask *ink) {
-    enum { STRETCH = 512 };
-    const cw_box area = ink->area;
+static const uint32_t *ink_at(const cw_painting *painting, int x, int y) {
+    return painting->ink ? painting->ink + (size_t)y * (size_t)painting->image.width + (size_t)x : NULL;
+}
+
+void cw_paint_paper(cw_painting *painting, const cw_scale *scale, cw_box box) {
+    enum { STRETCH = 2048 };
     uint8_t paper[STRETCH];
     memset(paper, CW_PAPER, sizeof paper);
-    for (int y = area.y; y < area.y + area.height; y++)
-        for (int x = area.x, end = area.x + area.width; x < end; x += STRETCH)
-            compose(image, scale, (cw_box){x, y, end - x < STRETCH ? end - x : STRETCH, 1}, paper,
-                    cw_mask_at(ink, x, y));
+    for (int y = box.y; y < box.y + box.height; y++)
+        for (int x = box.x, end = box.x + box.width; x < end; x += STRETCH)
+            compose(painting, scale, (cw_box){x, y, end - x < STRETCH ? end - x : STRETCH, 1}, paper,
+                    ink_at(painting, x, y));
 }
+
+/* ---- Tones from values ---- */
 
 /* Where each value of a row lies in the range: 0 at low, 1 at high. */
 static void find_fractions(cw_range range, double unit, int count, const float *values, float *fractions) {
@@ -108,6 +198,21 @@ static void find_tones(const cw_scale *scale, int count, const float *fractions,
     }
 }
 
+static unsigned find_extremes(float blank, int count, const float *values, const float *fractions) {
+    unsigned found = 0;
+#pragma omp simd reduction(| : found)
+    for (int i = 0; i < count; i++)
+        found |= (fractions[i] < -CW_CLIP_MARGIN ? CW_BELOW_RANGE : 0U) |
+                 (fractions[i] > 1 + CW_CLIP_MARGIN ? CW_ABOVE_RANGE : 0U) |
+                 (fabsf(values[i]) > blank ? CW_NOT_BLANK : 0U);
+    return found;
+}
+
+static bool lightens(const cw_scale *scale, float fraction) {
+    return scale->light_ink &&
+           cw_color_luma(scale->colors[(int)(fraction * (float)(scale->tones - 1))]) < BRIGHT;
+}
+
 /* The smaller one-sided difference at a jump, such as an interface, and else the central one. */
 static float slope(float before, float here, float after) {
     float back = fabsf(here - before), ahead = fabsf(after - here), least = fminf(back, ahead);
@@ -116,7 +221,7 @@ static float slope(float before, float here, float after) {
 
 /* A pixel's distance from a contour is the change that it would take to get there, over the gradient.
  * The three rows have a NaN before and after them. */
-static void add_lines(const cw_scale *scale, int count, float *const rows[3], uint8_t *ink) {
+static void add_lines(const cw_scale *scale, int count, float *const rows[3], uint32_t *ink) {
     const float bands = (float)scale->line_bands, reach = (float)scale->line_width / 2 + 0.5F;
     const float *here = rows[1];
     for (int i = 0; i < count; i++) {
@@ -129,8 +234,9 @@ static void add_lines(const cw_scale *scale, int count, float *const rows[3], ui
         if (!(change < reach * gradient)) continue;
         /* Lines fade where they crowd, instead of merging into black. */
         float crowding = fmaxf(1, 8 * reach * gradient);
-        uint8_t coverage = (uint8_t)(255 * LINE_OPACITY * fminf(reach - change / gradient, 1) / crowding);
-        if (coverage > ink[i]) ink[i] = coverage;
+        const uint32_t alpha =
+            (uint32_t)(255 * CW_CONTOUR_OPACITY * fminf(reach - change / gradient, 1) / crowding);
+        if (alpha > ink[i] >> 24) ink[i] = alpha * (lightens(scale, here[i]) ? 0x01010101U : 0x01000000U);
     }
 }
 
@@ -138,35 +244,58 @@ static void fill_with_nan(size_t count, float *values) {
     for (size_t i = 0; i < count; i++) values[i] = NAN;
 }
 
-cw_status cw_paint(cw_image *image, const cw_scale *scale, cw_box box, cw_raster raster, const cw_mask *ink,
-                   cw_error *error) {
-    CW_SCRATCH(pool);
+typedef struct {
+    cw_painting *painting;
+    const cw_scale *scale;
+    cw_box box;
+    cw_raster raster;
+    float *fractions; /* of three rows in turn, each with a NaN before and after it */
+    uint8_t *tones;
+    uint32_t *lined; /* a row's ink with the contour lines */
+    unsigned found;
+} painter;
+
+static void paint_rows(painter *job) {
+    const cw_scale *scale = job->scale;
+    const cw_box box = job->box;
     const size_t width = (size_t)box.width, padded = width + 2;
-    float *fractions; /* of three rows in turn */
-    uint8_t *tones, *ink_row;
-    CW_ALLOCATE(&pool, fractions, 3 * padded, error);
-    CW_ALLOCATE(&pool, tones, width, error);
-    CW_ALLOCATE(&pool, ink_row, width, error);
-    fill_with_nan(3 * padded, fractions);
-    float *rows[3] = {fractions + 1, fractions + padded + 1, fractions + 2 * padded + 1};
-    find_fractions(scale->range, raster.unit, box.width, raster.values, rows[2]);
+    const float blank = (float)fmin(scale->blank / job->raster.unit, 1e38);
+    float *rows[3] = {job->fractions + 1, job->fractions + padded + 1, job->fractions + 2 * padded + 1};
+    find_fractions(scale->range, job->raster.unit, box.width, job->raster.values, rows[2]);
     for (int y = 0; y < box.height; y++) {
+        const float *values = job->raster.values + (size_t)y * width;
         float *oldest = rows[0];
         rows[0] = rows[1];
         rows[1] = rows[2];
         rows[2] = oldest;
         if (y + 1 < box.height)
-            find_fractions(scale->range, raster.unit, box.width, raster.values + (size_t)(y + 1) * width,
-                           rows[2]);
+            find_fractions(scale->range, job->raster.unit, box.width, values + width, rows[2]);
         else
             fill_with_nan(width, rows[2]);
-        find_tones(scale, box.width, rows[1], tones);
-        if (ink)
-            memcpy(ink_row, cw_mask_at(ink, box.x, box.y + y), width);
-        else
-            memset(ink_row, 0, width);
-        if (scale->line_bands) add_lines(scale, box.width, rows, ink_row);
-        compose(image, scale, (cw_box){box.x, box.y + y, box.width, 1}, tones, ink_row);
+        find_tones(scale, box.width, rows[1], job->tones);
+        job->found |= find_extremes(blank, box.width, values, rows[1]);
+        const uint32_t *ink = ink_at(job->painting, box.x, box.y + y);
+        if (scale->line_bands) {
+            for (size_t i = 0; i < width; i++) job->lined[i] = ink ? ink[i] : 0;
+            add_lines(scale, box.width, rows, job->lined);
+            ink = job->lined;
+        }
+        compose(job->painting, scale, (cw_box){box.x, box.y + y, box.width, 1}, job->tones, ink);
     }
+}
+
+CW_DISPATCH(dispatch_rows, paint_rows, painter *)
+
+cw_status cw_paint(cw_painting *painting, const cw_scale *scale, cw_box box, cw_raster raster,
+                   unsigned *found, cw_error *error) {
+    CW_SCRATCH(pool);
+    const size_t width = (size_t)box.width;
+    painter job = {.painting = painting, .scale = scale, .box = box, .raster = raster};
+    CW_ALLOCATE(&pool, job.fractions, 3 * (width + 2), error);
+    CW_ALLOCATE(&pool, job.tones, width, error);
+    CW_ALLOCATE(&pool, job.lined, width, error);
+    fill_with_nan(3 * (width + 2), job.fractions);
+    dispatch_rows(painting->vector, &job);
+    *found |= job.found;
     return CW_OK;
 }

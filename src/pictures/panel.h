@@ -1,59 +1,85 @@
-/* One view of a simulation, checked and with its defaults filled in. It outlives the simulation. */
+/* A picture's keys, checked and with their defaults filled in.
+ *
+ *     panel   what stays the same through a sequence: the planes, the quantities, the size and the colours
+ *     moment  what may change: the time, the middle and the extent of the view, the camera and the title
+ *     layer   one quantity on a plane, in one of three roles: as colours, as streamlines or as arrows
+ *
+ * A panel points to nothing of its picture or its field. */
 #ifndef CW_PICTURES_PANEL_H
 #define CW_PICTURES_PANEL_H
 
+#include "fields/fields.h"
 #include "fields/slice.h"
 #include "pictures/paint.h"
+#include "pictures/units.h"
 
-enum { CW_MAX_UNIT = 32 };
+enum { CW_MAX_PLANES = 8, CW_MAX_LABEL = 200 /* bytes */ };
 
-/* A layer as the plane cuts it. */
-typedef struct {
-    double inner, outer;
-    bool conductor;
-} cw_cut;
+typedef enum { CW_COLORS, CW_STREAMLINES, CW_ARROWS, CW_ROLES } cw_role;
 
 typedef struct {
-    cw_slice_request request;
+    char name[12]; /* "Dz", "|E|" or "function"; for a vector field its letter; empty if the layer is not
+                      shown */
+    cw_quantity quantity;
+    bool averaged;   /* over the panel's `average` */
+    bool squared;    /* that average is a root mean square */
+    bool cycle_mean; /* of a harmonic field: the complex magnitude, or the mean of S or the energy over a
+                        period */
+    double peak;     /* of a vector field: the magnitude that counts as strong */
+} cw_layer_plan;
+
+typedef struct {
+    cw_layer_plan layers[CW_ROLES];
+    cw_part part;
+    double average;
+    cw_field_function function;
+    double omega, ball; /* the field's frequency and radius */
+    cw_vector_choice vector;
+    size_t plane_count;
+    cw_picture_plane planes[CW_MAX_PLANES];
+    int width, height; /* of the field in the picture, in pixels */
+    int columns, rows; /* of each plane: the same, or in perspective a square */
     cw_scale scale;
-    cw_range axes[2];          /* along u and v, from the point of the plane nearest the ball's centre */
-    const char *axis_names[2]; /* styled, as are the next two */
-    char quantity[48];         /* "scattered Dz" */
-    char place[128];           /* "z = 0.2"; empty for a plane through the centre */
-    char field[8];
-    char title[CW_MAX_TEXT + 1], unit[CW_MAX_UNIT + 1];
-    bool bare;
-    size_t cut_count; /* outwards; the last ends at the ball's edge. None without outlines */
-    cw_cut *cuts;
+    cw_units units;
+    char quantity[CW_MAX_LABEL + 16]; /* styled: "scattered Dz" */
+    double font_size;
+    bool bare, outlines, perspective;
+    bool timed;  /* its heading shows the time */
+    bool coarse; /* it serves only to survey the range */
 } cw_panel;
+
+typedef struct {
+    double time; /* of a harmonic field: its phase over omega */
+    double center[3], extent;
+    cw_camera camera;
+    const char *title; /* or NULL */
+} cw_moment;
 
 bool cw_picture_has_range(const cw_picture *picture);
 
-/* Checks the picture and fills `request`, apart from its accuracy. */
-cw_status cw_picture_request(const cw_picture *picture, const cw_simulation *simulation,
-                             cw_slice_request *request, cw_error *error);
+/* The scale can be used only if the picture has a range. */
+cw_status cw_panel_new(const cw_picture *picture, const cw_fields *fields, cw_panel *panel, cw_error *error);
 
-/* The picture must have a range. */
-cw_status cw_panel_new(const cw_picture *picture, const cw_simulation *simulation, cw_pool *pool,
-                       cw_panel *panel, cw_error *error);
+/* The picture's own view. It is still to be checked. */
+cw_moment cw_picture_moment(const cw_picture *picture, const cw_fields *fields, double time);
+cw_status cw_moment_check(const cw_moment *moment, cw_error *error);
 
-/* Fills the raster's size x size values, and sets a unit that keeps them within single precision. */
-cw_status cw_panel_rasterize(const cw_panel *panel, const cw_capture *capture, cw_raster *raster,
-                             cw_error *error);
+/* The point of a plane that is nearest the middle of the view. */
+void cw_panel_middle(const cw_panel *panel, const cw_moment *moment, size_t plane, double middle[3]);
+cw_slice_request cw_panel_request(const cw_panel *panel, const cw_moment *moment, size_t plane, cw_role role);
 
-typedef struct {
-    char text[256];
-} cw_stamp;
+/* Whether the ink over the field changes with the field: streamlines, arrows or a view in perspective. */
+bool cw_panel_has_live_ink(const cw_panel *panel);
 
-/* "t = 3.50", and the panel's place. */
-cw_stamp cw_panel_stamp(const cw_panel *panel, double time, cw_notation notation);
+/* In pixels: the side of a square of the field's area, and the distance between streamlines or arrows. */
+double cw_panel_side(const cw_panel *panel);
+double cw_panel_flow_pitch(const cw_panel *panel);
 
-typedef struct {
-    char text[2 * sizeof(cw_numeral)];
-} cw_range_note;
+/* 2 for S and the energy, which are quadratic in the fields; else 1. */
+int cw_layer_power(const cw_layer_plan *layer);
 
-/* "low high", for programs to read. */
-cw_range_note cw_panel_range_note(const cw_panel *panel);
+/* The size of the solver's error in the layer's values, where the field vanishes; 0 if it is unknown. */
+double cw_layer_noise(const cw_layer_plan *layer, const cw_fields *fields);
 
 /* As the `part` option spells it. */
 const char *cw_part_name(cw_part part);

@@ -1,5 +1,5 @@
 /* Rendering without Lua, and the layout's promise: no label is clipped or touches another. */
-#include "pictures/sheet.h"
+#include "pictures/easel.h"
 
 #include <math.h>
 #include <png.h>
@@ -63,6 +63,7 @@ static void a_host_renders_the_exact_plane_wave(void **state) {
 
 static void bad_pictures_are_refused(void **state) {
     const double colors[] = {0, 0, 0, 1, 1, NAN};
+    const cw_camera camera = {.azimuth = INFINITY};
     const cw_picture pictures[] = {{0},
                                    {.field = "Q"},
                                    {.field = "Ez", .size = -1},
@@ -71,6 +72,14 @@ static void bad_pictures_are_refused(void **state) {
                                    {.field = "Ez", .range = {1, 0}},
                                    {.field = "Ez", .range = {0, 1}, .logarithmic = true},
                                    {.field = "Ez", .levels = 256},
+                                   {.field = "Ez", .height = 8193},
+                                   {.field = "Ez", .arrows = "Ez"},
+                                   {.field = "Ez", .average = NAN},
+                                   {.field = "Ez", .time_unit = "fs"},
+                                   {.field = "Ez", .unit_metres = -1},
+                                   {.field = "Ez", .font_size = 1e9},
+                                   {.field = "Ez", .plane_count = 1},
+                                   {.field = "Ez", .camera = &camera},
                                    {.field = "Ez", .colors = colors, .color_count = 2}};
     cw_error error;
     for (size_t i = 0; i < sizeof pictures / sizeof *pictures; i++)
@@ -90,7 +99,7 @@ static void tick_labels_are_true_and_apart(void **state) {
     for (int trial = 0; trial < 2000; trial++) {
         double span = pow(10, 60 * uniform(&seed) - 30),
                low = span * (uniform(&seed) - 0.6) * pow(10, trial % 7);
-        cw_axis axis = {{low, low + span, false}, pow(4000, uniform(&seed)), 3, trial % 2};
+        cw_axis axis = {{low, low + span, false}, pow(4000, uniform(&seed)), 3, trial % 2, NULL};
         if (trial % 3 == 0)
             axis.range = (cw_range){span, span * pow(10, 40 * pow(uniform(&seed), 4) + 1e-3), true};
         const cw_type type = {&fonts, 11 + axis.length / 50};
@@ -104,7 +113,7 @@ static void tick_labels_are_true_and_apart(void **state) {
             assert_true(tick->fraction * axis.length - half > previous);
             previous = tick->fraction * axis.length + half;
             labels++;
-            double shown = value_of(tick->label.text) * pow(10, ticks.exponent);
+            double shown = value_of(tick->label.text) * pow(10, ticks.notation.exponent);
             assert_true(axis.range.logarithmic ||
                         fabs(cw_range_fraction(axis.range, shown) - tick->fraction) < 1e-5);
         }
@@ -113,61 +122,82 @@ static void tick_labels_are_true_and_apart(void **state) {
     cw_fonts_close(&fonts);
 }
 
-static bool is_blank(const cw_mask *ink, cw_box box) {
+static bool is_blank(const cw_canvas *canvas, cw_box box) {
+    const uint32_t *ink = cw_canvas_pixels(canvas);
     for (int y = box.y; y < box.y + box.height; y++)
         for (int x = box.x; x < box.x + box.width; x++)
-            if (*cw_mask_at(ink, x, y)) return false;
+            if (ink[y * canvas->width + x]) return false;
     return true;
 }
 
-static void check_layout(const cw_sheet *sheet, size_t panel_count) {
-    int width = sheet->image.width, height = sheet->image.height;
+static void check_page(const cw_page *page, const cw_layout *layout) {
+    cw_easel easel = {0};
+    cw_bytes png = {0};
+    cw_error error;
+    OK(cw_easel_draw(&easel, page, layout, CW_FORMAT_PNG, &png, &(unsigned){0}, &error));
+    const int width = layout->width, height = layout->height;
     const cw_box edges[] = {
         {0, 0, width, 2}, {0, height - 2, width, 2}, {0, 0, 2, height}, {width - 2, 0, 2, height}};
-    for (size_t i = 0; i < 4; i++) assert_true(is_blank(&sheet->ink, edges[i]));
-    for (size_t i = 0; i < panel_count; i++) assert_true(is_blank(&sheet->ink, sheet->fields[i]));
-    assert_true(is_blank(&sheet->ink, sheet->strip));
+    for (size_t i = 0; i < 4; i++) assert_true(is_blank(&easel.canvas, edges[i]));
+    for (size_t i = 0; i < page->count; i++) assert_true(is_blank(&easel.canvas, cw_layout_field(layout, i)));
+    assert_string_equal(easel.fonts.warning, "");
+    cw_easel_release(&easel);
+    cw_bytes_free(&png);
 }
 
+static const char *const TEXTS[] = {"Åjy", "WWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWW",
+                                    "many words of ordinary length that have to be wrapped\nand a line", ""};
+
+static void fill_page(cw_fields *fields, cw_picture picture, size_t count, unsigned *seed, cw_page *page) {
+    cw_error error;
+    for (size_t i = 0; i < count; i++) {
+        const double high = pow(10, 40 * uniform(seed) - 20);
+        picture.extent = uniform(seed) < 0.25 ? 1 : pow(10, -9 * uniform(seed));
+        picture.range[0] = high / 1e3;
+        picture.range[1] = high;
+        picture.title = TEXTS[rand_r(seed) % 4];
+        const cw_moment moment = cw_picture_moment(&picture, fields, fields->time);
+        cw_recorder *recorder = calloc(1, sizeof *recorder);
+        cw_shot *shot = NULL;
+        assert_non_null(recorder);
+        OK(cw_recorder_start(recorder, fields, &picture, 1, &moment, false, &error));
+        OK(cw_recorder_take(recorder, &moment, CW_SHOT_WHOLE, &shot, &error));
+        OK(cw_page_add(page, shot, &error));
+        cw_recorder_release(recorder);
+        free(recorder);
+    }
+    cw_page_set_title(page, TEXTS[rand_r(seed) % 3]);
+}
+
+/* Also on a second page, with other ranges, views and titles, in the layout of the first. */
 static void text_stays_off_the_edges_and_the_fields(void **state) {
-    static const char *const texts[] = {"", "Åjy",
-                                        "WWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWW",
-                                        "many words of ordinary length that have to be wrapped\nand a line"};
     cw_fonts fonts = {0};
     cw_error error;
     unsigned seed = 2;
-    for (int trial = 0; trial < 60; trial++) {
-        CW_SCRATCH(pool);
-        cw_panel panels[5];
-        const char *captions[5];
-        size_t count = trial % 2 ? 1 : 1 + (size_t)(5 * uniform(&seed));
-        int size = trial == 1 ? 3840 : (int)pow(500, uniform(&seed));
-        for (size_t i = 0; i < count; i++) {
-            double extent = pow(10, -9 * uniform(&seed)), high = pow(10, 40 * uniform(&seed) - 20);
-            cw_picture picture = {.field = "energy",
-                                  .part = CW_PART_SCATTERED,
-                                  .center = {-0.5 * (trial % 3)},
-                                  .extent = trial % 4 ? extent : 1,
-                                  .size = size,
-                                  .range = {high / 1e3, high},
-                                  .logarithmic = trial % 5 == 0,
-                                  .no_outlines = true,
-                                  .unit = trial % 7 ? "" : "nm"};
-            OK(cw_panel_new(&picture, *state, &pool, &panels[i], &error));
-            captions[i] = texts[rand_r(&seed) % 4];
+    for (int trial = 0; trial < 40; trial++) {
+        const size_t count = trial % 2 ? 1 : 1 + (size_t)(5 * uniform(&seed));
+        const cw_picture picture = {.field = "energy",
+                                    .part = CW_PART_INCIDENT,
+                                    .center = {-0.5 * (trial % 3)},
+                                    .size = trial == 1 ? 2000 : (int)pow(500, uniform(&seed)),
+                                    .height = trial % 4 < 2 ? 0 : (int)pow(500, uniform(&seed)),
+                                    .logarithmic = trial % 5 == 0,
+                                    .no_outlines = true,
+                                    .no_time = trial % 9 == 0,
+                                    .unit = trial % 7 ? "" : "nm"};
+        cw_page page = {.columns = 1 + (int)(uniform(&seed) * (double)count),
+                        .figure = trial % 2 == 0,
+                        .apart = true,
+                        .still = true};
+        cw_layout layout;
+        for (int later = 0; later < 2; later++) {
+            fill_page(*state, picture, count, &seed, &page);
+            if (trial % 3 == 0) OK(cw_page_share_bar(&page, &error));
+            if (!later) OK(cw_layout_measure(1, &page, false, &fonts, &layout, &error));
+            check_page(&page, &layout);
+            cw_page_clear(&page);
         }
-        cw_sheet_plan plan = {count,
-                              panels,
-                              1 + (int)(uniform(&seed) * (double)count),
-                              trial % 3 == 0,
-                              texts[rand_r(&seed) % 4],
-                              trial % 2 ? NULL : captions,
-                              trial % 2 ? "t = 123.456" : NULL};
-        cw_sheet sheet;
-        OK(cw_sheet_new(&plan, &fonts, &pool, &sheet, &error));
-        check_layout(&sheet, count);
     }
-    assert_string_equal(fonts.warning, "");
     cw_fonts_close(&fonts);
 }
 

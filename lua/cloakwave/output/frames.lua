@@ -1,28 +1,38 @@
--- cw.output.frames: one PNG of a field each time it fires.
-local output = require "cloakwave.internal.run.output"
+-- cw.output.frames: one picture of a field each time it fires.
 local paths = require "cloakwave.internal.pictures.paths"
+local picture = require "cloakwave.internal.pictures.picture"
 local runtime = require "cloakwave.internal.runtime"
 local seal = require "cloakwave.internal.seal"
 local Sequence = require "cloakwave.internal.pictures.sequence"
 
 ---@class cw.FramesOptions: cw.PictureOptions
----@field path string with one integer field, such as "frames/%04d.png"
+---@field path string with one integer field, such as "frames/%04d.png"; or ending in .pdf or .svg
+
+local CONTEXT = "cw.output.frames"
 
 local Frames = {}
-local CLASS = output.class(Frames)
+local CLASS = picture.class(Frames)
 
----@param sim cw.Simulation
+---@param solution cw.Source
+---@return number[]
+function Frames:solution_times(solution)
+  return { picture.now(CONTEXT, self.sequence.options, solution) }
+end
+
+---@param object cw.Source
 ---@param times number[]
-function Frames:start(sim, times)
+function Frames:start(object, times)
   local sequence = self.sequence
+  local files = sequence.files
   sequence:check_idle()
-  sequence.files:prepare(sequence.number, #times, sequence:is_open_ended(sim, times))
-  if not sequence.files.numbered then
-    paths.claim(sequence.files.context, sequence.files.text, sequence.files:path(0))
+  files:prepare(sequence.number, #times, sequence:is_open_ended(object, times))
+  if not files.numbered and times[1] then
+    paths.claim(CONTEXT, files.text, files:path(0), self)
   end
   self.paths, self.added, self.counted = {}, 0, 0
+  local list = sequence:plan(object, times)
   if not runtime.dry_run then
-    sequence:open(sim, times)
+    sequence:open(object, list)
   end
 end
 
@@ -36,11 +46,12 @@ function Frames:count(written)
   end
 end
 
-function Frames:fire()
+---@param time? number of a solution
+function Frames:fire(_, _, time)
   local sequence = self.sequence
   if runtime.in_shard(sequence.number) then
     local path = sequence.files:path(sequence.number)
-    sequence:add(path)
+    sequence:add(time, path)
     self.added = self.added + 1
     self.paths[self.added] = path
     self:count(sequence:written())
@@ -48,12 +59,13 @@ function Frames:fire()
   sequence.number = sequence.number + 1
 end
 
-function Frames:finish()
-  self.sequence:close(function(written) self:count(written) end)
+---@param completed boolean
+function Frames:finish(_, completed)
+  self.sequence:close(function(written) self:count(written) end, completed)
 end
 
 ---@param given cw.FramesOptions
 ---@return cw.Output
 return function(given)
-  return seal({ sequence = Sequence.new("cw.output.frames", given) }, CLASS)
+  return seal({ sequence = Sequence.new(CONTEXT, given, { path = paths.rule }) }, CLASS)
 end

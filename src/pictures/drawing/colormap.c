@@ -8,6 +8,10 @@
 static const uint32_t DIVERGING[] = {0x053061, 0x2166ac, 0x4393c3, 0x92c5de, 0xd1e5f0, 0xf7f7f7,
                                      0xfddbc7, 0xf4a582, 0xd6604d, 0xb2182b, 0x67001f};
 
+/* From ice blue through near black to amber, so that a field of zero merges with dark paper. */
+static const uint32_t DARK_DIVERGING[] = {0xd2f3fb, 0x7cc8f0, 0x3b96dc, 0x2a62ae, 0x22365f, 0x17171b,
+                                          0x5c2628, 0xa93530, 0xe25a30, 0xf99f4f, 0xfde7b4};
+
 /* Every 15th colour of inferno (N. Smith and S. van der Walt, CC0). */
 static const uint32_t SEQUENTIAL[] = {0x000004, 0x0a0722, 0x1e0c45, 0x380962, 0x510e6c, 0x69166e,
                                       0x801f6c, 0x982766, 0xb0315b, 0xc63d4d, 0xd94d3d, 0xe9612b,
@@ -65,7 +69,9 @@ static void blend_codes(size_t code_count, const uint32_t *codes, int count, cw_
 }
 
 void cw_colormap_sample(cw_colormap colormap, int count, cw_color *colors) {
-    if (colormap == CW_COLORMAP_DIVERGING) {
+    if (colormap == CW_COLORMAP_AUTO) {
+        blend_codes(sizeof DARK_DIVERGING / sizeof *DARK_DIVERGING, DARK_DIVERGING, count, colors);
+    } else if (colormap == CW_COLORMAP_DIVERGING) {
         blend_codes(sizeof DIVERGING / sizeof *DIVERGING, DIVERGING, count, colors);
     } else if (colormap == CW_COLORMAP_SEQUENTIAL) {
         blend_codes(sizeof SEQUENTIAL / sizeof *SEQUENTIAL, SEQUENTIAL, count, colors);

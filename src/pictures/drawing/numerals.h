@@ -1,6 +1,6 @@
 /* Numbers as text, the same in every locale. */
-#ifndef CW_PICTURES_NUMERALS_H
-#define CW_PICTURES_NUMERALS_H
+#ifndef CW_PICTURES_DRAWING_NUMERALS_H
+#define CW_PICTURES_DRAWING_NUMERALS_H
 
 #include <stddef.h>
 

@@ -1,155 +1,158 @@
-/* Text through FreeType, unhinted, so that widths scale exactly with the size. */
+/* Text through Cairo, letter by letter from left to right. */
 #include "pictures/drawing/text.h"
 
+#include "files/utf8.h"
+
 #include <math.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
-#include FT_ADVANCES_H
-#include FT_OUTLINE_H
-
 static const double DIGIT_MIDDLE = 0.36; /* ems above the baseline */
 
-typedef struct {
+/* In the order of their control characters. */
+static const struct {
     double scale, rise, slant;
-} style;
+} STYLES[] = {{1, 0, 0}, {1, 0, 0.2}, {0.72, -0.18, 0}, {0.72, 0.38, 0}};
 
-/* A line in the making. */
+/* A line in the making. It runs along the x axis from the origin. */
 typedef struct {
     cw_type type;
-    cw_mask *mask; /* NULL to measure only */
-    cw_anchor start;
-    style style;
-    cw_glyph previous;
+    cw_canvas *canvas; /* NULL to measure only */
+    int style;
     double width;
 } line;
 
-uint32_t cw_next_character(const char **text) {
-    static const uint32_t least[] = {0, 0x80, 0x800, 0x10000};
-    const unsigned char *bytes = (const unsigned char *)(*text)++;
-    int more = bytes[0] >= 0xf8 ? 0 : bytes[0] >= 0xf0 ? 3 : bytes[0] >= 0xe0 ? 2 : bytes[0] >= 0xc0;
-    if (more == 0) return bytes[0];
-    uint32_t character = bytes[0] & (0x3fU >> more);
-    for (int i = 1; i <= more; i++) {
-        if ((bytes[i] & 0xc0) != 0x80) return bytes[0];
-        character = character << 6 | (bytes[i] & 0x3fU);
-    }
-    if (character < least[more] || character > 0x10ffff || character >> 11 == 0xd800 >> 11) return bytes[0];
-    *text += more;
-    return character;
+/* Whether the next character sets a style; if so, moves past it. */
+static bool take_style(const char **text, int *style) {
+    if (**text < CW_PLAIN[0] || **text > CW_SUPERSCRIPT[0]) return false;
+    *style = *(*text)++ - CW_PLAIN[0];
+    return true;
 }
 
-/* FreeType's y points up: the glyph's origin is the corner of pixel (x, y). */
-typedef struct {
-    cw_mask *mask;
-    int x, y;
-} target;
-
-static void cover_spans(int y, int count, const FT_Span *spans, void *user) {
-    const target *to = user;
-    for (int i = 0; i < count; i++)
-        cw_mask_box(to->mask, (cw_box){to->x + spans[i].x, to->y - 1 - y, spans[i].len, 1},
-                    spans[i].coverage);
+/* Cairo would move each letter of a PNG to a whole pixel, which spaces small text unevenly. So there the
+ * letters are filled as paths. */
+static void draw_glyph(const line *text, cw_glyph glyph) {
+    cairo_t *cairo = text->canvas->cairo;
+    const double em = text->type.em, size = em * STYLES[text->style].scale;
+    const cairo_glyph_t placed = {glyph.index, text->width, -round(em * STYLES[text->style].rise)};
+    cairo_set_font_face(cairo, glyph.face);
+    cairo_set_font_matrix(cairo,
+                          &(cairo_matrix_t){.xx = size, .xy = -size * STYLES[text->style].slant, .yy = size});
+    (text->canvas->format == CW_FORMAT_PNG ? cairo_glyph_path : cairo_show_glyphs)(cairo, &placed, 1);
 }
 
-static FT_Fixed fixed(double value) {
-    return lround(65536 * value);
-}
-
-static bool draw_glyph(const line *text, cw_glyph glyph, double pixels_per_unit) {
-    FT_GlyphSlot slot = glyph.face->glyph;
-    if (FT_Load_Glyph(glyph.face, glyph.index, FT_LOAD_NO_SCALE) || slot->format != FT_GLYPH_FORMAT_OUTLINE)
-        return false;
-    bool upward = text->start.upward;
-    double drop = (DIGIT_MIDDLE - text->style.rise) * text->type.em;
-    double x = upward ? round(text->start.x + drop) : text->start.x + text->width;
-    double y = upward ? text->start.y - text->width : round(text->start.y + drop);
-    if (!(fabs(x) + fabs(y) < 1e8)) return true;
-    FT_Fixed scale = fixed(64 * pixels_per_unit), slant = fixed(64 * pixels_per_unit * text->style.slant);
-    FT_Matrix matrix = upward ? (FT_Matrix){0, -scale, scale, slant} : (FT_Matrix){scale, slant, 0, scale};
-    FT_Outline_Transform(&slot->outline, &matrix);
-    FT_Outline_Translate(&slot->outline, lround(64 * (x - floor(x))), lround(64 * (floor(y) - y)));
-    target to = {text->mask, (int)floor(x), (int)floor(y)};
-    FT_Raster_Params raster = {
-        .flags = FT_RASTER_FLAG_AA | FT_RASTER_FLAG_DIRECT, .gray_spans = cover_spans, .user = &to};
-    return FT_Outline_Render(text->type.fonts->library, &slot->outline, &raster) == 0;
-}
-
-static void add_character(line *text, uint32_t character) {
-    static const style styles[] = {{1, 0, 0}, {1, 0, 0.2}, {0.72, -0.18, 0}, {0.72, 0.38, 0}};
-    if (character >= 1 && character <= 4) {
-        text->style = styles[character - 1];
-        text->previous.face = NULL;
-        return;
-    }
-    cw_fonts *fonts = text->type.fonts;
-    cw_glyph glyph = cw_fonts_glyph(fonts, character < ' ' || character == 0x7f ? ' ' : character);
-    if (!glyph.face) return;
-    double pixels_per_unit = text->type.em * text->style.scale / glyph.face->units_per_EM;
-    FT_Vector kerning;
-    if (glyph.face == text->previous.face &&
-        !FT_Get_Kerning(glyph.face, text->previous.index, glyph.index, FT_KERNING_UNSCALED, &kerning))
-        text->width += (double)kerning.x * pixels_per_unit;
-    FT_Fixed advance = 0;
-    if (FT_Get_Advance(glyph.face, glyph.index, FT_LOAD_NO_SCALE, &advance) ||
-        (text->mask && !draw_glyph(text, glyph, pixels_per_unit)))
-        (void)snprintf(fonts->warning, sizeof fonts->warning, "the character U+%04X could not be drawn",
-                       (unsigned)character);
-    text->width += (double)advance * pixels_per_unit;
-    text->previous = glyph;
+static void add_character(line *text, const char **next) {
+    if (take_style(next, &text->style)) return;
+    const cw_glyph glyph = cw_fonts_glyph(text->type.fonts, cw_next_printable(next));
+    if (glyph.face && text->canvas) draw_glyph(text, glyph);
+    text->width += glyph.advance * text->type.em * STYLES[text->style].scale;
 }
 
 static double set_line(line text, const char *from, const char *end) {
-    while (from < end) add_character(&text, cw_next_character(&from));
+    while (from < end) add_character(&text, &from);
     return text.width;
 }
 
-static line new_line(cw_type type) {
-    return (line){.type = type, .style = {.scale = 1}};
+__attribute__((format(printf, 2, 3))) static void write_svg(cw_canvas *canvas, const char *format, ...) {
+    char piece[256];
+    va_list values;
+    va_start(values, format);
+    (void)vsnprintf(piece, sizeof piece, format, values); // NOLINT(clang-analyzer-valist.Uninitialized)
+    va_end(values);
+    canvas->starved |= !cw_bytes_append(&canvas->labels, piece, strlen(piece));
 }
 
-static void draw_line(cw_mask *mask, cw_type type, const char *from, const char *end, cw_anchor anchor) {
-    line text = new_line(type);
-    double before = anchor.along * set_line(text, from, end);
-    text.mask = mask;
-    text.start = anchor;
-    if (anchor.upward)
-        text.start.y += before;
-    else
-        text.start.x -= before;
-    set_line(text, from, end);
+/* Lengths are written as whole hundredths of a pixel, "1250e-2", which no locale changes. */
+static long hundredths(double length) {
+    return lround(100 * length);
+}
+
+static void write_svg_line(cw_canvas *canvas, double em, const char *from, const char *end, cw_anchor at) {
+    write_svg(canvas,
+              "<text transform=\"translate(%lde-2 %lde-2)%s\" text-anchor=\"%s\" fill=\"#%02x%02x%02x\" ",
+              hundredths(at.x), hundredths(at.y), at.upward ? " rotate(-90)" : "",
+              at.along < 0.25   ? "start"
+              : at.along < 0.75 ? "middle"
+                                : "end",
+              canvas->color.red, canvas->color.green, canvas->color.blue);
+    write_svg(canvas, "font-family=\"DejaVu Sans, sans-serif\" font-size=\"%lde-2\" xml:space=\"preserve\">",
+              hundredths(em));
+    double rise = 0;
+    for (int style = 0; from < end;) {
+        if (take_style(&from, &style)) continue;
+        const bool styled = style != 0 || rise != 0;
+        if (styled)
+            write_svg(canvas, "<tspan dy=\"%lde-2\" font-size=\"%lde-2\"%s>",
+                      hundredths(em * (rise - STYLES[style].rise)), hundredths(em * STYLES[style].scale),
+                      STYLES[style].slant > 0 ? " font-style=\"italic\"" : "");
+        rise = STYLES[style].rise;
+        while (from < end && !take_style(&from, &style)) {
+            char bytes[5] = "";
+            (void)cw_put_character(cw_next_printable(&from), bytes);
+            write_svg(canvas, "%s",
+                      *bytes == '<'   ? "&lt;"
+                      : *bytes == '>' ? "&gt;"
+                      : *bytes == '&' ? "&amp;"
+                                      : bytes);
+        }
+        if (styled) write_svg(canvas, "</tspan>");
+    }
+    write_svg(canvas, "</text>\n");
+}
+
+static void draw_line(cw_canvas *canvas, cw_type type, const char *from, const char *end, cw_anchor at) {
+    if (from == end || !(fabs(at.x) + fabs(at.y) < 1e6)) return;
+    double *baseline = at.upward ? &at.x : &at.y;
+    *baseline = round(*baseline + DIGIT_MIDDLE * type.em);
+    if (canvas->format == CW_FORMAT_SVG) {
+        write_svg_line(canvas, type.em, from, end, at);
+        return;
+    }
+    const double width = set_line((line){.type = type}, from, end);
+    cairo_save(canvas->cairo);
+    cairo_transform(canvas->cairo, at.upward ? &(cairo_matrix_t){0, -1, 1, 0, at.x, at.y}
+                                             : &(cairo_matrix_t){1, 0, 0, 1, at.x, at.y});
+    set_line((line){.type = type, .canvas = canvas, .width = -at.along * width}, from, end);
+    cairo_fill(canvas->cairo);
+    cairo_restore(canvas->cairo);
 }
 
 double cw_text_width(cw_type type, const char *text) {
-    return set_line(new_line(type), text, text + strlen(text));
+    return set_line((line){.type = type}, text, text + strlen(text));
 }
 
-void cw_text_draw(cw_mask *mask, cw_type type, const char *text, cw_anchor anchor) {
-    draw_line(mask, type, text, text + strlen(text), anchor);
+void cw_text_draw(cw_canvas *canvas, cw_type type, const char *text, cw_anchor anchor) {
+    draw_line(canvas, type, text, text + strlen(text), anchor);
 }
 
 /* At a newline, at the last space that fits, or else inside a word that is too long. */
 static const char *end_of_line(cw_type type, const char *from, double width) {
-    line text = new_line(type);
+    line text = {.type = type};
     const char *end = from, *space = NULL;
     while (*end && *end != '\n') {
         const char *next = end;
         if (*end == ' ' && end > from) space = end;
-        add_character(&text, cw_next_character(&next));
+        add_character(&text, &next);
         if (text.width > width && end > from) return space ? space : end;
         end = next;
     }
     return end;
 }
 
-double cw_text_block(cw_mask *mask, cw_type type, const char *text, cw_anchor anchor, double width) {
+double cw_text_block(cw_canvas *canvas, cw_type type, const char *text, cw_anchor anchor, double width) {
     double height = 0, pitch = ceil(CW_LINE_HEIGHT * type.em);
     while (text && *text) {
         const char *end = end_of_line(type, text, width);
-        if (mask) draw_line(mask, type, text, end, anchor);
+        if (canvas) draw_line(canvas, type, text, end, anchor);
         *(anchor.upward ? &anchor.x : &anchor.y) += pitch;
         height += pitch;
         text = end + (*end == '\n' || *end == ' ');
     }
     return height;
+}
+
+cw_type cw_text_fit(cw_type type, const char *text, double width, double height) {
+    while (type.em > 1 && cw_text_block(NULL, type, text, (cw_anchor){0}, width) > height) type.em *= 0.95;
+    return type;
 }

@@ -25,7 +25,8 @@ static void add_tick(cw_axis axis, cw_type type, double value, cw_numeral label,
 }
 
 static void clear(cw_ticks *ticks) {
-    ticks->count = ticks->exponent = 0;
+    ticks->count = 0;
+    ticks->notation = (cw_notation){0};
     ticks->widest = 0;
 }
 
@@ -46,9 +47,11 @@ static void place_steps(cw_axis axis, cw_type type, int rung, cw_ticks *ticks) {
     int power = (int)floor(rung / 3.0);
     double step = MANTISSAS[rung - 3 * power] * pow(10, power), first = ceil(axis.range.low / step - SLACK);
     clear(ticks);
-    ticks->exponent = cw_common_exponent(fmax(fabs(axis.range.low), fabs(axis.range.high)));
     const cw_notation whole = {0};
-    cw_notation notation = {ticks->exponent, ticks->exponent > power ? ticks->exponent - power : 0};
+    cw_notation notation = {cw_common_exponent(fmax(fabs(axis.range.low), fabs(axis.range.high))), 0};
+    if (axis.notation) notation = *axis.notation;
+    if (notation.exponent - power > notation.decimals) notation.decimals = notation.exponent - power;
+    ticks->notation = notation;
     for (int i = 0; i < CW_MAX_TICKS && first + i <= axis.range.high / step + SLACK; i++) {
         double value = (first + i) * step;
         add_tick(axis, type, value, cw_numeral_digits(value, value == 0 ? whole : notation), ticks);

@@ -1,6 +1,6 @@
 /* Round ticks for an axis, with labels that do not touch. */
-#ifndef CW_PICTURES_TICKS_H
-#define CW_PICTURES_TICKS_H
+#ifndef CW_PICTURES_DRAWING_TICKS_H
+#define CW_PICTURES_DRAWING_TICKS_H
 
 #include "pictures/drawing/numerals.h"
 #include "pictures/drawing/text.h"
@@ -17,6 +17,7 @@ typedef struct {
     double length;  /* pixels */
     double spacing; /* the least distance between labels that looks good, in ems */
     bool horizontal;
+    const cw_notation *notation; /* if set: the power of ten, and the fewest decimals */
 } cw_axis;
 
 typedef struct {
@@ -27,8 +28,8 @@ typedef struct {
 typedef struct {
     int count;
     cw_tick ticks[CW_MAX_TICKS];
-    int exponent;  /* the labels are to be multiplied by this power of ten */
-    double widest; /* label, in pixels */
+    cw_notation notation; /* the labels are to be multiplied by its power of ten */
+    double widest;        /* label, in pixels */
 } cw_ticks;
 
 /* Finite, in order, and wide enough for double precision. */

@@ -90,18 +90,6 @@ function plane.frame(chosen)
   return { origin = { 0, 0, 0 }, u = AXES[chosen:sub(1, 1)], v = AXES[chosen:sub(2, 2)] }
 end
 
----The distance from the ball's centre to the nearest point of a square view.
----@param request table from plane.request
----@return number
-function plane.distance(request)
-  local nearest = request.origin
-  for _, axis in ipairs { request.u, request.v } do
-    local along = math.max(-request.extent, math.min(request.extent, vector.dot(request.origin, axis)))
-    nearest = vector.combine(1, nearest, -along, axis)
-  end
-  return vector.norm(nearest)
-end
-
 ---A list of `count` lengths, which one number stands for if they are equal.
 ---@param count 2|3
 ---@return cw.Rule

@@ -1,100 +1,130 @@
--- The pictures of one output in one run: what frames and movies have in common.
+-- The pictures of one output: what frames and movies have in common.
+local advice = require "cloakwave.internal.pictures.advice"
 local core = require "cloakwave.core.pictures"
 local errors = require "cloakwave.internal.errors"
+local moments = require "cloakwave.internal.pictures.moments"
 local options = require "cloakwave.internal.options"
 local pattern = require "cloakwave.internal.files.pattern"
 local picture = require "cloakwave.internal.pictures.picture"
-local simulation = require "cloakwave.internal.simulation.simulation"
+local source = require "cloakwave.internal.fields.source"
+
+---@class cw.Session the engine's objects for one run
+---@field object cw.Source
+---@field list cw.Moments
+---@field movie? table path, format and fps
+---@field open_ended? boolean more pictures may follow, at any time
+---@field recorder? userdata
+---@field pages? userdata
 
 ---@class cw.Sequence
+---@field context string the call, as the user writes it
 ---@field options cw.PictureOptions
 ---@field files cw.Pattern
 ---@field number integer of the next file
----@field private ranges table<cw.Simulation, number[]> the default range, once chosen
----@field private renderer? userdata
----@field private pending? fun(): userdata makes the renderer
+---@field private range? cw.Range once chosen; it and the layout are kept for all later pictures
+---@field private layout userdata
+---@field private session? cw.Session
 local Sequence = {}
 Sequence.__index = Sequence
 
----@param context string the call, as the user writes it
+---@param context string
 ---@param given any
----@param rules? table<string, cw.Rule> beyond those of every picture
+---@param rules table<string, cw.Rule> beyond those of every picture
 ---@return cw.Sequence
 function Sequence.new(context, given, rules)
-  local checked = options.check(context, given, options.merge(picture.rules, { path = picture.path }, rules))
-  picture.check_scale(context, "range", checked.range, checked.scale)
-  local ranges = setmetatable({}, { __mode = "k" })
-  local self = { options = checked, files = pattern.new(context, checked.path), number = 0, ranges = ranges }
+  local checked = picture.complete(context, options.check(context, given, options.merge(picture.rules, rules)))
+  picture.check_camera(context, checked)
+  local self = { context = context, options = checked, files = pattern.new(context, checked.path), number = 0,
+    moving = moments.is_moving(checked), layout = core.new_layout() }
   return setmetatable(self, Sequence)
 end
 
----@param sim cw.Simulation
----@param times number[]
----@param open_ended boolean more pictures may follow, at any time
----@param movie? table
----@return userdata renderer
-function Sequence:new_renderer(sim, times, open_ended, movie)
-  local described = picture.describe(self.options, sim)
-  if not described.low then
-    self.ranges[sim] = self.ranges[sim] or picture.choose_range(described, sim, not open_ended and times or nil)
-    described.low, described.high = table.unpack(self.ranges[sim])
-  end
-  described.times = times
-  return core.new_frames(simulation.state(sim).handle, described, movie)
+---Lets the next pictures have a range and a layout of their own.
+function Sequence:begin_afresh()
+  self.range, self.layout = nil, core.new_layout()
 end
 
 ---Raises if a run is using the output.
 function Sequence:check_idle()
-  if self.renderer or self.pending then
-    errors.raise("%s: this output is in use by a run; make another one for this call", self.files.context)
+  if self.session then
+    errors.raise("%s: this output is in use by a run; make another one for this call", self.context)
   end
 end
 
 ---Whether this is a direct call that others may follow.
----@param sim cw.Simulation
+---@param object cw.Source
 ---@param times number[]
 ---@return boolean
-function Sequence:is_open_ended(sim, times)
-  return self.files.numbered and #times == 1 and times[1] == sim.time
+function Sequence:is_open_ended(object, times)
+  return self.files.numbered and #times == 1 and times[1] == picture.now(self.context, self.options, object)
+end
+
+---Checks the view at all the times, also in a dry run.
+---@param object cw.Source
+---@param times number[]
+---@return cw.Moments
+function Sequence:plan(object, times)
+  local now = picture.now(self.context, self.options, object)
+  local list = moments.list(self.context, self.options, object, times[1] and times or { now })
+  advice.check_view(self.context, self.options, object, list)
+  return list
+end
+
+---@private
+---@param session cw.Session
+function Sequence:start(session)
+  local object, list, checked = session.object, session.list, self.options
+  if not self.range then
+    local ahead = session.open_ended and not picture.omega(object)
+    self.range = picture.choose_range(self.context, checked, object, ahead and moments.ahead(list, object) or list)
+  end
+  local described = picture.describe(checked, self.range)
+  local recorder, threads = core.new_recorder(source.handle(object), described, list, session.open_ended)
+  core.lay_out_frames(self.layout, recorder, self.moving)
+  local plan = { threads = threads, count = #list.times, pixels = described.width * described.height }
+  session.recorder, session.pages = recorder, core.new_sequence(options.merge(plan, session.movie))
 end
 
 ---A single picture waits for its moment, which needs no look ahead and may come early in a stopped run.
----@param sim cw.Simulation
----@param times number[]
----@param movie? table path, format and fps
-function Sequence:open(sim, times, movie)
-  if #times > 1 then
-    self.renderer = self:new_renderer(sim, times, false, movie)
-    return
+---@param object cw.Source
+---@param list cw.Moments from Sequence:plan
+---@param movie? table path, format, fps and theme
+function Sequence:open(object, list, movie)
+  local session = { object = object, list = list, movie = movie }
+  session.open_ended = not movie and self:is_open_ended(object, list.times)
+  if #list.times > 1 then
+    self:start(session)
   end
-  local open_ended = self:is_open_ended(sim, times)
-  self.pending = function() return self:new_renderer(sim, { sim.time }, open_ended, movie) end
+  self.session = session
 end
 
+---@param time? number of a solution
 ---@param path? string none for a movie
-function Sequence:add(path)
-  self.renderer = self.renderer or self.pending()
-  core.add_frame(self.renderer, path)
+function Sequence:add(time, path)
+  local session = self.session
+  local now = moments.list(self.context, self.options, session.object, { time or session.object.time })
+  if not session.pages then
+    session.list = now
+    self:start(session)
+  end
+  core.add_frame(session.pages, session.recorder, self.layout, now, self.moving, path)
 end
 
 ---@return integer count of the pictures that are known to be written
 function Sequence:written()
-  return self.renderer and core.frames_written(self.renderer) or 0
+  return self.session and self.session.pages and core.report(self.session.pages) or 0
 end
 
----Waits for the pictures and releases the renderer, even if one fails.
+---Waits for the pictures and releases the engine's objects, even if one fails.
 ---@param count fun(written: integer) told how many were written
-function Sequence:close(count)
-  local renderer = self.renderer
-  self.renderer, self.pending = nil, nil
-  if renderer then
-    local ok, failure = pcall(core.finish_frames, renderer)
-    local written, warning = core.frames_written(renderer), core.frames_warning(renderer)
-    core.close_frames(renderer)
-    count(written)
-    picture.warn_once(warning)
-    if not ok then
-      error(failure, 0)
+---@param completed boolean
+function Sequence:close(count, completed)
+  local session = self.session
+  self.session = nil
+  if session and session.pages then
+    local _ <close> = session.recorder
+    if picture.finish(session.pages, count) and completed then
+      picture.explain_blank(self.context, self.options, session.object, session.list)
     end
   end
 end

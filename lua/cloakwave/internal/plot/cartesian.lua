@@ -91,8 +91,7 @@ function Cartesian:tick_pixels()
     function(tick) return pixel(box.y, box.height, 1 - tick.fraction) end
 end
 
----@param gray number
-function Cartesian:draw_grid(gray)
+function Cartesian:draw_grid()
   local canvas, box, stroke = self.page.canvas, self.box, self.page.stroke
   local column, row = self:tick_pixels()
   for _, tick in ipairs(self.xticks) do
@@ -101,7 +100,6 @@ function Cartesian:draw_grid(gray)
   for _, tick in ipairs(self.yticks) do
     canvas:box(box.x, row(tick), box.width, tick.label and stroke or 0)
   end
-  canvas:fill(gray, gray, gray)
 end
 
 function Cartesian:draw_axes()

@@ -13,6 +13,8 @@ Legend.__index = Legend
 -- In ems.
 local SAMPLE, GAP, INSET, COLUMN_GAP = 2, 0.5, 0.4, 1.5
 
+local BORDER_SHADE = 0.2
+
 ---The places inside the frame to try in turn, as fractions of the room to spare.
 local PLACES = { { 1, 0 }, { 0, 0 }, { 1, 1 }, { 0, 1 }, { 0.5, 0 }, { 0.5, 1 }, { 1, 0.5 }, { 0, 0.5 } }
 
@@ -45,16 +47,21 @@ function Legend:arrange(columns)
   self.width, self.height = columns * pitch + (2 * INSET - COLUMN_GAP) * em, bottom + INSET * em / 2
 end
 
----Looks for a place that none of the canvas's pending shapes touches.
+---Looks for a place that no series touches.
 ---@param box cw.Box
+---@param traces { points: number[], joined: boolean }[]
 ---@return boolean found
-function Legend:place_inside(box)
+function Legend:place_inside(box, traces)
   local gap = GAP * self.page.em
   local spare_x, spare_y = box.width - self.width - 2 * gap, box.height - self.height - 2 * gap
   for _, place in ipairs(spare_x >= 0 and spare_y >= 0 and PLACES or {}) do
     self.x, self.y = box.x + gap + place[1] * spare_x, box.y + gap + place[2] * spare_y
-    if self.page.canvas:is_clear(self.x - gap / 2, self.y - gap / 2, self.width + gap, self.height + gap) then
-      self.boxed = true
+    self.boxed = true
+    for _, trace in ipairs(traces) do
+      self.boxed = self.boxed and not self.page.canvas:touches(self.x - gap, self.y - gap, self.width + 2 * gap,
+        self.height + 2 * gap, trace.points, trace.joined)
+    end
+    if self.boxed then
       return true
     end
   end
@@ -76,20 +83,19 @@ end
 function Legend:draw(draw_series)
   local canvas, em = self.page.canvas, self.page.em
   if self.boxed then
+    self.page:shade(0)
     canvas:box(self.x, self.y, self.width, self.height)
-    canvas:fill(1, 1, 1)
+    self.page:shade(BORDER_SHADE)
     canvas:border(self.x, self.y, self.width, self.height, self.page.stroke)
-    canvas:fill(0.8, 0.8, 0.8)
   end
   for _, entry in ipairs(self.entries) do
     local x, y = self.x + entry.x, self.y + entry.y
     draw_series(self.page, entry.series, { x, y, x + SAMPLE * em, y }, { x + SAMPLE * em / 2, y })
-    canvas:fill(table.unpack(entry.series.color))
   end
+  self.page:shade(1)
   for _, entry in ipairs(self.entries) do
     canvas:text(entry.series.label, em, self.text_width, self.x + entry.x + (SAMPLE + GAP) * em, self.y + entry.y)
   end
-  canvas:fill(0, 0, 0)
 end
 
 return Legend

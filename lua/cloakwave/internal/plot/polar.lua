@@ -81,26 +81,27 @@ function Polar:angle_label(degrees)
   return text, x - along * self.page.canvas:width(text, em), y - 0.6 * em * math.sin(angle)
 end
 
----Dotted guides lead from the scale to its circles, and pass behind the angles.
----@param gray number
-function Polar:draw_grid(gray)
+---Dotted guides lead from the scale to its circles, and pause at the angles.
+function Polar:draw_grid()
   local canvas, em, stroke = self.page.canvas, self.page.em, self.page.stroke
   for _, tick in ipairs(self.ticks) do
     local radius = tick.fraction * self.radius
     if tick.label and radius > 0 then
       canvas:circle(self.x, self.y, radius, stroke)
-      canvas:path({ self.box.x - self.rim, self.y - radius, self.x, self.y - radius }, stroke, stroke, 4 * stroke)
+      local y = self.y - radius
+      local guide = { self.box.x - self.rim, y }
+      for degrees = 180, 90, -self:spoke_step() do
+        local text, left, middle = self:angle_label(degrees)
+        if math.abs(middle - y) < em / 2 then
+          table.move({ left, y, 0 / 0, 0 / 0, left + canvas:width(text, em), y }, 1, 6, #guide + 1, guide)
+        end
+      end
+      canvas:path(table.move({ self.x, y }, 1, 2, #guide + 1, guide), stroke, stroke, 4 * stroke)
     end
   end
   for degrees = 0, 359, self:spoke_step() do
     canvas:path({ self.x, self.y, self:at(math.rad(degrees), self.radius) }, stroke)
   end
-  canvas:fill(gray, gray, gray)
-  for degrees = 90, 180, self:spoke_step() do
-    local text, left, y = self:angle_label(degrees)
-    canvas:box(left, y - em / 2, canvas:width(text, em) + 1, em)
-  end
-  canvas:fill(1, 1, 1)
 end
 
 function Polar:draw_axes()
