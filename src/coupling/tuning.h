@@ -43,8 +43,8 @@ enum {
 /* Distant bodies interact through few degrees, even where the fields on each need many. So most products take
  * coarse links, and a few exact ones correct them. A coarse link leaves out what returns this fraction of the
  * field, and a cycle on coarse links reduces the residual by the second number. */
-#define CW_COARSE_LEVEL 1e-3
-#define CW_COARSE_REDUCTION 1e-3
+#define CW_COARSE_LEVEL 1e-2
+#define CW_COARSE_REDUCTION 1e-2
 
 /* Coarse links serve if they cost less than this share of the exact ones, and while a cycle on them leaves
  * less than the second share of the residual. */

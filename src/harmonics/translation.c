@@ -169,6 +169,12 @@ size_t cw_link_workspace(const cw_translator *translator) {
     return applying > tabulating ? applying : tabulating;
 }
 
+/* Member by member: for the whole structure gcc emits a string instruction that takes longer than a small
+ * turn. */
+static inline void clear(order *o) {
+    o->cosine[0] = o->cosine[1] = o->sine[0] = o->sine[1] = (cw_lanes){0};
+}
+
 /* A quarter turn and then a spin, from the orders up to `columns` to those up to `rows`. Both arrays are
  * padded to a multiple of four orders, and `from` holds a zero after the last. Rows k and k + 2 read the same
  * orders. */
@@ -178,7 +184,9 @@ static inline void turn(const double *matrix, int l, int rows, int columns, cons
     for (int k = 0; k <= rows; k += k % 2 ? 3 : 1) {
         const int even = (l + k) % 2, odd = 1 - even;
         const double *near = matrix + k * stride, *far = near + 2 * stride;
-        order sums[2] = {0};
+        order sums[2];
+        clear(&sums[0]);
+        clear(&sums[1]);
         for (int m = 0; m <= columns; m += 2) {
 #pragma GCC unroll 2
             for (int e = 0; e < 2; e++) {
@@ -224,10 +232,10 @@ static inline void turn_in(const application *job, const frame *f, int l) {
         }
         a[0].sine[e] = (cw_lanes){0};
     }
-    a[l + 1] = (order){0};
+    clear(&a[l + 1]);
     turn(job->translator->turns[l], l, l, l, a, f->spins[1], b);
     b[0].sine[0] = b[0].sine[1] = (cw_lanes){0};
-    b[l + 1] = (order){0};
+    clear(&b[l + 1]);
     turn(job->translator->turns[l], l, mmax, l, b, f->spins[2], a);
     a[0].sine[0] = a[0].sine[1] = (cw_lanes){0};
     for (int m = 0; m <= mmax; m++) {
@@ -237,7 +245,7 @@ static inline void turn_in(const application *job, const frame *f, int l) {
         to->sine[0] = parity(l) * (a[m].cosine[0] - first);
         to->cosine[1] = a[m].cosine[1] - second;
         to->sine[1] = a[m].cosine[1] + second;
-        f->after[m * (f->lmax + 1) + l] = (order){0};
+        clear(&f->after[m * (f->lmax + 1) + l]);
     }
 }
 
@@ -280,10 +288,10 @@ static inline void turn_out(const application *job, const frame *f, int l) {
         a[m].cosine[1] = parity(l) * (from->cosine[1] + from->sine[1]);
         a[m].sine[1] = parity(l) * HELICAL(difference[1]);
     }
-    a[mmax + 1] = (order){0};
+    clear(&a[mmax + 1]);
     turn(job->translator->turns[l], l, l, mmax, a, f->spins[3], b);
     b[0].sine[0] = b[0].sine[1] = (cw_lanes){0};
-    b[l + 1] = (order){0};
+    clear(&b[l + 1]);
     turn(job->translator->turns[l], l, l, l, b, f->spins[4], a);
     for (int e = 0; e < 2; e++) {
         if (l > job->link->degrees[e]) continue;
