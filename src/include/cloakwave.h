@@ -50,6 +50,20 @@ typedef struct {
     void *user;
 } cw_function;
 
+/* The same on the half plane of a solid of revolution: rho from its axis, and z along it from its centre. */
+typedef struct {
+    double value;
+    cw_status (*call)(void *user, double rho, double z, double *value, cw_error *error);
+    void *user;
+} cw_meridian_function;
+
+/* Gives a point { rho, z } of that half plane: for `at` = { u } on a curve, or for `at` = { rho, z } in a
+ * map. */
+typedef struct {
+    cw_status (*call)(void *user, const double *at, double point[2], cw_error *error);
+    void *user;
+} cw_point_function;
+
 /* A vector field at `count` points and one time. Both arrays hold x, y, z for each point. */
 typedef struct {
     cw_status (*call)(void *user, size_t count, const double *points, double time, double *values,
@@ -73,13 +87,30 @@ typedef enum {
     CW_POLE_CONDUCTIVITY /* strength / s */
 } cw_pole_kind;
 
-typedef enum { CW_ALONG_BOTH, CW_ALONG_RADIAL, CW_ALONG_TANGENTIAL } cw_along;
+typedef enum {
+    CW_ALONG_BOTH, /* all directions */
+    CW_ALONG_RADIAL,
+    CW_ALONG_TANGENTIAL,
+    CW_ALONG_RHO, /* these three in a solid of revolution */
+    CW_ALONG_PHI,
+    CW_ALONG_Z
+} cw_along;
 
 typedef struct {
     cw_pole_kind kind;
     cw_along along;
     cw_function frequency, gamma, strength, tau;
+    /* In a solid of revolution, each of these whose `call` is set replaces its namesake. */
+    struct {
+        cw_meridian_function frequency, gamma, strength, tau;
+    } meridian;
 } cw_pole;
+
+/* A symmetric tensor in a solid's own frame. Nothing defaults to 1. */
+typedef struct {
+    cw_meridian_function rho, phi, z, rho_z;
+    double imaginary[4]; /* of the four in turn, at one frequency only */
+} cw_tensor;
 
 /* eps(s) or mu(s): a value at infinite frequency (a constant 0 stands for 1) plus poles. */
 typedef struct {
@@ -90,13 +121,15 @@ typedef struct {
      * imaginary parts, which are 0 or more, are added. */
     bool harmonic;
     double radial_imaginary, tangential_imaginary;
+    const cw_tensor *tensor; /* in a solid of revolution: if set, in place of the two values */
 } cw_response;
 
 typedef enum {
-    CW_MEDIUM_GENERAL,  /* eps, mu */
-    CW_MEDIUM_PEC,      /* a perfect conductor */
-    CW_MEDIUM_PENDRY,   /* omega, gamma_e, gamma_m, complex_plasma */
-    CW_MEDIUM_TRANSFORM /* map, omega, gamma_e, gamma_m, lorentz */
+    CW_MEDIUM_GENERAL,   /* eps, mu */
+    CW_MEDIUM_PEC,       /* a perfect conductor */
+    CW_MEDIUM_PENDRY,    /* omega, gamma_e, gamma_m, complex_plasma */
+    CW_MEDIUM_TRANSFORM, /* map, omega, gamma_e, gamma_m, lorentz */
+    CW_MEDIUM_MAPPED     /* in a solid of revolution: the same with meridian_map for map */
 } cw_medium_kind;
 
 typedef struct {
@@ -105,6 +138,7 @@ typedef struct {
     cw_function map;
     double omega, gamma_e, gamma_m;
     bool complex_plasma, lorentz;
+    cw_point_function meridian_map;
 } cw_medium;
 
 /* A sphere is a shell with inner = 0. The medium's r counts from the centre. A shell that lies wholly inside
@@ -115,11 +149,35 @@ typedef struct {
     double center[3];
 } cw_shell;
 
+typedef enum {
+    CW_SHAPE_SPHEROID, /* equatorial, polar */
+    CW_SHAPE_CYLINDER, /* radius, height; optional: rounding */
+    CW_SHAPE_CONE,     /* radius (at the bottom), height; optional: tip_radius (at the top), rounding */
+    CW_SHAPE_TORUS,    /* major, minor */
+    CW_SHAPE_CORNERS,  /* corners: rho and z of each in turn. The last is joined to the first */
+    CW_SHAPE_CURVE     /* curve, for u from 0 to 1. It is closed, or both its ends lie on the axis */
+} cw_shape;
+
+/* A solid of revolution. It nests as shells do. It needs the libraries of Gmsh and UMFPACK at run time. */
+typedef struct {
+    cw_shape shape;
+    double equatorial, polar;
+    double radius, tip_radius, height, rounding;
+    double major, minor;
+    const double *corners;
+    size_t corner_count;
+    cw_point_function curve;
+    double center[3], axis[3]; /* default: the origin, and z */
+    cw_medium medium;
+} cw_solid;
+
 typedef struct {
     const cw_shell *shells;
     size_t shell_count;
     double background_eps, background_mu;                     /* default 1 */
     double background_eps_imaginary, background_mu_imaginary; /* 0 or more; at one frequency alone */
+    const cw_solid *solids;
+    size_t solid_count;
 } cw_geometry;
 
 /* ---- Waves and sources ---- */
@@ -137,7 +195,9 @@ typedef struct {
     cw_function function;              /* of CW_SIGNAL_FUNCTION, as are the rest */
     bool has_beginning;                /* the function is negligible before `beginning` */
     double beginning;
-    double accuracy; /* the function's noise relative to its peak, as in a measured trace */
+    double accuracy;  /* the function's noise relative to its peak, as in a measured trace */
+    double phase_lag; /* the function f becomes cos(lag) f + sin(lag) q, with q its Hilbert transform */
+    double finest;    /* the width of the function's shortest pulse, if that is known */
 } cw_signal;
 
 /* E = amplitude signal(u) + quadrature quadrature_signal(u), u = t - delay - n direction . x.
@@ -147,11 +207,28 @@ typedef struct {
 } cw_plane_wave;
 
 typedef enum {
-    CW_WAVE_PLANES, /* planes, signal; optional: quadrature_signal, gate */
-    CW_WAVE_DIPOLE, /* position, moment, signal; optional: magnetic */
-    CW_WAVE_CUSTOM, /* E; optional: H, omega_max */
-    CW_WAVE_CURRENT /* J of place and time, or J of place times signal; optional: position, extent */
+    CW_WAVE_PLANES,  /* planes, signal; optional: quadrature_signal, gate */
+    CW_WAVE_DIPOLE,  /* position, moment, signal; optional: magnetic */
+    CW_WAVE_CUSTOM,  /* E; optional: H, omega_max */
+    CW_WAVE_CURRENT, /* J of place and time, or J of place times signal; optional: position, extent */
+    /* The next kinds have the frame `u`, direction x u, `direction` at `position`, and a `delay` and a
+       `factor`. */
+    CW_WAVE_LENS,       /* profile: the pupil at (a, b) on the unit disc; na, signal */
+    CW_WAVE_CONES,      /* profile: the polar and azimuthal amplitude at (theta, phi), for each dtheta dphi;
+                           angles, signal */
+    CW_WAVE_FROM_PLANE, /* profile: E at (a, b), and at t if there is no signal; extent */
+    CW_WAVE_EVANESCENT, /* index, signal; it decays along u; optional: magnetic, for p polarization */
+    CW_WAVE_POTENTIAL   /* profile: psi at (x, y, z) in the frame; moment: its axis; optional: magnetic */
 } cw_wave_kind;
+
+/* A wave's profile. The function takes points as any field does, with 0 for the coordinates that it has no
+ * use for. It gives four values a point, the real and imaginary parts of two components; a potential gives
+ * one. */
+typedef struct {
+    cw_vector_function function;
+    const double *edges[2]; /* optional: the values of a and of b at which it jumps, as between pixels */
+    size_t edge_counts[2];
+} cw_wave_profile;
 
 typedef struct {
     cw_wave_kind kind;
@@ -164,6 +241,13 @@ typedef struct {
     cw_vector_function E, H, J;
     double omega_max;
     double extent; /* J vanishes farther than this from `position`; default: anywhere in the ball */
+    cw_wave_profile profile;
+    double direction[3], u[3]; /* perpendicular unit vectors */
+    double delay;
+    double factor[2]; /* a complex amplitude; 0, 0 stands for 1. That of a potential is real */
+    double na, index;
+    double angles[2];  /* the range of theta. If they are equal, the amplitude is for each dphi */
+    double folded_lag; /* the part of its signal's phase lag that spectra count as the source's own */
 } cw_wave;
 
 /* ---- Simulation ---- */
@@ -193,7 +277,7 @@ typedef struct {
 typedef enum { CW_VECTOR_AUTO, CW_VECTOR_PORTABLE, CW_VECTOR_AVX2, CW_VECTOR_AVX512 } cw_vector_choice;
 
 typedef struct {
-    double radius, duration;
+    double radius, duration; /* radius 0 is open space, where the fields exist everywhere */
     cw_geometry geometry;
     const cw_wave *incident;
     size_t incident_count;
@@ -208,6 +292,7 @@ typedef struct {
     int threads; /* default: OpenMP's */
     cw_vector_choice vector;
     cw_observer observer;
+    double initial_radius; /* in open space: the initial fields vanish farther than this from the origin */
 } cw_scene;
 
 typedef enum { CW_FIELD_E, CW_FIELD_H, CW_FIELD_D, CW_FIELD_B } cw_field;
