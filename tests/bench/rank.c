@@ -78,7 +78,8 @@ int main(int count, char **words) {
         check(cw_simulation_sample(simulation, CW_FIELD_E, CW_PART_SCATTERED, 1,
                                    (double[]){0.6, -0.05 * i, 0.4}, field, &error),
               &error);
-        for (int axis = 0; axis < 3; axis++) worst = fmax(worst, fabs(field[axis]));
+        for (int axis = 0; axis < 3; axis++)
+            worst = isnan(field[axis]) ? INFINITY : fmax(worst, fabs(field[axis]));
     }
     cw_info info = cw_simulation_info(simulation);
     printf("lmax %d problems %zu unknowns %zu steps %zu formula %.1f setup %.1f stepping %.1f error %.1e\n",

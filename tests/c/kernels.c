@@ -5,6 +5,8 @@
 #include "kernels/zeros.h"
 #include "numerics/quadrature.h"
 
+#include "larger.h"
+
 #include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
@@ -88,8 +90,8 @@ static size_t check_compression(cw_boundary_kind kind, int degree, double tolera
         const double offset = sinh(0.06 * i) / sinh(6.001), y = degree * (1 + offset * (i < 0 ? 1 : 11));
         const double complex exact = transform_by_recurrence(kind, degree, y);
         const double complex value = cw_kernel_laplace(&kernel, I * y);
-        worst = fmax(worst, cabs(value - exact));
-        peak = fmax(peak, cabs(exact));
+        worst = larger(worst, cabs(value - exact));
+        peak = larger(peak, cabs(exact));
         assert_true(!compressed || kind == CW_KERNEL_OMEGA || cimag(value) <= y);
     }
     assert_true(worst <= tolerance * peak);

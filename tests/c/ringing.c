@@ -1,6 +1,8 @@
 /* The Fourier sums of records that are cut off while they ring, against geometric series. */
 #include "monitors/ringing.h"
 
+#include "larger.h"
+
 #include "monitors/tuning.h"
 
 #include <math.h>
@@ -48,11 +50,11 @@ static outcome transform_random(uint64_t seed, size_t length, double noise, doub
     assert_int_equal(cw_ringing_transform(&ringing, &angles, &(cw_ringing_sums){best, errors, sharp}, &error),
                      CW_OK);
     outcome found = {0};
-    for (int i = 0; i < TURNS; i++) peak = fmax(peak, cabs(best[i]));
+    for (int i = 0; i < TURNS; i++) peak = larger(peak, cabs(best[i]));
     for (int i = 0; i < TURNS; i++) {
         assert_true(isfinite(cabs(best[i])) && isfinite(errors[i]));
-        found.error = fmax(found.error, cabs(best[i] - exact[i]) / peak);
-        found.estimate = fmax(found.estimate, errors[i] / CW_ERROR_MARGIN / peak);
+        found.error = larger(found.error, cabs(best[i] - exact[i]) / peak);
+        found.estimate = larger(found.estimate, errors[i] / CW_ERROR_MARGIN / peak);
     }
     return found;
 }

@@ -1,6 +1,8 @@
 /* Slices, against the field summed at each pixel by cw_simulation_sample. */
 #include "fields/slice.h"
 
+#include "larger.h"
+
 #include "numerics/vector.h"
 
 #include <setjmp.h>
@@ -97,8 +99,8 @@ static void check_floats(cw_simulation *simulation, const cw_slice_request *requ
         GOOD(cw_simulation_sample(simulation, request->quantity.field, request->part, 1, point, field,
                                   &error));
         const double exact = field[request->quantity.component];
-        worst = fmax(worst, fabs(values[pixel] - exact) - 1e-7 * fabs(exact));
-        peak = fmax(peak, fabs(exact));
+        worst = larger(worst, fabs(values[pixel] - exact) - 1e-7 * fabs(exact));
+        peak = larger(peak, fabs(exact));
     }
     free(values);
     const double bound = request->max_error > 0 ? request->max_error : request->accuracy * peak + 1e-10;

@@ -1,6 +1,8 @@
 /* Tables: accuracy, derivatives, breaks and noise. */
 #include "numerics/table.h"
 
+#include "larger.h"
+
 #include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
@@ -33,7 +35,7 @@ static double worst_error(const cw_table *table, formula exact) {
     double low = table->edges[0], high = table->edges[table->piece_count], worst = 0;
     for (int i = 0; i < 2003; i++) {
         double x = low + (high - low) * (i + 0.37) / 2003;
-        worst = fmax(worst, fabs(cw_table_at(table, x) - exact.f(x, exact.parameter)));
+        worst = larger(worst, fabs(cw_table_at(table, x) - exact.f(x, exact.parameter)));
     }
     return worst;
 }

@@ -1,6 +1,8 @@
 /* The addition theorem, against the multipoles of dipoles expanded about each centre directly. */
 #include "harmonics/translation.h"
 
+#include "larger.h"
+
 #include "numerics/vector.h"
 
 #include <setjmp.h>
@@ -40,7 +42,7 @@ static double largest(const cw_end *end, bool arriving, const double complex *li
         const double weight = cabs(p->radial) + l * (cabs(p->psi) + cabs(p->phi));
         for (size_t i = cw_multipole_index(l, -l, 0); i <= cw_multipole_index(l, l, 1); i++) {
             assert_true(isfinite(cabs(list[i])));
-            worst = fmax(worst, weight * cabs(list[i] - (less ? less[i] : 0)));
+            worst = larger(worst, weight * cabs(list[i] - (less ? less[i] : 0)));
         }
     }
     return worst;

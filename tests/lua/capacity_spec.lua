@@ -1,5 +1,6 @@
 -- The capacity operator, on the closed-form field of a pulsed dipole off the centre.
 local cw = require "cloakwave"
+local support = require "support"
 
 local RADIUS, SPEED, POSITION, MOMENT = 2, 3, { 0.1, -0.15, 0.2 }, { 0.6, 0.3, -0.7 }
 local DELAY = 5.8 -- as a length, like the pulse's width of 1
@@ -69,9 +70,9 @@ describe("cw.kernels.capacity", function()
       local by_rho, by_omega = forms[1]:step(field), forms[2]:step(field)
       for i = 1 + n % 7, #points, 7 do
         for c, expected in ipairs(left_side(points[i], n * dt)) do
-          peak = math.max(peak, math.abs(expected))
-          residual = math.max(residual, math.abs(by_rho[i][c] - expected), math.abs(by_omega[i][c] - expected))
-          difference = math.max(difference, math.abs(by_rho[i][c] - by_omega[i][c]))
+          peak = support.max(peak, math.abs(expected))
+          residual = support.max(residual, math.abs(by_rho[i][c] - expected), math.abs(by_omega[i][c] - expected))
+          difference = support.max(difference, math.abs(by_rho[i][c] - by_omega[i][c]))
         end
       end
     end

@@ -20,15 +20,15 @@ function compare.error(sim, truth, where)
         local x, y, z = table.unpack(point)
         local expected = { truth(field, x, y, z, t) }
         for i, value in ipairs { sim:sample(field, x, y, z, where.part) } do
-          gaps[field] = math.max(gaps[field] or 0, value == value and math.abs(value - expected[i]) or math.huge)
-          peaks[field] = math.max(peaks[field] or 0, math.abs(expected[i]))
+          gaps[field] = support.max(gaps[field] or 0, math.abs(value - expected[i]))
+          peaks[field] = support.max(peaks[field] or 0, math.abs(expected[i]))
         end
       end
     end
   end
   for field, gap in pairs(gaps) do
     assert(peaks[field] > 0, "the true field is zero at all the points")
-    worst = math.max(worst, gap / peaks[field])
+    worst = support.max(worst, gap / peaks[field])
   end
   return worst
 end

@@ -65,7 +65,7 @@ local function reciprocity(geometry, first, second)
     end
   end
   for step, value in ipairs(histories[1]) do
-    gap, peak = math.max(gap, math.abs(value - histories[2][step])), math.max(peak, math.abs(value))
+    gap, peak = support.max(gap, math.abs(value - histories[2][step])), support.max(peak, math.abs(value))
   end
   assert(peak > 1e-2, "the dipoles do not reach each other")
   return gap / peak

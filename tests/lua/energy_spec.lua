@@ -1,6 +1,7 @@
 -- Energy, flux and the hook that waits for decay, against closed forms and Poynting's theorem.
 local cw = require "cloakwave"
 local pulses = require "pulses"
+local support = require "support"
 
 local bead, sphere = pulses.bead, pulses.sphere
 
@@ -10,7 +11,7 @@ local function imbalance(sim, radius, times)
   for _, time in ipairs(times) do
     sim:run { flux, cw.at({ time }, sim.stop) }
     local energy = sim:energy { outer = radius }
-    worst, peak = math.max(worst, math.abs(energy + flux:result().total)), math.max(peak, energy)
+    worst, peak = support.max(worst, math.abs(energy + flux:result().total)), support.max(peak, energy)
   end
   return worst / peak
 end
@@ -164,7 +165,7 @@ describe("cw.stop_when_decayed", function()
     local stops = {}
     for i, level in ipairs { 1e-2, 1e-4 } do
       local sim, peak = bead { duration = 500 }, 0
-      local watch = cw.every(0.25, function() peak = math.max(peak, sim:energy { outer = 0.5 }) end, { to = 8 })
+      local watch = cw.every(0.25, function() peak = support.max(peak, sim:energy { outer = 0.5 }) end, { to = 8 })
       assert.is_false(sim:run { watch, cw.stop_when_decayed { level = level } })
       assert.is_true(sim:energy() < 2 * level ^ 2 * peak)
       stops[i] = sim.time

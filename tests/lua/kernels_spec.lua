@@ -1,5 +1,6 @@
 -- Zeros, kernels, convolutions and streams. The two CSV files were computed in multiple precision.
 local cw = require "cloakwave"
+local support = require "support"
 
 ---@param path string
 ---@return fun(): string? ... the cells of each row below the header
@@ -181,7 +182,7 @@ describe("kernel:stream", function()
       local stream, worst = kernel:stream { dt = 3 / steps, order = order }, 0
       for n = 0, steps do
         local value = stream:step(g(3 * n / steps))
-        worst = 2 * n >= steps and math.max(worst, math.abs(value - exact(3 * n / steps))) or 0
+        worst = 2 * n >= steps and support.max(worst, math.abs(value - exact(3 * n / steps))) or 0
       end
       return worst
     end

@@ -17,7 +17,7 @@ local function miss(sim, expected, from, to)
   for step = 0, 50 do
     local time = (from or 0) + ((to or sim.duration) - (from or 0)) * (step / 50)
     sim:advance(time)
-    worst = math.max(worst, math.abs(select(3, sim:sample("E", 0, 0, 0)) - expected(time)))
+    worst = support.max(worst, math.abs(select(3, sim:sample("E", 0, 0, 0)) - expected(time)))
   end
   return worst
 end

@@ -1,5 +1,6 @@
 -- sim:slice, against sim:sample at each point.
 local cw = require "cloakwave"
+local support = require "support"
 
 local function cross(a, b)
   return { a[2] * b[3] - a[3] * b[2], a[3] * b[1] - a[1] * b[3], a[1] * b[2] - a[2] * b[1] }
@@ -58,7 +59,8 @@ local function check(sim, given, stride, bound, scale)
     assert.equal(dot(point, point) > sim.radius ^ 2, value ~= value)
     if value == value then
       local exact = sampled(sim, given.field, given.part, point)
-      worst, compared = math.max(worst, math.abs(value - exact) / math.max(scale or 1, math.abs(exact))), compared + 1
+      worst = support.max(worst, math.abs(value - exact) / math.max(scale or 1, math.abs(exact)))
+      compared = compared + 1
     end
   end
   assert.is_true(compared > 20)

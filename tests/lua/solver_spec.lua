@@ -177,6 +177,17 @@ describe("a simulation", function()
     assert.is_true(ratio > 0.3 and ratio < 10)
   end)
 
+  it("does not take a field that is not finite for an exact one", function()
+    local sim <close> = small()
+    local class = getmetatable(sim)
+    local index = class.__index
+    finally(function() class.__index = index end)
+    function class.__index(self, key)
+      return key == "sample" and function() return 0, 0 / 0, 0 end or index(self, key)
+    end
+    assert.error_matches(function() sim:estimate_error() end, "E is not finite at t = ")
+  end)
+
   it("names the line and the fix when it is misused", function()
     local sim = small()
     sim:advance(2)

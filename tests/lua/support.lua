@@ -174,4 +174,14 @@ function support.script(script, folder)
   return support.execute({ "sh", "-c", prelude .. script }, { folder = folder, env = { cloakwave = support.command } })
 end
 
+---The largest of the numbers. math.max drops a NaN, so a test that gathered its errors with it would pass on one.
+---@param ... number
+---@return number
+function support.max(...)
+  for _, value in ipairs { ... } do
+    assert(value == value, "a compared value is NaN")
+  end
+  return math.max(...)
+end
+
 return support

@@ -27,7 +27,7 @@ end
 local function largest_difference(a, b)
   local worst = 0
   for t = -0.1, 5, 0.0137 do
-    worst = math.max(worst, math.abs(a(t) - b(t)))
+    worst = support.max(worst, math.abs(a(t) - b(t)))
   end
   return worst
 end

@@ -91,7 +91,7 @@ describe("every built-in wave", function()
           for _, field in ipairs { "E", "H" } do
             local total = { sim:sample(field, p[1], p[2], p[3]) }
             for i, value in ipairs { sim:sample(field, p[1], p[2], p[3], "scattered") } do
-              scattered, peak = math.max(scattered, math.abs(value)), math.max(peak, math.abs(total[i]))
+              scattered, peak = support.max(scattered, math.abs(value)), support.max(peak, math.abs(total[i]))
             end
           end
         end
