@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-/* Their channels are the orders. */
+/* The convolutions of one degree. Each stream has one channel for each order. */
 typedef struct {
     cw_stream *psi, *phi;
 } degree_streams;

@@ -1,4 +1,5 @@
-/* The capacity operator T of a sphere, step by step. A field that is outgoing there satisfies
+/* The capacity operator T of a sphere, which is its Dirichlet-to-Neumann map in time, step by step. A field
+ * that is outgoing there satisfies
  *
  *     d/dt (E_tangential - impedance H x r) = T[E]. */
 #ifndef CW_HARMONICS_CAPACITY_H

@@ -1,8 +1,8 @@
 /* Real vector spherical harmonics at a point.
  *
  * Y_lm is orthonormal on the unit sphere: cos(m phi) for m > 0, sin(|m| phi) for m < 0, and no
- * Condon-Shortley sign. Psi_lm is its surface gradient and Phi_lm = Psi_lm x r, both of squared norm
- * l (l + 1). A field is the sum of radial Y r + psi Psi + phi Phi. */
+ * Condon-Shortley sign. l is its degree and m its order. Psi_lm is its surface gradient and Phi_lm = Psi_lm x
+ * r, both of squared norm l (l + 1). A field is the sum of radial Y r + psi Psi + phi Phi. */
 #ifndef CW_HARMONICS_HARMONICS_H
 #define CW_HARMONICS_HARMONICS_H
 

@@ -2,37 +2,31 @@
  * at sizes that it does not tabulate. */
 #include "numerics/quadrature.h"
 
+#include "numerics/polynomial.h"
 #include "numerics/vector.h"
 
 enum { NEWTON_STEPS = 20 };
 
-/* P_n, P_(n-1) and their slopes. */
-typedef struct {
-    double value, slope, lower, lower_slope;
-} legendre_pair;
-
-static legendre_pair legendre_at(int n, double x) {
-    legendre_pair p = {1, 0, 0, 0};
-    for (int k = 0; k < n; k++)
-        p = (legendre_pair){((2 * k + 1) * x * p.value - k * p.lower) / (k + 1),
-                            (k + 1) * p.value + x * p.slope, p.value, p.slope};
+static cw_polynomial legendre_at(int n, double x) {
+    cw_polynomial p = CW_POLYNOMIAL_ZERO;
+    for (int l = 0; l < n; l++) p = cw_polynomial_next(p, l, x);
     return p;
 }
 
 static double gauss_step(int n, double x) {
-    legendre_pair p = legendre_at(n, x);
+    cw_polynomial p = legendre_at(n, x);
     return p.value / p.slope;
 }
 
 /* The zeros of (1 - x^2) P_n' = n (P_(n-1) - x P_n), whose slope is -n (n + 1) P_n. */
 static double lobatto_step(int n, double x) {
-    legendre_pair p = legendre_at(n, x);
-    return (x * p.value - p.lower) / ((n + 1) * p.value);
+    cw_polynomial p = legendre_at(n, x);
+    return (x * p.value - p.below) / ((n + 1) * p.value);
 }
 
 static double radau_step(int n, double x) {
-    legendre_pair p = legendre_at(n, x);
-    return (p.value - p.lower) / (p.slope - p.lower_slope);
+    cw_polynomial p = legendre_at(n, x);
+    return (p.value - p.below) / (p.slope - p.slope_below);
 }
 
 static double root(double (*step)(int, double), int n, double x) {
@@ -70,11 +64,10 @@ void cw_radau_nodes(int count, double *nodes) {
 }
 
 void cw_legendre(int count, double x, double *values) {
-    double value = 1, lower = 0;
-    for (int k = 0; k < count; k++) {
-        values[k] = value;
-        value = ((2 * k + 1) * x * value - k * lower) / (k + 1);
-        lower = values[k];
+    cw_polynomial p = CW_POLYNOMIAL_ZERO;
+    for (int l = 0; l < count; l++) {
+        values[l] = p.value;
+        p = cw_polynomial_next(p, l, x);
     }
 }
 

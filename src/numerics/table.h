@@ -1,5 +1,8 @@
 /* A caller's function, tabulated once as Chebyshev series on adaptive pieces. The engine can then
- * evaluate and differentiate it from any thread. */
+ * evaluate and differentiate it from any thread.
+ *
+ * piece   An interval on which one series holds. Its ends are `edges`.
+ * break   An edge at which the function has a jump or a kink. */
 #ifndef CW_NUMERICS_TABLE_H
 #define CW_NUMERICS_TABLE_H
 

@@ -12,7 +12,7 @@ enum {
     SLACK = 8,           /* a value may miss by this many tolerances */
     NUDGE = 4,           /* a piece's ends are tested this many roundings inside it */
     NARROWEST = 64,      /* piece, in roundings */
-    SHARP_HALVINGS = 5,  /* an obstacle that survives these is a break */
+    SHARP_HALVINGS = 5,  /* a window that still does not fit after these holds a break */
     MAX_UNRESOLVED = 32, /* more pieces that miss the tolerance mean noise */
     RELAXATION = 16,     /* of the tolerance, on noise */
     MAX_FIRST_PIECES = 1 << 22
@@ -47,7 +47,7 @@ static cw_status evaluate(builder *b, double x, double *value) {
     return CW_OK;
 }
 
-/* One point in each cell, shifted irregularly so that no period hides from the scan. */
+/* One point in each cell, shifted irregularly so that a periodic function cannot alias to a constant. */
 static double scan_point(const builder *b, size_t index) {
     double shift = 0.25 + (double)(index * 40503 % 65536) / 131072;
     return b->request->low +
@@ -73,7 +73,7 @@ static double argument_noise(const builder *b, const piece *p, const double *val
     return 2 * second * (DBL_EPSILON * fmax(fabs(p->low), fabs(p->high)) / (p->high - p->low));
 }
 
-/* Coefficients at the level of rounding are dropped, so that polynomials keep their degree. */
+/* Coefficients at the level of rounding are dropped, so that polynomials keep their order. */
 static void expand(const builder *b, const double *values, double size, double *series) {
     for (int k = 0; k < TERMS; k++) {
         double sum = 0;
@@ -121,8 +121,8 @@ static cw_status fit(builder *b, double low, double high, piece *p) {
     return CW_OK;
 }
 
-/* `p` fits, but not as far as `bad`. While a window round the rest does not fit either, the obstacle is
- * something sharp in it, and the piece grows towards that. */
+/* Locates a break by bisection. `p` fits, but not if extended to `bad`. As long as a window round the
+ * remainder does not fit either, the break lies in that window, and the piece is extended towards it. */
 static cw_status approach(builder *b, double bad, piece *p) {
     piece trial;
     for (int halvings = 0; bad - p->high > 2 * b->rounding; halvings++) {
@@ -174,7 +174,7 @@ static cw_status append(builder *b, const piece *p) {
 }
 
 /* Covers the interval at the builder's tolerance, or gives up with `covered` false. */
-static cw_status cover(builder *b, bool *covered, bool *rough) {
+static cw_status cover(builder *b, bool *covered, bool *nonsmooth) {
     const cw_table_request *request = b->request;
     size_t limit = request->max_pieces ? request->max_pieces : 32768 + b->scan_count, unresolved = 0;
     double low = request->low, width = request->high - low;
@@ -191,7 +191,7 @@ static cw_status cover(builder *b, bool *covered, bool *rough) {
         width = fmax((p.misfit < 0.02 ? 4 : 1.2) * (p.high - p.low), NARROWEST * b->rounding);
     }
     *covered = low >= request->high;
-    *rough = unresolved > 0 || b->tolerance > request->tolerance;
+    *nonsmooth = unresolved > 0 || b->tolerance > request->tolerance;
     return CW_OK;
 }
 

@@ -1,17 +1,12 @@
-/* Turning angular patterns. With Y a quarter turn about y, the rotation of Euler angles a, b, c is
- * Rz(a + pi/2) Y Rz(b + pi) Y Rz(c + pi/2), so each degree needs Wigner's matrix d(pi/2) alone. */
+/* Turning angular patterns by spins and quarter turns, as harmonics/rotation.h describes. */
 #include "fields/planes/rotation.h"
 
-#include "base/limits.h"
+#include "harmonics/rotation.h"
 #include "numerics/vector.h"
 
 #include <string.h>
 
 enum { SPINS = 3 };
-
-/* The entries of d span 2^-degree to 1, which fits a double once they are scaled by this. */
-#define HEADROOM 0x1p1000
-_Static_assert(CW_MAX_DEGREE <= 2000, "d(pi/2) would underflow");
 
 typedef struct {
     int degree;
@@ -20,40 +15,19 @@ typedef struct {
     double *copy;
 } turner;
 
-/* d_km(pi/2), from the closed form at k = l down the recurrence a(k) d(k-1) = 2 m d(k) - a(k+1) d(k+1),
- * a(k)^2 = (l + k) (l - k + 1). Entries grow in that direction, so it is stable. */
-static void set_degree(turner *self, int l) {
-    const ptrdiff_t width = l + 1;
-    double *row = self->matrix + l * width, edge = l % 2 ? -HEADROOM : HEADROOM;
-    for (int i = 1; i <= l; i++) edge *= sqrt(1 - 0.5 / i);
-    for (int m = 0; m <= l; m++) {
-        row[m] = edge;
-        edge *= -sqrt((l - m) / (l + m + 1.0));
-    }
-    for (int k = l; k > 0; k--, row -= width) {
-        const double scale = 1 / sqrt((l + k) * (l - k + 1.0)), upper = sqrt((l + k + 1.0) * (l - k));
-        const double *above = k < l ? row + width : row;
-        for (int m = 0; m <= l; m++) row[m - width] = scale * (2 * m * row[m] - upper * above[m]);
-    }
-    for (ptrdiff_t i = 0; i < width * width; i++) self->matrix[i] *= 1 / HEADROOM;
-    self->degree = l;
-}
-
 /* `pattern` points at order 0. Cosines mix where l + k + m is even, and sines where it is odd. */
 static void quarter_turn(const turner *self, double *pattern) {
     const int l = self->degree;
     double *old = self->copy + l;
     memcpy(self->copy, pattern - l, (size_t)(2 * l + 1) * sizeof *pattern);
-    old[0] *= sqrt(0.5);
     for (int k = 0; k <= l; k++) {
         const double *row = self->matrix + (ptrdiff_t)k * (l + 1);
         double cosine = 0, sine = 0;
         for (int m = (l + k) % 2; m <= l; m += 2) cosine += row[m] * old[m];
         for (int m = (l + k) % 2 + 1; m <= l; m += 2) sine += row[m] * old[-m];
-        pattern[-k] = 2 * sine;
-        pattern[k] = 2 * cosine;
+        pattern[-k] = sine;
+        pattern[k] = cosine;
     }
-    pattern[0] *= sqrt(0.5);
 }
 
 static void spin(const turner *self, int which, double *pattern) {
@@ -105,7 +79,8 @@ cw_status cw_modes_turn(size_t count, const cw_mode *modes, const double axes[3]
     CW_ALLOCATE(pool, pattern, factors, error);
     for (size_t i = 0; i < count; i++) {
         const int l = modes[i].degree;
-        if (turns && l != self.degree) set_degree(&self, l);
+        if (turns && l != self.degree) cw_quarter_turn(l, l + 1, self.matrix);
+        self.degree = l;
         if (modes[i].pattern)
             memcpy(pattern, modes[i].pattern, (size_t)(2 * l + 1) * sizeof *pattern);
         else
