@@ -80,6 +80,40 @@ end)
 
 geometry.rules = { geometry = shells:optional(), background = background:optional() }
 
+local harmonic_background = options.rule(background.expected, function(value, context, key)
+  if not medium.rule.accept(value) then
+    return nil
+  elseif not medium.is_uniform(value) then
+    errors.raise("%s: '%s' must be uniform and isotropic; give it numbers for eps, mu and their poles", context, key)
+  end
+  return value
+end)
+
+---At one frequency the background may absorb.
+geometry.harmonic_rules = { geometry = geometry.rules.geometry, background = harmonic_background:optional() }
+
+---@param given? cw.Medium
+---@param omega? number the only frequency
+---@return table
+local function describe_background(given, omega)
+  if not (given and omega) then
+    return { background_eps = given and given.eps.radial, background_mu = given and given.mu.radial }
+  end
+  local eps, mu = medium.constants(given, omega)
+  for _, value in ipairs { eps, mu } do
+    if not (value.re > 0 or value.im > 0) or not (math.abs(value.re) + value.im < math.huge) then
+      errors.raise("'background' has a permittivity or a permeability of %g at omega = %g; it must be finite, and "
+        .. "above 0 unless it has some loss", value.re, omega)
+    end
+  end
+  return {
+    background_eps = eps.re,
+    background_mu = mu.re,
+    background_eps_imaginary = eps.im,
+    background_mu_imaginary = mu.im,
+  }
+end
+
 ---What cw_lua_read_geometry reads.
 ---@param checked { geometry?: cw.Shell[], background?: cw.Medium }
 ---@param omega? number the signal's frequency
@@ -87,11 +121,8 @@ geometry.rules = { geometry = shells:optional(), background = background:optiona
 ---@return table
 function geometry.describe(checked, omega, harmonic)
   omega = omega and omega > 0 and omega or nil
-  local described = {
-    shells = {},
-    background_eps = checked.background and checked.background.eps.radial,
-    background_mu = checked.background and checked.background.mu.radial,
-  }
+  local described = describe_background(checked.background, harmonic and omega or nil)
+  described.shells = {}
   for i, shell in ipairs(checked.geometry or {}) do
     local filling = engine.describe(shell.medium, omega, harmonic)
     described.shells[i] = { inner = shell.inner, outer = shell.outer, medium = filling, center = shell.center }
