@@ -45,10 +45,6 @@ static cw_response read_response(lua_State *L, int medium, const char *key, cons
     response.harmonic = cw_lua_boolean(L, medium, "harmonic");
     response.radial_imaginary = cw_lua_number(L, radial, imaginary_key);
     response.tangential_imaginary = cw_lua_number(L, tangential, imaginary_key);
-    const char *imaginary = key[0] == 'e' ? "eps_imaginary" : "mu_imaginary";
-    response.harmonic = cw_lua_boolean(L, medium, "harmonic");
-    response.radial_imaginary = cw_lua_number(L, radial, imaginary);
-    response.tangential_imaginary = cw_lua_number(L, tangential, imaginary);
     int list = push_table(L, medium, poles_key);
     response.pole_count = (size_t)lua_rawlen(L, list);
     cw_pole *poles = cw_lua_keep(L, keeper, response.pole_count, sizeof *poles);
@@ -82,8 +78,6 @@ cw_geometry cw_lua_read_geometry(lua_State *L, int index, int keeper) {
     cw_geometry geometry;
     geometry.background_eps = cw_lua_number(L, index, "background_eps");
     geometry.background_mu = cw_lua_number(L, index, "background_mu");
-    geometry.background_eps_imaginary = cw_lua_number(L, index, "background_eps_imaginary");
-    geometry.background_mu_imaginary = cw_lua_number(L, index, "background_mu_imaginary");
     int list = push_table(L, index, "shells");
     geometry.shell_count = (size_t)lua_rawlen(L, list);
     cw_shell *shells = cw_lua_keep(L, keeper, geometry.shell_count, sizeof *shells);

@@ -103,6 +103,8 @@ cw_status cw_cluster_solve_many(const cw_cluster_plan *plan, const cw_cluster_fr
                                 const cw_cluster_options *options, cw_pool *pool, cw_cluster *solutions,
                                 cw_error *error);
 
+cw_uniform cw_region_medium(const cw_tree *tree, int region, double complex omega);
+
 /* A wave's tone in a solution: the medium of its region, and its signals. */
 cw_tone cw_cluster_tone(const cw_cluster *solution, size_t wave);
 

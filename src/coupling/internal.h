@@ -30,8 +30,6 @@ struct cw_cluster_parts {
     const cw_translator *translator; /* up to one degree above the plan's; NULL without links */
 };
 
-cw_uniform cw_region_medium(const cw_tree *tree, int region, double complex omega);
-
 /* The relative accuracy that a frequency needs. */
 double cw_cluster_accuracy(const cw_cluster_plan *plan, const cw_cluster_frequency *frequency);
 

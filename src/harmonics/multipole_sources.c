@@ -1,5 +1,5 @@
 /* Plane waves, dipoles and sampled fields as multipoles, and the first two in closed form. */
-#include "harmonics/multipoles.h"
+#include "harmonics/aligned.h"
 #include "harmonics/transform.h"
 #include "numerics/spherical_waves.h"
 #include "numerics/vector.h"
@@ -130,31 +130,6 @@ void cw_plane_fields(const cw_uniform *medium, size_t plane_count, const cw_plan
 
 /* ---- Dipoles ---- */
 
-/* By the expansion of the Green tensor, the coefficient of a real multipole is -i k omega^2 mu times
- * E . p - mu H . m, with the fields at the dipole of the same multipole of the other kind. */
-static void gather_dipole(gathering *g, const cw_uniform *medium, const cw_dipole_phasor *dipole,
-                          const cw_mode_profile *profiles) {
-    const double complex factor = -I * medium->k * medium->omega * medium->omega * medium->mu;
-    const double *axes[3] = {g->at.r, g->at.theta, g->at.phi};
-    double complex moments[2][3];
-    for (int c = 0; c < 3; c++) {
-        moments[CW_ELECTRIC][c] = factor * along(dipole->electric, axes[c]);
-        moments[CW_MAGNETIC][c] = -factor * medium->mu * along(dipole->magnetic, axes[c]);
-    }
-    for (int l = 1; l <= g->lmax; l++)
-        for (int p = 0; p < 2; p++) {
-            const cw_mode_profile profile = profiles[cw_degree_index(l, p)];
-            const double complex *own = moments[p], *dual = moments[!p], radial = profile.radial * own[0];
-            const double complex polar = profile.psi * own[1] - profile.phi * dual[2];
-            const double complex azimuthal = profile.psi * own[2] + profile.phi * dual[1];
-            for (int m = -l; m <= l; m++) {
-                size_t at = cw_harmonic_index(l, m);
-                g->real[cw_multipole_index(l, m, p)] +=
-                    radial * g->at.y[at] + polar * g->at.psi_theta[at] + azimuthal * g->at.psi_phi[at];
-            }
-        }
-}
-
 static void add_from_real(int lmax, double complex *real, double complex *coefficients) {
     cw_multipoles_from_real(lmax, real, real);
     for (size_t i = 0; i < cw_multipole_count(lmax); i++) coefficients[i] += real[i];
@@ -164,20 +139,15 @@ cw_status cw_multipoles_of_dipoles(const cw_basis *basis, cw_multipole_kind kind
                                    const cw_dipole_phasor *dipoles, double complex *coefficients,
                                    cw_error *error) {
     CW_SCRATCH(scratch);
-    gathering g;
-    cw_mode_profile *profiles;
-    CW_TRY(gathering_new(basis->lmax, &scratch, &g, error));
-    CW_ALLOCATE(&scratch, profiles, 2 * basis->lmax, error);
-    for (const cw_dipole_phasor *dipole = dipoles; dipole < dipoles + count; dipole++) {
-        double offset[3];
-        for (int c = 0; c < 3; c++) offset[c] = dipole->position[c] - basis->center[c];
-        const double r = cw_norm(offset);
-        CW_TRY(cw_multipole_profiles(basis, kind == CW_REGULAR ? CW_OUTGOING : CW_REGULAR, 1, &r, profiles,
-                                     error));
-        cw_harmonics_at(g.harmonics, offset, &g.at);
-        gather_dipole(&g, &basis->medium, dipole, profiles);
+    double complex *real;
+    CW_ALLOCATE(&scratch, real, cw_multipole_count(basis->lmax), error);
+    for (size_t i = 0; i < count; i++) {
+        CW_SCRATCH(pool);
+        cw_aligned aligned;
+        CW_TRY(cw_aligned_of_dipole(basis, kind, &dipoles[i], &pool, &aligned, error));
+        CW_TRY(cw_aligned_spread(&aligned, basis->lmax, real, error));
     }
-    add_from_real(basis->lmax, g.real, coefficients);
+    add_from_real(basis->lmax, real, coefficients);
     return CW_OK;
 }
 

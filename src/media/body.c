@@ -48,15 +48,19 @@ static bool is_passive(double complex value) {
     return cimag(value) > 0 || (cimag(value) == 0 && creal(value) > 0);
 }
 
+cw_status cw_geometry_check_background(const cw_geometry *geometry, cw_error *error) {
+    double complex eps, mu;
+    cw_geometry_background(geometry, &eps, &mu);
+    if (is_passive(eps) && is_passive(mu) && isfinite(cabs(eps) * cabs(mu))) return CW_OK;
+    return CW_FAIL(
+        error, CW_INVALID,
+        "the background's eps and mu must be finite numbers above 0, or have imaginary parts above 0");
+}
+
 static cw_status check_geometry(const cw_geometry *geometry, double ball_radius, cw_error *error) {
     if (!(ball_radius > 0 && isfinite(ball_radius)))
         return CW_FAIL(error, CW_INVALID, "'radius' must be a finite number above 0");
-    double complex eps, mu;
-    cw_geometry_background(geometry, &eps, &mu);
-    if (!(is_passive(eps) && is_passive(mu) && isfinite(cabs(eps) * cabs(mu))))
-        return CW_FAIL(
-            error, CW_INVALID,
-            "the background's eps and mu must be finite numbers above 0, or have imaginary parts above 0");
+    CW_TRY(cw_geometry_check_background(geometry, error));
     if (geometry->shell_count > CW_MAX_SHELLS)
         return CW_FAIL(error, CW_LIMIT, "'geometry' has more shells than the limit of %d", CW_MAX_SHELLS);
     if (geometry->shell_count > 0 && !geometry->shells)

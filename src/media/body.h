@@ -73,5 +73,6 @@ double complex cw_layer_value(const cw_layer *layer, cw_coefficient coefficient,
 
 /* The background's permittivity and permeability, with their defaults. */
 void cw_geometry_background(const cw_geometry *geometry, double complex *eps, double complex *mu);
+cw_status cw_geometry_check_background(const cw_geometry *geometry, cw_error *error);
 
 #endif

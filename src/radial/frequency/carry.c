@@ -62,6 +62,7 @@ typedef cw_complex_lanes series[MAX_TERMS][2];
 typedef struct {
     const cw_segment *segment;
     cw_multipole_kind kind;
+    int lmax;
     size_t count, stride;
     const double *x;
     cw_radial_state *states;
@@ -165,9 +166,9 @@ static void carry_series(series_job *job) {
 
 static void evaluate_series(series_job *job) {
     const cw_segment *segment = job->segment;
-    for (int first = 1; first <= segment->lmax; first += CW_LANES) {
+    for (int first = 1; first <= job->lmax; first += CW_LANES) {
         const cw_segment_solution *solutions = &segment->solutions[job->kind][first];
-        const int used = segment->lmax - first < CW_LANES ? segment->lmax - first + 1 : CW_LANES;
+        const int used = job->lmax - first < CW_LANES ? job->lmax - first + 1 : CW_LANES;
         rates r;
         series terms;
         set_rates(segment, first, &r);
@@ -220,15 +221,15 @@ cw_status cw_segment_carry(const cw_path *path, cw_segment *segment, cw_multipol
     return CW_OK;
 }
 
-void cw_segment_states(const cw_segment *segment, cw_multipole_kind kind, size_t count, const double *x,
-                       cw_spherical_wave *scratch, size_t stride, cw_radial_state *states) {
+void cw_segment_states(const cw_segment *segment, cw_multipole_kind kind, int lmax, size_t count,
+                       const double *x, cw_spherical_wave *scratch, size_t stride, cw_radial_state *states) {
     if (segment->series) {
-        dispatch_evaluate(cw_lanes_vector(), &(series_job){segment, kind, count, stride, x, states});
+        dispatch_evaluate(cw_lanes_vector(), &(series_job){segment, kind, lmax, count, stride, x, states});
         return;
     }
     for (size_t i = 0; i < count; i++, states += stride) {
-        cw_spherical_waves(segment->lmax, segment->index * x[i], scratch);
-        for (int l = 1; l <= segment->lmax; l++)
+        cw_spherical_waves(lmax, segment->index * x[i], scratch);
+        for (int l = 1; l <= lmax; l++)
             states[l] = combine(segment, &segment->solutions[kind][l], &scratch[l]);
     }
 }

@@ -93,8 +93,9 @@ cw_status cw_segment_carry(const cw_path *path, cw_segment *segment, cw_multipol
                            cw_spherical_wave *scratch, cw_pool *pool, cw_radial_state *states,
                            cw_error *error);
 
-/* A solution that the segment keeps, at `count` values of x: states[i stride + degree], without fluxes. */
-void cw_segment_states(const cw_segment *segment, cw_multipole_kind kind, size_t count, const double *x,
-                       cw_spherical_wave *scratch, size_t stride, cw_radial_state *states);
+/* A solution that the segment keeps, at `count` values of x and up to a degree no higher than its own:
+ * states[i stride + degree], without fluxes. */
+void cw_segment_states(const cw_segment *segment, cw_multipole_kind kind, int lmax, size_t count,
+                       const double *x, cw_spherical_wave *scratch, size_t stride, cw_radial_state *states);
 
 #endif

@@ -162,7 +162,7 @@ static cw_status solve_path(const builder *b, int polarization) {
 
 /* A = W(wave, g) / W(f, g) and B = W(wave, f) / W(f, g), with W the Wronskian. */
 static cw_status set_weights(const builder *b, size_t wall, int polarization) {
-    const cw_scatterer *base = &b->sphere->base;
+    cw_scatterer *base = &b->sphere->base;
     cw_wall_part *part = &b->sphere->walls[wall].parts[polarization];
     const bool concave = base->walls[wall].concave;
     CW_ALLOCATE(b->pool, part->weights[0], 2 * (base->lmax + 1), b->error);
@@ -173,6 +173,8 @@ static cw_status set_weights(const builder *b, size_t wall, int polarization) {
         const double complex inverse = (concave ? -1 : 1) * cw_reciprocal(cw_wronskian(f, g));
         part->weights[CW_REGULAR][l] = (cw_wide_complex){cw_wronskian(wave, g) * inverse, -f->exponent};
         part->weights[CW_OUTGOING][l] = (cw_wide_complex){cw_wronskian(wave, f) * inverse, -g->exponent};
+        /* At a resonance the Wronskian cancels, and magnifies the rounding of its terms. */
+        base->error = fmax(base->error, CW_MATCHING_NOISE * cw_size_of(f->u * g->p * inverse));
         if (!isfinite(cw_size_of(part->weights[CW_REGULAR][l].value)))
             return CW_FAIL(
                 b->error, CW_NUMERICAL,
@@ -311,6 +313,12 @@ static cw_status match(const builder *b) {
         for (int l = 1; l <= base->lmax; l++)
             if (b->sphere->walls[0].parts[p].solutions[CW_REGULAR][l].flux != 0) base->lossless = false;
     return CW_OK;
+}
+
+double cw_sphere_bytes(const cw_scatterer *self) {
+    const cw_path *paths = ((const cw_sphere *)self)->paths;
+    return (paths[0].states + paths[1].states) * (double)sizeof(cw_segment_solution) +
+           (double)((paths[0].segment_count + paths[1].segment_count) * sizeof(struct cw_segment_series));
 }
 
 cw_status cw_sphere_check_size(double size, cw_error *error) {

@@ -21,6 +21,9 @@ cw_status cw_sphere_plan_new(const cw_sphere_request *request, cw_pool *pool, co
 /* Refuses a size parameter, k times the radius, that is past the limits. */
 cw_status cw_sphere_check_size(double size, cw_error *error);
 
+/* About the memory that a sphere's radial solutions take. */
+double cw_sphere_bytes(const cw_scatterer *sphere);
+
 /* The absorbed power as a Hermitian form, by cw_degree_index: the sum over multipoles and pairs of walls of
  * conj(arriving at the first) form (arriving at the second). */
 void cw_sphere_absorption(const cw_scatterer *sphere, size_t first, size_t second, double complex *form);

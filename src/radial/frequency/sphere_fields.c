@@ -34,14 +34,14 @@ static double away_from_centre(const cw_body *body, double r) {
 }
 
 /* phi = u / r, psi = i p / r and radial = i beta u / (omega eps_r r^2); a magnetic multipole has -i for i. */
-static void set_profiles(const cw_path *path, int polarization, const cw_segment *segment, double x,
+static void set_profiles(const cw_path *path, int polarization, const cw_segment *segment, int lmax, double x,
                          const cw_wide_complex *weights, const cw_radial_state *states,
                          cw_mode_profile *profiles) {
     const double complex eps_r = segment->series ? cw_path_medium(path, segment->layer, x).eps_r
                                                  : segment->index / segment->admittance;
     const double complex turn = polarization == CW_ELECTRIC ? I : -I,
                          radial = turn * cw_reciprocal(eps_r * x);
-    for (int l = 1; l <= segment->lmax; l++) {
+    for (int l = 1; l <= lmax; l++) {
         const double exponent = weights[l].exponent + states[l].exponent;
         if (exponent < -800) continue;
         const double complex weight = cw_scale(weights[l].value * (path->scale / x), exponent);
@@ -62,12 +62,13 @@ static void set_medium(const cw_sphere *sphere, double r, double complex medium[
     }
 }
 
-cw_status cw_sphere_profiles(const cw_scatterer *self, size_t wall, size_t count, const double *radii,
-                             cw_mode_profile *profiles, double complex (*media)[4], cw_error *error) {
+cw_status cw_sphere_profiles_to(const cw_scatterer *self, int lmax, size_t wall, size_t count,
+                                const double *radii, cw_mode_profile *profiles, double complex (*media)[4],
+                                cw_error *error) {
     CW_SCRATCH(pool);
     const cw_sphere *sphere = (const cw_sphere *)self;
     const cw_body *body = sphere->body;
-    const size_t row = 2 * (size_t)self->lmax, stride = (size_t)self->lmax + 1;
+    const size_t row = 2 * (size_t)lmax, stride = (size_t)lmax + 1;
     const bool shared = sphere->paths[0].segments == sphere->paths[1].segments;
     cw_spherical_wave *scratch;
     cw_radial_state *states;
@@ -90,14 +91,20 @@ cw_status cw_sphere_profiles(const cw_scatterer *self, size_t wall, size_t count
             cw_multipole_kind kind;
             if (!segment || !cw_sphere_solution(sphere, wall, (size_t)(segment->layer - body->layers), &kind))
                 continue;
-            cw_segment_states(segment, kind, run, x, scratch, stride, states);
+            const int top = lmax < segment->lmax ? lmax : segment->lmax;
+            cw_segment_states(segment, kind, top, run, x, scratch, stride, states);
             for (size_t i = 0; i < run; i++)
                 for (int q = p; q <= (shared ? 1 : p); q++)
-                    set_profiles(path, q, segment, x[i], sphere->walls[wall].parts[q].weights[kind],
+                    set_profiles(path, q, segment, top, x[i], sphere->walls[wall].parts[q].weights[kind],
                                  states + i * stride, profiles + (first + i) * row);
         }
     }
     return CW_OK;
+}
+
+cw_status cw_sphere_profiles(const cw_scatterer *self, size_t wall, size_t count, const double *radii,
+                             cw_mode_profile *profiles, double complex (*media)[4], cw_error *error) {
+    return cw_sphere_profiles_to(self, self->lmax, wall, count, radii, profiles, media, error);
 }
 
 void cw_sphere_add_fields(const cw_phasors *found, const double offset[3], const double complex medium[4],

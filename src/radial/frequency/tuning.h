@@ -27,11 +27,21 @@
 #define CW_NEAR_ZERO 0.02
 #define CW_TRACE_OF_LOSS 1e-9
 
+/* The rounding of a radial solution on a wall: a few units in the last place. */
+#define CW_MATCHING_NOISE 1e-15
+
 /* ---- Degrees ---- */
 
 /* At a real frequency, a degree that a plane wave reaches only with the amplitude 1 / sqrt(Q) still matters
  * at a resonance. This level covers every resonance whose width a double can tell. */
 #define CW_RESONANT_LEVEL 1e-13
+
+/* Even the smallest sphere keeps these degrees, so that its list of coefficients shows their fall. */
+enum { CW_LEAST_DEGREE = 5 };
+
+/* The share of the tolerance for the degrees of a dipole that are left out. Their number grows only as its
+ * logarithm. */
+#define CW_DIPOLE_SHARE 1e-3
 
 /* Off the real axis no resonance is sharp. This share of the tolerance leaves room for a field that the body
  * enhances. */

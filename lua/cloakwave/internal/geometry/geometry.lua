@@ -80,10 +80,32 @@ end)
 
 geometry.rules = { geometry = shells:optional(), background = background:optional() }
 
+---Whether a medium is the same at all places and in all directions.
+---@param given cw.Medium
+---@return boolean
+local function is_uniform(given)
+  if given.kind ~= "general" then
+    return given.kind == "measured"
+  end
+  for _, name in ipairs(engine.RESPONSES) do
+    if type(given[name].radial) == "function" or given[name].radial ~= given[name].tangential then
+      return false
+    end
+    for _, term in ipairs(given[name .. "_poles"]) do
+      for key, value in pairs(term) do
+        if type(value) == "function" or key == "along" and value ~= "both" then
+          return false
+        end
+      end
+    end
+  end
+  return true
+end
+
 local harmonic_background = options.rule(background.expected, function(value, context, key)
   if not medium.rule.accept(value) then
     return nil
-  elseif not medium.is_uniform(value) then
+  elseif not is_uniform(value) then
     errors.raise("%s: '%s' must be uniform and isotropic; give it numbers for eps, mu and their poles", context, key)
   end
   return value
@@ -99,9 +121,10 @@ local function describe_background(given, omega)
   if not (given and omega) then
     return { background_eps = given and given.eps.radial, background_mu = given and given.mu.radial }
   end
-  local eps, mu = medium.constants(given, omega)
+  local found = medium.sample({ inner = 0, outer = 1 / omega, medium = given }, { 0 }, omega)[1]
+  local eps, mu = found[1].value, found[3].value
   for _, value in ipairs { eps, mu } do
-    if not (value.re > 0 or value.im > 0) or not (math.abs(value.re) + value.im < math.huge) then
+    if not (value.re > 0 or value.im > 0) or math.abs(value.re) + value.im == math.huge then
       errors.raise("'background' has a permittivity or a permeability of %g at omega = %g; it must be finite, and "
         .. "above 0 unless it has some loss", value.re, omega)
     end

@@ -1,0 +1,208 @@
+/* The fields, the absorption and the force of series on one layered sphere. */
+#include "radial/frequency/series.h"
+
+#include "numerics/vector.h"
+#include "radial/frequency/sphere_parts.h"
+#include "radial/frequency/tuning.h"
+
+int cw_series_plane_degree(double size) {
+    const int degree = cw_multipole_degree(size, CW_RESONANT_LEVEL);
+    return degree > CW_LEAST_DEGREE ? degree : CW_LEAST_DEGREE;
+}
+
+/* Where its order exceeds x, a Bessel function has decayed by exp(-this), in Debye's form. */
+static double evanescence(double order, double x) {
+    return order > x ? order * acosh(order / x) - sqrt((order - x) * (order + x)) : 0;
+}
+
+/* Degree l goes as j_l(k inner) h_l(k outer), which tends to (inner / outer)^l, times the l^2 of a dipole. */
+static int decayed_degree(int l, double wavenumber, double inner, double outer, double level) {
+    if (!(inner > 1e-17 * outer)) return 1;
+    const double closeness = 1 - inner / outer;
+    while (l <= CW_MAX_SERIES_DEGREE &&
+           evanescence(l - 0.5, wavenumber * inner) - evanescence(l - 0.5, wavenumber * outer) <
+               2 * log1p(l * closeness) - log(level))
+        l += 1 + l / 32;
+    return l;
+}
+
+int cw_series_dipole_needs(double wavenumber, double inner, double outer, double tolerance) {
+    return decayed_degree(1, wavenumber, inner, outer, tolerance);
+}
+
+int cw_series_dipole_degree(double wavenumber, double inner, double outer, double tolerance) {
+    const int least = cw_series_plane_degree(wavenumber * inner);
+    return decayed_degree(least, wavenumber, inner, outer, CW_DIPOLE_SHARE * tolerance);
+}
+
+static const double complex *response(const cw_series *series, const cw_series_term *term) {
+    return series->sphere->diagonal + term->wall * 2 * (size_t)series->sphere->lmax;
+}
+
+/* ---- Fields ---- */
+
+/* Beyond twice the largest size parameter of uniform layers, degree l falls at least as the l-th power of the
+ * ratio of r and the wall's radius. Returns the degree from which that holds. */
+static double static_degree(const cw_sphere *sphere) {
+    const cw_basis *outside = &sphere->base.walls[0].basis;
+    double size = cabs(outside->medium.k) * outside->radius;
+    for (int p = 0; p < 2; p++)
+        for (size_t i = 0; i < sphere->paths[p].segment_count; i++) {
+            const cw_segment *segment = sphere->paths[p].segments[i];
+            if (segment->series) return INFINITY;
+            size = fmax(size, fabs(creal(segment->index)) * segment->outer);
+        }
+    return 2 * size;
+}
+
+static cw_status add_term(const cw_series *series, const cw_series_term *term, const double offset[3],
+                          double floor_degree, cw_mode_profile *profiles, cw_phasors *sum, cw_error *error) {
+    const cw_scatterer *sphere = series->sphere;
+    cw_basis basis = sphere->walls[0].basis;
+    const double r = cw_norm(offset), wall = sphere->walls[term->wall].basis.radius;
+    const cw_body *body = ((const cw_sphere *)sphere)->body; /* a conductor's surface counts as outside it */
+    const bool bare = body->layers[body->layer_count - 1].conductor;
+    const bool outside = bare ? r >= basis.radius * (1 - CW_TOUCHING) : r > basis.radius;
+    if (outside && term->wall == 0) floor_degree = 2 * cabs(basis.medium.k) * wall;
+    basis.lmax = (int)fmin(term->arriving.lmax, floor_degree + 2 + CW_SEGMENT_DECAY / fabs(log(r / wall)));
+    if (basis.lmax <= series->below) return CW_OK;
+    double complex medium[4] = {basis.medium.eps, basis.medium.eps, basis.medium.mu, basis.medium.mu};
+    if (outside) {
+        const double complex *factors = response(series, term);
+        CW_TRY(cw_multipole_profiles(&basis, CW_OUTGOING, 1, &r, profiles, error));
+        for (int i = 0; i < 2 * basis.lmax; i++)
+            profiles[i] = (cw_mode_profile){factors[i] * profiles[i].radial, factors[i] * profiles[i].psi,
+                                            factors[i] * profiles[i].phi};
+    } else {
+        CW_TRY(cw_sphere_profiles_to(sphere, basis.lmax, term->wall, 1, &r, profiles, &medium, error));
+    }
+    memset(profiles, 0, 2 * (size_t)series->below * sizeof *profiles);
+    cw_phasors found = {0};
+    cw_aligned_synthesis(&term->arriving, basis.lmax, offset, profiles, &found);
+    cw_sphere_add_fields(&found, offset, medium, sum);
+    return CW_OK;
+}
+
+cw_status cw_series_fields(const cw_series *series, size_t count, const double *points, cw_phasors *fields,
+                           cw_error *error) {
+    CW_SCRATCH(scratch);
+    const double floor_degree = static_degree((const cw_sphere *)series->sphere);
+    cw_mode_profile *profiles;
+    CW_ALLOCATE(&scratch, profiles, 2 * series->sphere->lmax, error);
+    for (size_t i = 0; i < count; i++) {
+        double offset[3];
+        for (size_t c = 0; c < 3; c++)
+            offset[c] = points[3 * i + c] - series->sphere->walls[0].basis.center[c];
+        for (size_t t = 0; t < series->term_count; t++)
+            CW_TRY(add_term(series, &series->terms[t], offset, floor_degree, profiles, &fields[i], error));
+    }
+    return CW_OK;
+}
+
+cw_status cw_series_outgoing(const cw_series *series, cw_pool *pool, cw_aligned *outgoing, cw_error *error) {
+    const cw_basis *basis = &series->sphere->walls[0].basis;
+    double complex *inverse;
+    CW_ALLOCATE(pool, inverse, basis->lmax + 1, error);
+    cw_basis_inverse_hankel(basis, inverse);
+    for (size_t t = 0; t < series->term_count; t++) {
+        const cw_series_term *term = &series->terms[t];
+        outgoing[t] = term->arriving;
+        while (outgoing[t].lmax > 1 && inverse[outgoing[t].lmax] == 0) outgoing[t].lmax--;
+        CW_ALLOCATE(pool, outgoing[t].terms, 2 * outgoing[t].lmax, error);
+        for (int i = 2 * series->below; i < 2 * outgoing[t].lmax; i++) {
+            const double complex factor = response(series, term)[i] * inverse[i / 2 + 1];
+            for (int c = 0; c < 3; c++) outgoing[t].terms[i][c] = factor * term->arriving.terms[i][c];
+        }
+    }
+    return CW_OK;
+}
+
+/* ---- Power and momentum ---- */
+
+cw_status cw_series_absorption(const cw_series *series, double *power, cw_error *error) {
+    if (series->sphere->lossless) return CW_OK;
+    CW_SCRATCH(scratch);
+    const cw_series_term *end = series->terms + series->term_count;
+    double complex *form, *products;
+    CW_ALLOCATE(&scratch, form, 2 * series->sphere->lmax, error);
+    CW_ALLOCATE(&scratch, products, 2 * series->sphere->lmax, error);
+    for (const cw_series_term *a = series->terms; a < end; a++)
+        for (const cw_series_term *b = a; b < end; b++) {
+            cw_sphere_absorption(series->sphere, a->wall, b->wall, form);
+            cw_aligned_products(&a->arriving, &b->arriving, products);
+            for (int i = 2 * series->below; i < 2 * a->arriving.lmax && i < 2 * b->arriving.lmax; i++)
+                *power += (a == b ? 1 : 2) * creal(form[i] * products[i]);
+        }
+    return CW_OK;
+}
+
+/* Adds a term's coefficients, as cw_exchange indexes them, up to the exchange's degree. */
+static cw_status gather(const cw_series *series, const cw_series_term *term, const cw_exchange *exchange,
+                        size_t size, double complex *arriving, double complex *leaving, cw_error *error) {
+    CW_SCRATCH(scratch);
+    const int lmax = term->arriving.lmax < exchange->basis.lmax ? term->arriving.lmax : exchange->basis.lmax;
+    double complex *own;
+    CW_ALLOCATE(&scratch, own, size, error);
+    if (!exchange->aligned) {
+        CW_TRY(cw_aligned_spread(&term->arriving, lmax, own, error));
+        cw_multipoles_from_real(lmax, own, own);
+    }
+    for (int l = 1; l <= lmax; l++)
+        for (int p = 0; p < 2; p++) {
+            const size_t at = cw_degree_index(l, p);
+            const int highest = exchange->aligned ? 1 : l;
+            if (exchange->aligned) cw_aligned_orders(&term->arriving, l, p, own + 3 * at);
+            for (int m = -highest; m <= highest; m++) {
+                const size_t i = exchange->aligned ? 3 * at + (size_t)(m + 1) : cw_multipole_index(l, m, p);
+                if (term->wall == 0) arriving[i] += own[i];
+                leaving[i] += response(series, term)[at] * own[i];
+            }
+        }
+    return CW_OK;
+}
+
+/* The terms of one wave share its frame. Those of several are spread over all orders. */
+static cw_status add_momentum(const cw_series *series, int lmax, double weight, cw_momentum *sum,
+                              cw_error *error) {
+    CW_SCRATCH(scratch);
+    const cw_aligned *first = &series->terms[0].arriving;
+    cw_exchange exchange = {series->sphere->walls[0].basis, .aligned = true};
+    exchange.basis.lmax = lmax + 1;
+    for (size_t t = 1; t < series->term_count; t++)
+        for (int c = 0; c < 3; c++)
+            if (series->terms[t].arriving.axes[0][c] != first->axes[0][c]) exchange.aligned = false;
+    if (!exchange.aligned && lmax >= CW_MAX_DEGREE)
+        return CW_FAIL(
+            error, CW_LIMIT,
+            "the force of several waves together is limited to degree %d, and these need %d; solve for "
+            "one wave or dipole at a time",
+            CW_MAX_DEGREE - 1, lmax);
+    const size_t size = exchange.aligned ? 6 * ((size_t)lmax + 1) : cw_multipole_count(lmax + 1);
+    double complex *arriving, *leaving, *form;
+    CW_ALLOCATE(&scratch, arriving, size, error);
+    CW_ALLOCATE(&scratch, leaving, size, error);
+    CW_ALLOCATE(&scratch, form, 2 * series->sphere->lmax, error);
+    for (size_t t = 0; t < series->term_count; t++)
+        CW_TRY(gather(series, &series->terms[t], &exchange, size, arriving, leaving, error));
+    cw_sphere_absorption(series->sphere, 0, 0, form);
+    exchange.arriving = arriving;
+    exchange.leaving = leaving;
+    exchange.absorption = series->sphere->wall_count == 1 ? form : NULL;
+    if (!exchange.aligned) return cw_momentum_add(&exchange, weight, sum, error);
+    cw_momentum local = {0};
+    CW_TRY(cw_momentum_add(&exchange, weight, &local, error));
+    for (int i = 0; i < 3; i++)
+        for (int c = 0; c < 3; c++) {
+            sum->force[c] += local.force[i] * first->axes[(i + 1) % 3][c];
+            sum->torque[c] += local.torque[i] * first->axes[(i + 1) % 3][c];
+        }
+    sum->force_terms += local.force_terms;
+    sum->scattered_force += local.scattered_force;
+    return CW_OK;
+}
+
+cw_status cw_series_momentum(const cw_series *series, cw_momentum *sum, cw_error *error) {
+    if (series->term_count == 0) return CW_OK;
+    CW_TRY(add_momentum(series, series->sphere->lmax, 1, sum, error));
+    return series->below > 0 ? add_momentum(series, series->below, -1, sum, error) : CW_OK;
+}
