@@ -92,7 +92,7 @@ static double complex unit_sum(const cw_analysis *analysis, const double complex
     const cw_record *record = analysis->record;
     const cw_plane_wave *plane = record->plane;
     if (!record->waves[0].waveforms[0]) return cexp(-I * omega * time_of(record, 0)) / record->times.interval;
-    if (!plane) return signals[0];
+    if (!plane) return signals[0] * cexp(-I * cw_scene_wave(record->fields->scene, 0)->folded_lag);
     double size = 0;
     for (int i = 0; i < 3; i++)
         size = hypot(size, cabs(plane->amplitude[i] + signals[1] / signals[0] * plane->quadrature[i]));

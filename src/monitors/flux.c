@@ -3,8 +3,11 @@
 
 #include "fields/measures.h"
 #include "monitors/spheres.h"
+#include "monitors/tuning.h"
 #include "numerics/quadrature.h"
 #include "numerics/vector.h"
+
+#include <string.h>
 
 /* The readings that the polynomial on one interval passes through. */
 enum { STENCIL = 12 };
@@ -12,6 +15,13 @@ enum { STENCIL = 12 };
 struct cw_flux {
     cw_spheres spheres;
     double radius, quiet;
+
+    /* Where each reading takes a grid, a copy of the field runs ahead, and gives the power on a panel of
+     * time. */
+    cw_spheres ahead;
+    double begin, end, peak;
+    bool smooth;                        /* the panel's series has converged */
+    double series[CW_FLUX_PANEL_NODES]; /* in Chebyshev polynomials */
 };
 
 /* The least and the greatest distance of a surface from the origin. */
@@ -42,16 +52,58 @@ cw_status cw_flux_new(cw_fields *fields, cw_part part, double radius, cw_pool *p
     }
     CW_ALLOCATE(pool, *flux, 1, error);
     **flux = (cw_flux){cw_spheres_about(fields, part, (const double[3]){0}, pool), radius,
-                       fields->measures->quiet_time(fields, radius)};
+                       .quiet = fields->measures->quiet_time(fields, radius)};
+    return CW_OK;
+}
+
+void cw_flux_stop(cw_flux *flux) {
+    if (flux && flux->ahead.fields) cw_fields_free(flux->ahead.fields);
+    if (flux) flux->ahead.fields = NULL;
+}
+
+static cw_status integrate(const cw_flux *flux, cw_spheres *spheres, double *power, cw_error *error) {
+    cw_sphere_integrals integrals;
+    /* Once the waves have left, a coarse grid shows that nothing of them remains. */
+    if (spheres->fields->time >= flux->quiet) cw_spheres_coarsen(spheres);
+    CW_TRY(cw_spheres_integrate(spheres, 1, &flux->radius, &integrals, error));
+    *power = flux->radius * flux->radius * integrals.flux;
+    return CW_OK;
+}
+
+/* Begins a panel at the current time. A wave with a jump or a kink leaves its series unconverged. */
+static cw_status look_ahead(cw_flux *flux, cw_error *error) {
+    enum { COUNT = CW_FLUX_PANEL_NODES };
+    const cw_fields *fields = flux->spheres.fields;
+    if (!flux->ahead.fields) {
+        cw_fields *copy;
+        CW_TRY(cw_fields_replay(fields, fields->time, &copy, error));
+        flux->ahead = cw_spheres_about(copy, flux->spheres.part, flux->spheres.center, flux->spheres.pool);
+    }
+    flux->smooth = false;
+    flux->begin = fields->time;
+    flux->end = fmin(fields->info.duration, fields->time + CW_FLUX_PANEL_RADIANS / fields->info.omega_max);
+    memset(flux->series, 0, sizeof flux->series);
+    for (int i = COUNT; i-- > 0;) {
+        double angle = CW_PI * (i + 0.5) / COUNT, power;
+        CW_TRY(cw_fields_advance(flux->ahead.fields,
+                                 flux->begin + (flux->end - flux->begin) * (1 + cos(angle)) / 2, error));
+        CW_TRY(integrate(flux, &flux->ahead, &power, error));
+        flux->peak = fmax(flux->peak, fabs(power));
+        for (int n = 0; n < COUNT; n++) flux->series[n] += (n ? 2 : 1) * power * cos(n * angle) / COUNT;
+    }
+    flux->smooth = cw_largest(4, flux->series + COUNT - 4) <= fields->info.tolerance / 10 * flux->peak;
     return CW_OK;
 }
 
 cw_status cw_flux_read(cw_flux *flux, double *power, cw_error *error) {
-    cw_sphere_integrals integrals;
-    /* Once the waves have left, a coarse grid shows that nothing of them remains. */
-    if (flux->spheres.fields->time >= flux->quiet) cw_spheres_coarsen(&flux->spheres);
-    CW_TRY(cw_spheres_integrate(&flux->spheres, 1, &flux->radius, &integrals, error));
-    *power = flux->radius * flux->radius * integrals.flux;
+    const cw_fields *fields = flux->spheres.fields;
+    bool costly = cw_spheres_are_sampled(&flux->spheres) && fields->info.bytes < CW_MAX_COPIED_BYTES;
+    if (costly && fields->time > flux->end && fields->time < fields->info.duration)
+        CW_TRY(look_ahead(flux, error));
+    if (!flux->smooth || fields->time > flux->end) return integrate(flux, &flux->spheres, power, error);
+    double angle = acos(fmin(1, 2 * (fields->time - flux->begin) / (flux->end - flux->begin) - 1));
+    *power = 0;
+    for (int n = 0; n < CW_FLUX_PANEL_NODES; n++) *power += flux->series[n] * cos(n * angle);
     return CW_OK;
 }
 

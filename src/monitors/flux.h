@@ -10,6 +10,9 @@ typedef struct cw_flux cw_flux;
 cw_status cw_flux_new(cw_fields *fields, cw_part part, double radius, cw_pool *pool, cw_flux **flux,
                       cw_error *error);
 
+/* Call it before the pool is released. The field may have been freed. */
+void cw_flux_stop(cw_flux *flux);
+
 /* The integral of (E x H) . r over the sphere, at the current time. */
 cw_status cw_flux_read(cw_flux *flux, double *power, cw_error *error);
 

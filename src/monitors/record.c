@@ -21,7 +21,7 @@ static bool is_given(const cw_signal *signal) {
 
 static double lag_of(const cw_wave *wave, double index, double radius) {
     if (wave->kind == CW_WAVE_DIPOLE) return index * fmax(0, cw_norm(wave->position) - radius);
-    double lag = 0;
+    double lag = wave->delay;
     for (size_t i = 0; wave->kind == CW_WAVE_PLANES && i < wave->plane_count; i++)
         lag += wave->planes[i].delay / (double)wave->plane_count;
     return lag;

@@ -50,7 +50,8 @@ static void prepend(const cw_angles *angles, size_t rows, const double *terms, s
 typedef struct {
     size_t order;
     double weights[CW_MAX_ORDER];
-    double miss; /* the root mean square by which it misses the held-out samples */
+    double *triangle; /* R of the least-squares problem's QR factors, with the right-hand side last */
+    double miss;      /* the root mean square by which it misses the held-out samples */
 } predictor;
 
 /* The channels that a fit uses, and their samples from `first` on. Those from `split` on are held out. */
@@ -62,32 +63,44 @@ typedef struct {
     double peak; /* of the whole group */
 } window;
 
-/* Fits the predictor, whose order is set, to the samples before `end`, by damped least squares. */
-static cw_status fit(const window *from, size_t end, predictor *model, cw_error *error) {
-    size_t order = model->order;
-    if (order == 0) return CW_OK;
+/* Adds about `rows` equations, spread evenly over the channels and over the samples from `begin` to before
+ * `end`, to a predictor's least-squares problem, and solves that for its weights. */
+static cw_status add_equations(const window *from, size_t begin, size_t end, size_t rows, predictor *model,
+                               cw_error *error) {
     CW_SCRATCH(scratch);
-    size_t each = smaller(end - from->first - order, CW_ROWS_PER_ORDER * order + CW_MAX_HELD_OUT);
-    size_t equations = each * from->count, rows = equations + order, work_count = 64 * (order + 2);
-    double *matrix, *values, *work, squares = 0;
-    CW_ALLOCATE(&scratch, matrix, rows * order, error);
-    CW_ALLOCATE(&scratch, values, rows, error);
-    CW_ALLOCATE(&scratch, work, work_count, error);
-    for (size_t row = 0; row < equations; row++) {
-        const double *target = from->series[row / each] + end - 1 - row % each;
-        values[row] = *target / from->peak;
-        for (size_t k = 0; k < order; k++) {
-            double entry = matrix[k * rows + row] = *(target - 1 - k) / from->peak;
-            squares += entry * entry;
-        }
+    size_t order = model->order, width = order + 1, span = end - begin, block = smaller(width, 16);
+    size_t each = smaller(span, (rows + from->count - 1) / from->count);
+    double *matrix, *work;
+    rows = each * from->count;
+    CW_ALLOCATE(&scratch, matrix, rows * width, error);
+    CW_ALLOCATE(&scratch, work, 2 * block * width, error);
+    for (size_t row = 0; row < rows; row++) {
+        /* Evenly spaced rows would alias two frequencies, so each lies anywhere in its share of the span. */
+        size_t first = row % each * span / each, share = (row % each + 1) * span / each - first;
+        const double *target = from->series[row / each] + end - 1 - first - (row * 2654435761U >> 16) % share;
+        for (size_t k = 0; k < order; k++) matrix[k * rows + row] = *(target - 1 - k) / from->peak;
+        matrix[order * rows + row] = *target / from->peak;
     }
-    for (size_t k = 0; k < order; k++)
-        matrix[k * rows + equations + k] = CW_FIT_DAMPING * sqrt(squares) + DBL_EPSILON * DBL_EPSILON;
-    if (LAPACKE_dgels_work(LAPACK_COL_MAJOR, 'N', (lapack_int)rows, (lapack_int)order, 1, matrix,
-                           (lapack_int)rows, values, (lapack_int)rows, work, (lapack_int)work_count) != 0)
+    double damping = CW_FIT_DAMPING *
+                     sqrt(cblas_ddot((int)(rows * width), matrix, 1, matrix, 1) + DBL_EPSILON * DBL_EPSILON);
+    for (size_t k = 0; end == from->split && k < order; k++) model->triangle[k * width + k] = damping;
+    if (LAPACKE_dtpqrt_work(LAPACK_COL_MAJOR, (lapack_int)rows, (lapack_int)width, 0, (lapack_int)block,
+                            model->triangle, (lapack_int)width, matrix, (lapack_int)rows, work,
+                            (lapack_int)block, work + block * width) != 0)
         return CW_FAIL(error, CW_NUMERICAL, "the ringing of the fields could not be fitted");
-    memcpy(model->weights, values, order * sizeof *values);
+    memcpy(model->weights, model->triangle + order * width, order * sizeof *model->weights);
+    cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, (int)order, model->triangle,
+                (int)width, model->weights, 1);
     return CW_OK;
+}
+
+/* Fits a predictor of some order to the samples before the held-out ones, by damped least squares. */
+static cw_status fit(const window *from, size_t order, size_t rows, cw_pool *pool, predictor *model,
+                     cw_error *error) {
+    model->order = order;
+    CW_ALLOCATE(pool, model->triangle, (order + 1) * (order + 1), error);
+    size_t span = smaller(from->split - from->first - order, CW_FIT_SPAN * order);
+    return add_equations(from, from->split - span, from->split, rows, model, error);
 }
 
 /* Lets the predictor run through the held-out samples, and notes its miss. */
@@ -169,19 +182,24 @@ static cw_status is_sharp_enough(const window *from, const predictor *model, res
     return CW_OK;
 }
 
-/* Of rising orders, the one that best predicts the held-out samples. */
-static cw_status choose(const window *from, resonance *found, predictor *chosen, cw_error *error) {
+/* Of rising orders, the one that best predicts the held-out samples. Near a sharp resonance the fits take all
+ * the equations that there are. */
+static cw_status choose(const window *from, resonance *found, cw_pool *pool, predictor *chosen,
+                        cw_error *error) {
     size_t highest = smaller(CW_MAX_ORDER, (from->split - from->first) * (from->count > 1 ? 6 : 5) / 10);
-    predictor trial = {0};
+    bool sharp_enough = true;
     try_out(from, chosen);
-    while (trial.order < highest) {
-        bool enough = chosen->miss <= from->ringing->negligible * from->peak;
-        if (enough && chosen->order > 0) CW_TRY(is_sharp_enough(from, chosen, found, &enough, error));
-        if (enough) break;
-        trial.order = smaller(trial.order ? 2 * trial.order : CW_FIRST_ORDER, highest);
-        CW_TRY(fit(from, from->split, &trial, error));
+    for (size_t order = 0; order < highest || !sharp_enough;) {
+        if (sharp_enough && chosen->miss <= from->ringing->negligible * from->peak) break;
+        predictor trial;
+        order = smaller(order ? 2 * order : CW_FIRST_ORDER, highest);
+        size_t rows =
+            sharp_enough ? CW_ROWS_PER_ORDER * order + CW_MAX_HELD_OUT : CW_MAX_FITTED * CW_FIT_SPAN * order;
+        CW_TRY(fit(from, order, rows, pool, &trial, error));
         try_out(from, &trial);
         if (trial.miss < chosen->miss) *chosen = trial;
+        if (order == highest && !sharp_enough) break;
+        if (chosen->order > 0) CW_TRY(is_sharp_enough(from, chosen, found, &sharp_enough, error));
     }
     return CW_OK;
 }
@@ -259,9 +277,9 @@ cw_status cw_ringing_transform(const cw_ringing *ringing, const cw_angles *angle
     double complex *check;
     CW_ALLOCATE(&scratch, found, count, error);
     CW_ALLOCATE(&scratch, check, channels * count, error);
-    if (from.count > 0) CW_TRY(choose(&from, found, &model, error));
+    if (from.count > 0) CW_TRY(choose(&from, found, &scratch, &model, error));
     CW_TRY(sum_continuations(&from, &model, from.split, check, error));
-    CW_TRY(fit(&from, length, &model, error));
+    if (model.order > 0) CW_TRY(add_equations(&from, from.split, length, 2 * from.held_out, &model, error));
     CW_TRY(sum_continuations(&from, &model, length, out->sums, error));
     CW_TRY(find_resonances(&from, &model, length, found, error));
     for (size_t k = 0; k < count; k++) {

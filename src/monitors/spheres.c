@@ -54,6 +54,10 @@ cw_spheres cw_spheres_about(cw_fields *fields, cw_part part, const double center
     return (cw_spheres){fields, part, {center[0], center[1], center[2]}, .pool = pool};
 }
 
+bool cw_spheres_are_sampled(const cw_spheres *spheres) {
+    return spheres->grid && spheres->grid->transform.points;
+}
+
 void cw_spheres_coarsen(cw_spheres *spheres) {
     spheres->grid = spheres->coarsest;
 }

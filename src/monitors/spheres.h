@@ -35,6 +35,9 @@ cw_spheres cw_spheres_about(cw_fields *fields, cw_part part, const double center
 cw_status cw_spheres_integrate(cw_spheres *spheres, int count, const double *radii,
                                cw_sphere_integrals *integrals, cw_error *error);
 
+/* Whether the last sphere took a whole grid of points. */
+bool cw_spheres_are_sampled(const cw_spheres *spheres);
+
 /* Goes back to the coarsest grid. */
 void cw_spheres_coarsen(cw_spheres *spheres);
 

@@ -12,7 +12,8 @@
 enum {
     CW_FIRST_ORDER = 12,   /* orders double from here, so the fits below the last cost a seventh of it */
     CW_MAX_ORDER = 192,    /* a fit costs the cube of its order */
-    CW_ROWS_PER_ORDER = 2, /* equations from each channel, for each unknown */
+    CW_ROWS_PER_ORDER = 2, /* equations for each unknown */
+    CW_FIT_SPAN = 4,       /* they come from this many times `order` samples, the latest that there are */
     CW_MAX_FITTED = 4,     /* channels that take part in a fit */
     CW_MAX_HELD_OUT = 48,  /* samples that test a fit; at most a sixth of those that ring freely */
     CW_MIN_WINDOW = 30     /* samples that a fit uses at least, even if the wave still drives them */
@@ -48,5 +49,16 @@ enum {
 
 /* The most points of one quadrature between bodies. Each takes some microseconds for each body. */
 #define CW_MAX_ENERGY_POINTS 2e6
+
+/* ---- Flux ---- */
+
+/* A panel of time has so many Chebyshev nodes, and spans this phase of the band's highest frequency. The
+ * power has twice that frequency, so its last coefficient is J_64(48), or 1e-5, of what lies at the band's
+ * very edge. That takes a third of the readings that the flux monitor lists. */
+enum { CW_FLUX_PANEL_NODES = 64 };
+#define CW_FLUX_PANEL_RADIANS 48.0
+
+/* A larger simulation is not copied merely to save time. */
+#define CW_MAX_COPIED_BYTES 1e9
 
 #endif

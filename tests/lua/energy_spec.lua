@@ -135,6 +135,20 @@ describe("flux", function()
     assert.near(result.flux[index], midway, 1e-9)
   end)
 
+  it("of several waves, which is interpolated in time, is the flux at each moment", function()
+    local other = cw.waves.plane {
+      direction = { 0, 1, 0 }, polarization = { 0, 0, 1 }, signal = pulses.signal(3, 6, 0.5),
+    }
+    local sim, flux = bead { incident = { pulses.plane(4, 5, 0.6), other }, duration = 9 }, cw.monitors.flux()
+    sim:run { flux }
+    local result = flux:result()
+    sim = bead { incident = { pulses.plane(4, 5, 0.6), other }, duration = 9 }
+    for i = 1, #result.time, 23 do
+      sim:advance(result.time[i])
+      assert.near(sim:flux(), result.flux[i], 1e-7)
+    end
+  end)
+
   it("refuses to bridge a gap in its readings", function()
     local sim, flux = bead(), cw.monitors.flux { radius = 0.5 }
     sim:run { flux, cw.at({ 2 }, sim.stop) }

@@ -121,9 +121,36 @@ describe("cw.monitors.cross_sections", function()
     end
   end)
 
-  for _, case in ipairs { "weak-absorption", "faint-sphere" } do
+  for _, case in ipairs { "weak-absorption", "faint-sphere", "sharp-resonance" } do
     it("meets the exact values of " .. case, function() exact_values(case) end)
   end
+
+  it("warns of a resonance too sharp for the run, with an error that covers the miss", function()
+    local omega, exact = 4.594894552418861, 15.844124 -- its Q is 8.4e8
+    for _, case in ipairs { { 300, 1e-6 }, { 60, 1e-6 }, { 100, 1e-3 } } do
+      local sim = cw.simulation {
+        radius = 1, duration = case[1], tolerance = case[2], geometry = sphere(1, { index = 3.5 }),
+        incident = plane(omega, 4.5, 0.5),
+      }
+      local result = run(sim, "cross_sections", { omega = omega }):result()
+      assert_warned "too sharp"
+      assert.near(exact, result.scattering[1], result.error[1])
+      assert.is_true(result.error[1] < result.scattering[1]) -- one multipole scatters no more than it gets
+    end
+  end)
+
+  it("knows of an echo that is still inside the body", function()
+    local geometry = sphere(1, { index = 4 })
+    for _, duration in ipairs { 6, 8, 10, 14 } do
+      local sim = cw.simulation {
+        radius = 1, duration = duration, tolerance = 1e-4, geometry = geometry, incident = plane(6, 2, 0.25),
+      }
+      local result = run(sim, "cross_sections", { omega = 6, tolerance = 1e-3 }):result()
+      assert_warned "too short"
+      assert.near(cw.mie({ geometry = geometry, omega = 6 }):cross_sections().scattering, result.scattering[1],
+        result.error[1])
+    end
+  end)
 
   it("needs the same duration in a larger ball", function()
     local geometry = { cw.sphere { radius = 0.5, medium = cw.media.pec } }
@@ -399,6 +426,22 @@ describe("cw.monitors.fields", function()
     local size = 0.5 * math.sqrt(2 * math.pi) * math.exp(-(3 * 0.5) ^ 2 / 2)
     assert.near(size * math.cos(3 * 5.1), value.re, 1e-6)
     assert.near(size * math.sin(3 * 5.1), value.im, 1e-6)
+  end)
+
+  it("counts the simulation's share in its error, which a small imaginary part may not survive", function()
+    local omega, at = 0.0006, { 0, 0, 11 }
+    local sim = cw.simulation {
+      radius = 12, duration = 200 / omega, geometry = sphere(10, { index = 1.5 }),
+      sources = cw.waves.dipole {
+        position = at, moment = { 0, 0, 1 }, signal = pulses.signal(omega, 35 / omega, 5 / omega),
+      },
+    }
+    local fields = cw.monitors.fields { omega = omega, points = { at } }
+    local decay = cw.monitors.decay_rate { omega = omega }
+    sim:run { fields, decay }
+    local result, factor = fields:result(), 6 * math.pi / omega ^ 3
+    assert.near(2.07925, 1 + factor * result.values[1][1][3].im, factor * result.error[1])
+    assert_relative(2.07925, decay:result().total[1], 1e-5)
   end)
 
   it("warns of a short run, and refuses points outside the ball", function()

@@ -50,6 +50,7 @@ static int quiet_time(lua_State *L) {
 
 static int release_meter(lua_State *L) {
     flux_meter *meter = luaL_checkudata(L, 1, FLUX);
+    cw_flux_stop(meter->flux);
     cw_pool_release(&meter->pool);
     meter->flux = NULL;
     return 0;
