@@ -2,6 +2,7 @@
 -- cloakwave/waves/plane.lua is cw.waves.plane.
 local core = require "cloakwave.core.package"
 local errors = require "cloakwave.internal.errors"
+require "cloakwave.internal.complex" -- the engine's complex results take its class
 require "cloakwave.internal.runtime"
 
 local PRIVATE = { ["cloakwave.core"] = true, ["cloakwave.internal"] = true }

@@ -16,13 +16,14 @@ typedef struct {
     lua_State *thread; /* the registry's weak table below maps this struct to its function */
     shared *all;
     const char *key, *variable;
+    cw_lua_form form;                 /* of a field */
     char defined_at[LUA_IDSIZE + 16]; /* "file:line: ", or "" for a function that is not the scene's own */
 } callback;
 
 /* One batch of calls. `done` tells which one failed. */
 typedef struct {
     const callback *function;
-    int inputs, outputs;
+    cw_lua_form form;
     size_t count, done;
     const double *arguments;
     double time, *values;
@@ -103,29 +104,57 @@ static void push_own_function(lua_State *L, const callback *function) {
     lua_remove(L, -2);
 }
 
-static double result_at(lua_State *L, int index, const batch *calls) {
+static const struct {
+    int coordinates, results;
+    bool timed, pairs; /* it also takes t; each result is a complex number */
+    const char *expected;
+} FORMS[] = {[CW_LUA_OF_ONE] = {1, 1, false, false, "a finite number"},
+             [CW_LUA_VECTOR] = {3, 3, true, false, "three finite numbers"},
+             [CW_LUA_SCALAR] = {3, 1, true, false, "a finite real number"},
+             [CW_LUA_PROFILE] = {2, 2, false, true, "two finite numbers, real or complex"},
+             [CW_LUA_PROFILE_IN_TIME] = {2, 2, true, false, "two finite real numbers"}};
+
+/* The number at `index`, which is the function's result `position`, or a part of it. */
+static double number_at(lua_State *L, int index, int position, const batch *calls) {
     double value = lua_tonumber(L, index);
     if (lua_type(L, index) == LUA_TNUMBER && isfinite(value)) return value;
     const char *found = luaL_typename(L, index);
     if (lua_type(L, index) == LUA_TNUMBER) found = isnan(value) ? "NaN" : "infinity";
-    lua_pushfstring(L, "the function must return %s, but value %d is %s",
-                    calls->outputs == 1 ? "a finite number" : "three finite numbers",
-                    calls->outputs + index + 1, found);
+    lua_pushfstring(L, "the function must return %s, but value %d is %s", FORMS[calls->form].expected,
+                    position, found);
     return lua_error(L);
 }
 
+/* A table may leave out one of `re` and `im`. */
+static void complex_at(lua_State *L, int index, int position, const batch *calls, double value[2]) {
+    const bool table = lua_istable(L, index);
+    const bool re = table && lua_getfield(L, index, "re") != LUA_TNIL,
+               im = table && lua_getfield(L, index, "im") != LUA_TNIL;
+    value[0] = re ? number_at(L, -2, position, calls) : im ? 0 : number_at(L, index, position, calls);
+    value[1] = im ? number_at(L, -1, position, calls) : 0;
+}
+
 static int run_batch(lua_State *L) {
+    enum { FUNCTION = 2 };
     batch *calls = lua_touserdata(L, 1);
-    const double *argument = calls->arguments;
+    const int coordinates = FORMS[calls->form].coordinates, results = FORMS[calls->form].results;
+    const bool timed = FORMS[calls->form].timed, pairs = FORMS[calls->form].pairs;
     double *value = calls->values;
     push_own_function(L, calls->function);
     for (; calls->done < calls->count; calls->done++) {
-        lua_pushvalue(L, 2);
-        for (int i = 0; i < calls->inputs; i++) lua_pushnumber(L, *argument++);
-        if (calls->inputs == 3) lua_pushnumber(L, calls->time);
-        lua_call(L, calls->inputs == 3 ? 4 : 1, calls->outputs);
-        for (int i = -calls->outputs; i < 0; i++) *value++ = result_at(L, i, calls);
-        lua_settop(L, 2);
+        lua_pushvalue(L, FUNCTION);
+        for (int i = 0; i < coordinates; i++)
+            lua_pushnumber(L, calls->arguments[3 * calls->done + (size_t)i]);
+        if (timed) lua_pushnumber(L, calls->time);
+        lua_call(L, coordinates + timed, results);
+        for (int i = 1; i <= results; i++, value += coordinates == 2 ? 2 : 1) {
+            if (pairs)
+                complex_at(L, FUNCTION + i, i, calls, value);
+            else
+                value[0] = number_at(L, FUNCTION + i, i, calls);
+            if (coordinates == 2 && !pairs) value[1] = 0;
+        }
+        lua_settop(L, FUNCTION);
     }
     return 0;
 }
@@ -152,26 +181,30 @@ static cw_status call_batch(batch *calls, cw_error *error) {
     bool succeeded = protected_call(function, run_batch, calls);
     if (!succeeded) {
         const char *cause = cause_of_failure(L);
-        const double *at = calls->arguments + calls->done * (size_t)calls->inputs;
+        const double *at = calls->arguments + 3 * calls->done;
         const char *line = cw_lua_has_line(cause) ? "" : function->defined_at;
-        if (calls->inputs == 1)
-            cw_error_set(error, CW_CALLBACK, "%s%.700s (in '%s' at %s = %g)", line, cause, function->key,
-                         function->variable, at[0]);
+        char place[100], time[32] = "";
+        if (calls->form == CW_LUA_OF_ONE)
+            (void)snprintf(place, sizeof place, "%s = %g", function->variable, at[0]);
+        else if (FORMS[calls->form].coordinates == 2)
+            (void)snprintf(place, sizeof place, "a = %g, b = %g", at[0], at[1]);
         else
-            cw_error_set(error, CW_CALLBACK, "%s%.700s (in '%s' at x = %g, y = %g, z = %g, t = %g)", line,
-                         cause, function->key, at[0], at[1], at[2], calls->time);
+            (void)snprintf(place, sizeof place, "x = %g, y = %g, z = %g", at[0], at[1], at[2]);
+        if (FORMS[calls->form].timed) (void)snprintf(time, sizeof time, ", t = %g", calls->time);
+        cw_error_set(error, CW_CALLBACK, "%s%.700s (in '%s' at %s%s)", line, cause, function->key, place,
+                     time);
     }
     lua_pop(L, 1);
     return succeeded ? CW_OK : CW_CALLBACK;
 }
 
 static cw_status call_scalar(void *user, double x, double *value, cw_error *error) {
-    return call_batch(&(batch){user, 1, 1, 1, 0, &x, 0, value}, error);
+    return call_batch(&(batch){user, CW_LUA_OF_ONE, 1, 0, &x, 0, value}, error);
 }
 
 static cw_status call_vector(void *user, size_t count, const double *points, double time, double *values,
                              cw_error *error) {
-    return call_batch(&(batch){user, 3, 3, count, 0, points, time, values}, error);
+    return call_batch(&(batch){user, ((const callback *)user)->form, count, 0, points, time, values}, error);
 }
 
 cw_function cw_lua_function(lua_State *L, int index, const char *key, const char *variable, int keeper) {
@@ -182,11 +215,19 @@ cw_function cw_lua_function(lua_State *L, int index, const char *key, const char
     return (cw_function){.value = cw_lua_number(L, index, key)};
 }
 
+cw_vector_function cw_lua_field_function(lua_State *L, int index, const char *key, cw_lua_form form,
+                                         int keeper) {
+    if (lua_getfield(L, index, key) != LUA_TFUNCTION) {
+        lua_pop(L, 1);
+        return (cw_vector_function){0};
+    }
+    callback *function = new_callback(L, keeper, key, NULL);
+    function->form = form;
+    return (cw_vector_function){call_vector, function};
+}
+
 cw_vector_function cw_lua_vector_function(lua_State *L, int index, const char *key, int keeper) {
-    if (lua_getfield(L, index, key) == LUA_TFUNCTION)
-        return (cw_vector_function){call_vector, new_callback(L, keeper, key, NULL)};
-    lua_pop(L, 1);
-    return (cw_vector_function){0};
+    return cw_lua_field_function(L, index, key, CW_LUA_VECTOR, keeper);
 }
 
 typedef struct {

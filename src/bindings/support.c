@@ -144,4 +144,11 @@ void cw_lua_push_complex(lua_State *L, double complex value) {
     lua_createtable(L, 0, 2);
     cw_lua_set_number(L, "re", creal(value));
     cw_lua_set_number(L, "im", cimag(value));
+    luaL_checkstack(L, 2, NULL);
+    lua_getfield(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
+    if (lua_getfield(L, -1, "cloakwave.internal.complex") == LUA_TTABLE) {
+        lua_getfield(L, -1, "class");
+        lua_setmetatable(L, -4);
+    }
+    lua_pop(L, 2);
 }

@@ -44,6 +44,18 @@ double *cw_lua_numbers(lua_State *L, int index, const char *key, int keeper, siz
 cw_function cw_lua_function(lua_State *L, int index, const char *key, const char *variable, int keeper);
 cw_vector_function cw_lua_vector_function(lua_State *L, int index, const char *key, int keeper);
 
+typedef enum {
+    CW_LUA_OF_ONE,         /* function(x) */
+    CW_LUA_VECTOR,         /* function(x, y, z, t) with three results */
+    CW_LUA_SCALAR,         /* the same with one */
+    CW_LUA_PROFILE,        /* function(a, b) with two complex results, which make four values */
+    CW_LUA_PROFILE_IN_TIME /* function(a, b, t) with two real results, which make four values too */
+} cw_lua_form;
+
+/* Likewise, a function of any form but the first. */
+cw_vector_function cw_lua_field_function(lua_State *L, int index, const char *key, cw_lua_form form,
+                                         int keeper);
+
 /* Passes warnings and progress to cloakwave.internal.runtime. */
 cw_observer cw_lua_observer(lua_State *L, int keeper);
 

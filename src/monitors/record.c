@@ -49,13 +49,10 @@ static cw_status prepare_wave(const cw_wave *wave, const cw_info *info, cw_pool 
                                          .observer = &SILENT};
     cw_waveform *pair;
     CW_ALLOCATE(pool, pair, 2, error);
-    CW_TRY(cw_waveform_new(&wave->signal, &request, pool, &pair[0], error));
-    made->waveforms[0] = &pair[0];
-    if (!uses_quadrature(wave)) return CW_OK;
-    made->waveforms[1] = &pair[1];
-    if (is_given(&wave->quadrature_signal))
-        return cw_waveform_new(&wave->quadrature_signal, &request, pool, &pair[1], error);
-    return cw_waveform_quadrature(&pair[0], &request, pool, &pair[1], error);
+    const int count = uses_quadrature(wave) ? 2 : 1;
+    for (int i = 0; i < count; i++) made->waveforms[i] = &pair[i];
+    return cw_waveform_pair(&wave->signal, &wave->quadrature_signal, count, &request, pool, pair,
+                            &(cw_spectrum){0}, error);
 }
 
 cw_status cw_record_new(const cw_fields *fields, double radius, cw_pool *pool, cw_record *record,

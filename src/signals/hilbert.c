@@ -24,8 +24,9 @@ static cw_status find_carrier(const cw_signal *signal, cw_waveform_request reque
     return CW_OK;
 }
 
-static cw_status transform(const cw_waveform *waveform, const cw_waveform_request *request, cw_pool *pool,
-                           cw_signal *signal, cw_error *error) {
+/* `signal` becomes the waveform's, with its carrier later by the phase `lag`. */
+static cw_status transform(const cw_waveform *waveform, double lag, const cw_waveform_request *request,
+                           cw_pool *pool, cw_signal *signal, cw_error *error) {
     double carrier;
     CW_TRY(find_carrier(&waveform->signal, *request, &carrier, error));
     const double turn = TURN * carrier, reach = KERNEL_REACH / turn;
@@ -41,7 +42,8 @@ static cw_status transform(const cw_waveform *waveform, const cw_waveform_reques
                                  .margin = reach,
                                  .spacing = 1 / cutoff,
                                  .cutoff = cutoff,
-                                 .turn = turn};
+                                 .turn = turn,
+                                 .lag = lag};
     *signal = (cw_signal){.omega = carrier,
                           .function = cw_waveform_function(&longer),
                           .has_beginning = isfinite(longer.begin),
@@ -50,15 +52,33 @@ static cw_status transform(const cw_waveform *waveform, const cw_waveform_reques
     return cw_smooth(&filter, pool, &signal->function, &filtered, error);
 }
 
-cw_status cw_waveform_quadrature(const cw_waveform *waveform, const cw_waveform_request *request,
-                                 cw_pool *pool, cw_waveform *quadrature, cw_error *error) {
+static cw_status lagging(const cw_waveform *waveform, double lag, cw_waveform_request request, cw_pool *pool,
+                         cw_waveform *result, cw_error *error) {
     CW_SCRATCH(scratch);
     cw_signal signal = waveform->signal;
     if (signal.kind != CW_SIGNAL_FUNCTION)
-        signal.phase -= CW_PI / 2;
+        signal.phase -= lag;
     else if (waveform->spectrum.omega_max > 0)
-        CW_TRY(transform(waveform, request, &scratch, &signal, error));
-    CW_TRY(cw_waveform_new(&signal, request, pool, quadrature, error));
-    quadrature->signal.function = (cw_function){0}; /* it goes with the scratch pool */
+        CW_TRY(transform(waveform, lag, &request, &scratch, &signal, error));
+    CW_TRY(cw_waveform_new(&signal, &request, pool, result, error));
+    result->signal.function = (cw_function){0}; /* it goes with the scratch pool */
+    return CW_OK;
+}
+
+cw_status cw_waveform_pair(const cw_signal *signal, const cw_signal *quadrature, int count,
+                           const cw_waveform_request *request, cw_pool *pool, cw_waveform *waveforms,
+                           cw_spectrum *spectrum, cw_error *error) {
+    cw_waveform plain;
+    cw_waveform_request quiet = *request;
+    quiet.observer = &(const cw_observer){0}; /* the others would only repeat the warnings */
+    CW_TRY(cw_waveform_new(signal, request, pool, &plain, error));
+    waveforms[0] = plain;
+    if (signal->phase_lag != 0) CW_TRY(lagging(&plain, signal->phase_lag, quiet, pool, waveforms, error));
+    if (count > 1 && quadrature && !cw_signal_is_absent(quadrature))
+        CW_TRY(cw_waveform_new(quadrature, &quiet, pool, &waveforms[1], error));
+    else if (count > 1)
+        CW_TRY(lagging(&plain, signal->phase_lag + CW_PI / 2, quiet, pool, &waveforms[1], error));
+    *spectrum = (cw_spectrum){0};
+    for (int i = 0; i < count; i++) cw_spectrum_add(spectrum, &waveforms[i].spectrum, 1.0 / count);
     return CW_OK;
 }

@@ -20,6 +20,29 @@ cw_status cw_sample(const cw_sampler *sampler, size_t count, const double *point
     return CW_OK;
 }
 
+cw_status cw_check_oscillation(const cw_sampler *sampler, const char *name, const double centre[3],
+                               double radius, double omega, double tolerance, cw_error *error) {
+    enum { POINTS = 128, PHASES = 5 };
+    static const double PHASE[PHASES] = {0, CW_PI / 2, 2.4, 5.3, 31.7};
+    double points[POINTS][3], values[PHASES][POINTS * CW_MAX_WIDTH], peak = 0, misfit = 0;
+    for (size_t i = 0; i < POINTS; i++)
+        cw_spread_in_ball(i, centre, radius * (double)(i + 1) / POINTS, points[i]);
+    for (size_t k = 0; k < PHASES; k++) {
+        CW_TRY(cw_sample(sampler, POINTS, points[0], PHASE[k] / omega, values[k], error));
+        for (size_t i = 0; i < POINTS * sampler->width && k > 0; i++) {
+            peak = fmax(peak, fabs(values[k][i]));
+            misfit = fmax(misfit,
+                          fabs(values[k][i] - cos(PHASE[k]) * values[0][i] - sin(PHASE[k]) * values[1][i]));
+        }
+    }
+    if (misfit <= tolerance * peak) return CW_OK;
+    return CW_FAIL(error, CW_INVALID,
+                   "at one frequency, '%s' must oscillate as cos(omega t + phase) with omega = %.10g, but it "
+                   "differs from that "
+                   "by %.1g of its peak; take its envelope away, or run it in time with cw.simulation",
+                   name, omega, misfit / peak);
+}
+
 /* Multiples of irrational steps: in d dimensions, the powers of 1 / g where g^(d + 1) = g + 1. */
 static double fraction(size_t index, double step) {
     double multiple = 0.37 + (double)index * step;

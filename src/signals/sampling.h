@@ -16,6 +16,10 @@ typedef struct {
 cw_status cw_sample(const cw_sampler *sampler, size_t count, const double *points, double time,
                     double *values, cw_error *error);
 
+/* Fails unless the field oscillates at omega, at points all through a ball. */
+cw_status cw_check_oscillation(const cw_sampler *sampler, const char *name, const double centre[3],
+                               double radius, double omega, double tolerance, cw_error *error);
+
 /* Sequences whose first members, however many, lie evenly in [0, 1), on a sphere and in a ball. */
 double cw_spread(size_t index);
 void cw_spread_on_sphere(size_t index, const double centre[3], double radius, double point[3]);

@@ -118,7 +118,8 @@ double cw_suggested_delay(double delay) {
 
 static cw_status check_signal(const cw_signal *signal, cw_error *error) {
     if (signal->kind == CW_SIGNAL_FUNCTION) {
-        if (isfinite(signal->beginning) && signal->accuracy >= 0 && signal->accuracy < 1) return CW_OK;
+        if (isfinite(signal->beginning + signal->phase_lag) && signal->accuracy >= 0 && signal->accuracy < 1)
+            return CW_OK;
         return CW_FAIL(error, CW_INVALID,
                        "a signal's 'beginning' must be finite, and its 'accuracy' from 0 to 1");
     }

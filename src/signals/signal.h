@@ -7,6 +7,16 @@
 
 enum { CW_MAX_DERIVATIVE = 3 };
 
+/* A signal counts as silent below this times the tolerance. */
+#define CW_SILENCE 3e-3
+
+/* A taper beyond the run lasts up to this many radians of the signal, and so widens its band by a tenth. */
+#define CW_TAPER_PHASE 400
+
+static inline bool cw_signal_is_absent(const cw_signal *signal) {
+    return signal->kind == CW_SIGNAL_FUNCTION && !signal->function.call;
+}
+
 /* The wave in the ball at time t is made of the signal at u = t - lag, for lags from least to most. */
 typedef struct {
     double least_lag, most_lag;

@@ -54,13 +54,15 @@ static void filter(grid *g, double cutoff, bool for_gaussians) {
     (void)gsl_fft_halfcomplex_radix2_inverse(g->filtered, 1, g->size);
 }
 
-/* Multiplies the spectrum by -i erf(omega / turn), with both in radians a step. */
-static void turn_cosines(grid *g, double turn) {
-    g->spectrum[0] = 0;
+/* Multiplies the spectrum by cos(lag) - i sin(lag) erf(omega / turn), with omega and turn in radians a step.
+ */
+static void turn_cosines(grid *g, double turn, double lag) {
+    g->spectrum[0] *= cos(lag);
     for (size_t k = 1; k < g->size / 2; k++) {
-        const double gain = erf(2 * CW_PI * (double)k / (double)g->size / turn), real = g->spectrum[k];
-        g->spectrum[k] = gain * g->spectrum[g->size - k];
-        g->spectrum[g->size - k] = -gain * real;
+        const double gain = sin(lag) * erf(2 * CW_PI * (double)k / (double)g->size / turn),
+                     real = g->spectrum[k];
+        g->spectrum[k] = cos(lag) * real + gain * g->spectrum[g->size - k];
+        g->spectrum[g->size - k] = cos(lag) * g->spectrum[g->size - k] - gain * real;
     }
 }
 
@@ -120,7 +122,7 @@ cw_status cw_smooth(const cw_smoothing *request, cw_pool *pool, cw_function *fun
     const double cutoff = request->cutoff > 0 ? request->cutoff * g->spacing
                                               : 1.15 * least_cutoff(g, highest, request->deviation);
     if (cutoff == 0) return CW_OK;
-    if (request->turn > 0) turn_cosines(g, request->turn * g->spacing);
+    if (request->turn > 0) turn_cosines(g, request->turn * g->spacing, request->lag);
     filter(g, fmin(highest, cutoff), true);
     *function = (cw_function){.call = sum_gaussians, .user = g};
     *smoothed = true;

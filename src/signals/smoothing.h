@@ -13,7 +13,9 @@ typedef struct {
     double spacing;   /* of samples that resolve it, but for its noise */
     double cutoff;    /* the frequency that is halved; 0 for the least that keeps within `deviation` */
     double deviation; /* relative to the peak */
-    double turn;      /* if above 0, cosines become sines, times erf(omega / turn) */
+    double
+        turn; /* if above 0, cos(omega t) becomes cos(omega t - lag), whose sine is times erf(omega / turn) */
+    double lag;
 } cw_smoothing;
 
 /* Replaces the function. Where no cut-off keeps within the deviation, it stays and `smoothed` is false. */

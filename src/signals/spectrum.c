@@ -172,6 +172,10 @@ double cw_spectrum_quantile(const cw_spectrum *spectrum, double fraction) {
     return (bin + 0.5) * spectrum->omega_max / CW_SPECTRUM_BINS;
 }
 
+double cw_spectrum_lowest(const cw_spectrum *spectrum, double level) {
+    return fmax(0, cw_spectrum_quantile(spectrum, level) - 0.5 * spectrum->omega_max / BINS);
+}
+
 static void deposit_all(cw_spectrum *sum, const cw_spectrum *other, double weight) {
     const double width = other->omega_max / BINS;
     for (int k = 0; k < BINS && width > 0; k++)

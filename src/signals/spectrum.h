@@ -48,6 +48,14 @@ double cw_spectrum_mean(const cw_spectrum *spectrum);
 /* The frequency below which the shares add up to `fraction` of their sum. */
 double cw_spectrum_quantile(const cw_spectrum *spectrum, double fraction);
 
+/* The edge of the bin in which they reach `level`: the band's lower end. */
+double cw_spectrum_lowest(const cw_spectrum *spectrum, double level);
+
+/* The spectrum of one frequency. */
+static inline cw_spectrum cw_spectrum_line(double omega) {
+    return (cw_spectrum){omega, .share = {[CW_SPECTRUM_BINS - 1] = 1}};
+}
+
 /* Adds `weight` times another spectrum, widening the band as needed. `sum` may start as {0}. */
 void cw_spectrum_add(cw_spectrum *sum, const cw_spectrum *other, double weight);
 

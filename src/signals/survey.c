@@ -156,6 +156,7 @@ static cw_status first_look(survey *s, cw_error *error) {
     CW_SCRATCH(scratch);
     cw_table table;
     if (s->signal->omega > 0) CW_TRY(expect_frequency(s, s->signal->omega, error));
+    if (s->signal->finest > 0) CW_TRY(expect_frequency(s, 1 / s->signal->finest, error));
     s->budget = FIRST_BUDGET + 1000 * (double)s->pieces;
     CW_TRY(tabulate(s, 1e-4, &scratch, &table, error));
     if (table.peak == 0 &&

@@ -1,4 +1,4 @@
-/* Collects what every wave and source does to each degree, and reduces it to few radial problems.
+/* A drive is what a wave or a source does to the radial equations of one multipole degree.
  *
  * For one harmonic, the TM part has D = curl(U / r Phi) and the TE part has B = curl(U / r Phi). A wave
  * is injected on a sphere of radius r through U and the flux there:
@@ -39,8 +39,11 @@ typedef struct {
     const double *histories;    /* [term][sample]; NULL for one term that steps from 0 to 1 at t = 0 */
 } cw_volume_drive;
 
-/* Both copy what they need. Calls for different degrees of cw_drives_add_surface may run in parallel. */
-cw_status cw_drives_add_surface(cw_drives *drives, const cw_surface_drive *drive, cw_error *error);
-cw_status cw_drives_add_volume(cw_drives *drives, const cw_volume_drive *drive, cw_error *error);
+/* Whoever collects drives puts this first in a structure of its own. Both methods copy what they need. Calls
+ * of add_surface for different degrees may run in parallel. */
+struct cw_drives {
+    cw_status (*add_surface)(cw_drives *self, const cw_surface_drive *drive, cw_error *error);
+    cw_status (*add_volume)(cw_drives *self, const cw_volume_drive *drive, cw_error *error);
+};
 
 #endif

@@ -7,9 +7,13 @@
 #ifndef CW_SOURCES_EXCITATION_H
 #define CW_SOURCES_EXCITATION_H
 
+#include "harmonics/multipoles.h"
 #include "media/body.h"
 #include "signals/lowpass.h"
+#include "signals/series.h"
 #include "sources/drives.h"
+
+#include <math.h>
 
 /* Outlives the excitations made from it. */
 typedef struct {
@@ -19,7 +23,24 @@ typedef struct {
     bool interface_is_fixed;
     int threads;
     const cw_observer *observer;
+    bool open;             /* the closed forms must hold beyond the ball too */
+    bool closed_form_only; /* no drives will be asked for, and interface_radius is 0 */
+    bool empty;            /* open space with no body and no volume source: closed forms are all there is */
 } cw_setting;
+
+static inline double cw_background_index(const cw_setting *setting) {
+    return sqrt(setting->body->background_eps * setting->body->background_mu);
+}
+
+/* D over E, B over H, or 1. */
+static inline double cw_background_factor(const cw_setting *setting, cw_field field) {
+    return field == CW_FIELD_D   ? setting->body->background_eps
+           : field == CW_FIELD_B ? setting->body->background_mu
+                                 : 1;
+}
+
+/* Who hears the warnings about a signal's start and corners, which concern only the drives. */
+const cw_observer *cw_signal_observer(const cw_setting *setting);
 
 typedef struct {
     cw_field field;
@@ -29,7 +50,28 @@ typedef struct {
     const double *points;
 } cw_field_query;
 
+/* A field at one time on the rectangle center + a u + b v, with |a| <= half[0] and |b| <= half[1]. */
+typedef struct {
+    cw_field field;
+    double time;
+    double accuracy;                       /* the finest that will be asked for */
+    double center[3], u[3], v[3], half[2]; /* u and v are perpendicular unit vectors */
+} cw_plane_query;
+
 typedef struct cw_excitation cw_excitation;
+
+/* Sets of fields, with the bit 1 << cw_field for each. */
+enum { CW_MAGNETIC_FIELDS = 1U << CW_FIELD_H | 1U << CW_FIELD_B, CW_ALL_FIELDS = 15 };
+
+/* A closed form as the same number of plane waves at each frequency of a series. */
+typedef struct {
+    size_t count; /* 0 for a wave that is no such sum */
+    /* The series that holds within `radius` of the origin, to `accuracy` times the peak. */
+    cw_status (*series)(const cw_excitation *self, double radius, double accuracy, cw_pool *pool,
+                        cw_series *series, cw_error *error);
+    /* The plane waves of one line, times the signals' amplitudes. Threads may call it at once. */
+    void (*list)(const cw_excitation *self, const cw_series *series, size_t line, cw_plane_phasor *planes);
+} cw_plane_sum;
 
 struct cw_excitation {
     /* Adds the drives of degrees up to lmax. They must be right until setting->duration, and stay smooth
@@ -55,13 +97,38 @@ struct cw_excitation {
 
     /* A volume source varies no faster than this wavenumber, between these radii. */
     double support_inner, support_outer, wavenumber;
+
+    cw_plane_sum planes;
+    unsigned local_fields;  /* those for which the maker's own add_field holds only in the ball */
+    struct cw_reach *reach; /* see reach.h; NULL as a maker leaves it */
 };
+
+/* Announces, on the simulation's own thread, that add_field will be asked for many points of a rectangle. A
+ * sum of many plane waves then tabulates itself there. */
+cw_status cw_excitation_prepare_plane(const cw_excitation *excitation, const cw_plane_query *query,
+                                      cw_error *error);
+
+static inline double complex cw_wave_factor(const cw_wave *wave) {
+    return wave->factor[0] == 0 && wave->factor[1] == 0 ? 1 : CMPLX(wave->factor[0], wave->factor[1]);
+}
+
+/* The amplitudes that go with the real and the imaginary part of a complex field that is multiplied by
+ * `factor`, from those of the signal and of the quadrature signal. */
+static inline void cw_complex_weights(double complex factor, const double complex signals[2],
+                                      double complex weights[2]) {
+    weights[0] = creal(factor) * signals[0] + cimag(factor) * signals[1];
+    weights[1] = creal(factor) * signals[1] - cimag(factor) * signals[0];
+}
 
 /* Each checks its input, refuses what is past the limits before any long work, and gives the warnings
  * about late starts and rough signals. `incident` says in which of the scene's lists the wave stands. */
 typedef cw_status cw_excitation_maker(const cw_wave *wave, bool incident, const cw_setting *setting,
                                       cw_pool *pool, cw_excitation **excitation, cw_error *error);
-cw_excitation_maker cw_planes_new, cw_dipole_new, cw_custom_new, cw_current_new;
+cw_excitation_maker cw_planes_new, cw_dipole_new, cw_custom_new, cw_current_new, cw_cones_new,
+    cw_from_plane_new, cw_evanescent_new;
+
+/* Calls the maker of the wave's kind. `pool` must stay where it is. */
+cw_excitation_maker cw_excitation_new;
 
 /* The initial E, or H if `magnetic`. */
 cw_status cw_initial_new(const cw_vector_function *field, bool magnetic, const cw_setting *setting,
@@ -81,5 +148,8 @@ typedef struct {
 
 cw_status cw_excitations_new(const cw_scene *scene, const cw_setting *setting, cw_pool *pool,
                              cw_excitations *excitations, cw_error *error);
+
+/* Fills in the times, the peak, the degree and the spectrum from the list. */
+void cw_excitations_sum_up(cw_excitations *all);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include "base/limits.h"
 #include "numerics/sort.h"
+#include "sources/reach.h"
 
 #include <math.h>
 
@@ -13,25 +14,41 @@ typedef struct {
     size_t count;
 } collection;
 
-static cw_status add_waves(collection *all, const cw_wave *waves, size_t count, bool incident,
-                           cw_error *error) {
+const cw_observer *cw_signal_observer(const cw_setting *setting) {
+    static const cw_observer DEAF = {0};
+    return setting->closed_form_only ? &DEAF : setting->observer;
+}
+
+cw_status cw_excitation_new(const cw_wave *wave, bool incident, const cw_setting *setting, cw_pool *pool,
+                            cw_excitation **excitation, cw_error *error) {
     static cw_excitation_maker *const makers[] = {[CW_WAVE_PLANES] = cw_planes_new,
                                                   [CW_WAVE_DIPOLE] = cw_dipole_new,
                                                   [CW_WAVE_CUSTOM] = cw_custom_new,
-                                                  [CW_WAVE_CURRENT] = cw_current_new};
+                                                  [CW_WAVE_CURRENT] = cw_current_new,
+                                                  [CW_WAVE_LENS] = cw_cones_new,
+                                                  [CW_WAVE_CONES] = cw_cones_new,
+                                                  [CW_WAVE_FROM_PLANE] = cw_from_plane_new,
+                                                  [CW_WAVE_EVANESCENT] = cw_evanescent_new};
+    if ((size_t)wave->kind >= sizeof makers / sizeof *makers)
+        return CW_FAIL(error, CW_INVALID, "a wave is of an unknown kind, %d", (int)wave->kind);
+    CW_TRY(makers[wave->kind](wave, incident, setting, pool, excitation, error));
+    (*excitation)->wave = wave;
+    return cw_reach_attach(*excitation, makers[wave->kind], setting, pool, error);
+}
+
+static cw_status add_waves(collection *all, const cw_wave *waves, size_t count, bool incident,
+                           cw_error *error) {
     if (count && !waves) return CW_FAIL(error, CW_INVALID, "a list of %zu waves is NULL", count);
     for (size_t i = 0; i < count; i++) {
-        cw_wave_kind kind = waves[i].kind;
-        if ((size_t)kind >= sizeof makers / sizeof *makers)
-            return CW_FAIL(error, CW_INVALID, "wave %zu is of an unknown kind", i + 1);
+        const cw_wave_kind kind = waves[i].kind;
         if (incident && kind == CW_WAVE_CURRENT)
             return CW_FAIL(error, CW_INVALID, "'incident' holds a current; move it to 'sources'");
-        if (!incident && (kind == CW_WAVE_PLANES || kind == CW_WAVE_CUSTOM))
+        if (!incident && kind != CW_WAVE_DIPOLE && kind != CW_WAVE_CURRENT &&
+            (unsigned)kind <= CW_WAVE_POTENTIAL)
             return CW_FAIL(error, CW_INVALID,
                            "'sources' takes dipoles and currents; move the wave to 'incident'");
         cw_excitation *excitation;
-        CW_TRY(makers[kind](&waves[i], incident, all->setting, all->pool, &excitation, error));
-        excitation->wave = &waves[i];
+        CW_TRY(cw_excitation_new(&waves[i], incident, all->setting, all->pool, &excitation, error));
         all->list[all->count++] = excitation;
     }
     return CW_OK;
@@ -46,15 +63,20 @@ static cw_status add_initial(collection *all, const cw_vector_function *field, b
     return CW_OK;
 }
 
-static void sum_up(cw_excitations *all, double *interfaces) {
+static void list_interfaces(cw_excitations *all, double *interfaces) {
+    for (size_t i = 0; i < 2 * all->count; i++) {
+        const double radius = i % 2 ? all->list[i / 2]->scattered_outer : all->list[i / 2]->scattered_inner;
+        if (radius > 0 && isfinite(radius)) interfaces[all->interface_count++] = radius;
+    }
+    all->interface_count = cw_sort_unique(interfaces, all->interface_count);
+    all->interfaces = interfaces;
+}
+
+void cw_excitations_sum_up(cw_excitations *all) {
     all->begin = INFINITY;
     all->end = -INFINITY;
     for (size_t i = 0; i < all->count; i++) {
         const cw_excitation *one = all->list[i];
-        if (one->scattered_inner > 0 && isfinite(one->scattered_inner))
-            interfaces[all->interface_count++] = one->scattered_inner;
-        if (one->scattered_outer > 0 && isfinite(one->scattered_outer))
-            interfaces[all->interface_count++] = one->scattered_outer;
         if (!(one->peak > 0)) continue;
         all->begin = fmin(all->begin, one->begin);
         all->end = fmax(all->end, one->end);
@@ -62,8 +84,6 @@ static void sum_up(cw_excitations *all, double *interfaces) {
         all->spectrum.omega_max = fmax(all->spectrum.omega_max, one->spectrum.omega_max);
         if (one->lmax > all->lmax) all->lmax = one->lmax;
     }
-    all->interface_count = cw_sort_unique(interfaces, all->interface_count);
-    all->interfaces = interfaces;
     if (!(all->peak > 0)) all->begin = all->end = 0;
     for (size_t i = 0; i < all->count; i++)
         if (all->list[i]->peak > 0 && all->spectrum.omega_max > 0)
@@ -105,7 +125,8 @@ cw_status cw_excitations_new(const cw_scene *scene, const cw_setting *setting, c
     CW_TRY(add_initial(&all, &scene->initial_E, false, error));
     CW_TRY(add_initial(&all, &scene->initial_H, true, error));
     *excitations = (cw_excitations){.count = all.count, .list = all.list};
-    sum_up(excitations, interfaces);
+    list_interfaces(excitations, interfaces);
+    cw_excitations_sum_up(excitations);
     plan_low_pass(excitations, setting);
     return CW_OK;
 }

@@ -29,13 +29,4 @@ typedef struct {
 
 cw_status cw_residual_measure(const cw_residual_request *request, cw_residual *residual, cw_error *error);
 
-typedef struct {
-    cw_residual residual;
-    double omega_min, omega_max;
-} cw_wave_report;
-
-/* Examines the scene's incident waves in an empty ball of its radius, background and duration. The band
- * is that of its tolerance. */
-cw_status cw_wave_check(const cw_scene *scene, cw_wave_report *report, cw_error *error);
-
 #endif

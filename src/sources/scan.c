@@ -12,6 +12,7 @@
 #include <string.h>
 
 enum {
+    CLOUD = 4096,
     PROBES = 6,
     SCAN_TIMES = 1024,
     BAND_TIMES = 2048,
@@ -127,6 +128,7 @@ static cw_status find_beginning(cw_scan *scan, size_t count, const double *point
     CW_TRY(search_past(scan, count, points, &delay, error));
     if (present <= setting->tolerance * scan->peak) return CW_OK;
     scan->abrupt = delay == 0;
+    if (!scan->abrupt && scan->may_begin_early) return CW_OK;
     if (!scan->abrupt)
         cw_warn(
             setting->observer,
@@ -173,6 +175,15 @@ cw_status cw_scan_run(cw_scan *scan, size_t point_count, const double *points, c
     memcpy(probes + 3 * count, points, 3 * others * sizeof *probes);
     CW_TRY(find_beginning(scan, count + others, probes, error));
     return find_band(scan, count < PROBES ? count : PROBES, probes, &scan->spectrum, error);
+}
+
+cw_status cw_scan_ball(cw_scan *scan, cw_error *error) {
+    CW_SCRATCH(scratch);
+    double *points;
+    CW_ALLOCATE(&scratch, points, 3 * CLOUD, error);
+    for (size_t i = 0; i < CLOUD; i++)
+        cw_spread_in_ball(i, (double[3]){0}, scan->setting->radius, points + 3 * i);
+    return cw_scan_run(scan, CLOUD, points, error);
 }
 
 cw_status cw_scan_timeline(const cw_scan *scan, cw_pool *pool, cw_timeline *timeline, cw_error *error) {

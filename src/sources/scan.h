@@ -11,6 +11,7 @@ typedef struct {
     cw_sampler sampler;
     const char *name, *noun; /* "E" and "the custom wave" */
     double guess;            /* of omega_max, or 0 */
+    bool may_begin_early;    /* being on at t = 0 is no cause for a warning, if it has a beginning */
 
     double begin; /* 0, or the earlier time before which the function is quiet */
     double peak;  /* its largest component; 0 if it is silent */
@@ -21,6 +22,9 @@ typedef struct {
 
 /* Looks at the points through the run. Warns if the function is on at t = 0. */
 cw_status cw_scan_run(cw_scan *scan, size_t point_count, const double *points, cw_error *error);
+
+/* The same with points all through the ball. */
+cw_status cw_scan_ball(cw_scan *scan, cw_error *error);
 
 /* From `begin` to a margin past the duration, which covers the last step of any run. */
 cw_status cw_scan_timeline(const cw_scan *scan, cw_pool *pool, cw_timeline *timeline, cw_error *error);

@@ -219,7 +219,8 @@ describe("a current", function()
   end)
 
   it("is refused without exactly one dependence on time, and outside the ball", function()
-    assert.error_matches(function() cw.sources.current { J = still_blob } end, "does not take the time")
+    local timeless = cw.sources.current { J = still_blob }
+    assert.error_matches(function() cw.simulation(ball { sources = timeless }) end, "does not take the time")
     assert.error_matches(function() cw.sources.current { J = blob, signal = pulse } end, "of place alone")
     assert.error_matches(function() cw.sources.current { J = blob, position = CENTRE } end, "needs 'extent'")
     local far = cw.sources.current { J = blob, position = { 2, 0, 0 }, extent = 0.5 }

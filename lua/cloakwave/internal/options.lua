@@ -1,6 +1,7 @@
 -- The one mechanism that checks a constructor's table:
 --
 --   local o = options.check("cw.shell", given, { outer = options.positive, inner = options.number:default(0) })
+local complex = require "cloakwave.internal.complex"
 local errors = require "cloakwave.internal.errors"
 
 local options = {}
@@ -52,6 +53,8 @@ function options.show(value)
     return value ~= value and "NaN" or errors.format("%.10g", value)
   elseif type(value) == "boolean" or value == nil then
     return tostring(value)
+  elseif getmetatable(value) == complex.class then
+    return ("cw.complex(%s, %s)"):format(options.show(value.re), options.show(value.im))
   elseif type(value) == "table" and not getmetatable(value) and #value > 0 and #value <= 4 then
     local items = {}
     for i = 1, #value do
@@ -248,6 +251,17 @@ function options.list(item, limit)
     return items
   end)
 end
+
+local complex_parts = { re = options.number:default(0), im = options.number:default(0) }
+
+---A number or a table { re, im }, as a cw.Complex.
+options.complex = options.rule("a finite number, real or cw.complex(re, im)", function(value, context, key)
+  if type(value) == "table" and (rawget(value, "re") or rawget(value, "im")) then
+    value = options.check(("%s: in '%s'"):format(context, key), value, complex_parts)
+    return complex.new(value.re + 0.0, value.im + 0.0)
+  end
+  return options.number.accept(value) and complex.new(value + 0.0, 0.0)
+end)
 
 options.vector = options.rule("three finite numbers { x, y, z }", function(value)
   if type(value) == "table" and rawlen(value) == 3 then

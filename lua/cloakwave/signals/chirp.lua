@@ -21,9 +21,12 @@ end
 ---@param given cw.ChirpOptions
 ---@return cw.Signal
 return function(given)
-  local o = options.check("cw.signals.chirp", given, RULES)
+  local o = signal.check_pulse("cw.signals.chirp", given, RULES)
   return signal.new {
     omega = o.omega,
+    finest = o.width,
+    phase = o.phase,
+    family = ("chirp %a %a %a %a"):format(o.omega, o.rate, o.delay, o.width),
     beginning = o.delay - signal.GAUSSIAN_REACH * o.width,
     ending = o.delay + signal.GAUSSIAN_REACH * o.width,
     value = formula(o, o.phase),

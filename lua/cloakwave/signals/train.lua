@@ -34,6 +34,7 @@ return function(given)
   local beginning, ending = signal.span(o.signal)
   return signal.new {
     omega = o.signal.omega,
+    finest = o.signal.width or o.signal.finest,
     accuracy = o.signal.accuracy,
     beginning = beginning,
     ending = ending and ending + (o.count - 1) * period,

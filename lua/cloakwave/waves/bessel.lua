@@ -15,11 +15,7 @@ local RULES = options.merge(cones.rules, {
 ---@return cw.Wave
 return function(given)
   local o = options.check(NAME, given, RULES)
-  local pattern = cones.beam_pattern(NAME, o)
-  local cone = { angle = o.angle, weight = 1 / math.cos(o.angle) }
-  local beam = wave.new(function(context)
-    local planes = cones.planes(pattern, { cone }, cones.needs(o.signal, o.direction, context))
-    return { kind = "planes", planes = planes, signal = o.signal }
-  end, o.signal.omega)
-  return o.focus and beam:shift(o.focus) or beam
+  local u, order = cones.frame(NAME, o)
+  local spectrum = cones.spectrum(o, function(theta) return 1 / math.cos(theta) end, order)
+  return wave.new(NAME, o, cones.describe(o, u, { o.angle, o.angle }, spectrum))
 end

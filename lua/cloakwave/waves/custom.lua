@@ -10,11 +10,18 @@ local field = options.rule("a function(x, y, z, t) that returns three numbers", 
 ---@field E cw.FieldFunction
 ---@field H? cw.FieldFunction default: found from E
 ---@field omega_max? number the highest frequency in the wave; default: measured
-local RULES = { E = field, H = field:optional(), omega_max = options.positive:optional() }
+---@field amplitude? number|cw.Complex default 1
+local RULES = {
+  E = field,
+  H = field:optional(),
+  omega_max = options.positive:optional(),
+  amplitude = wave.rules.amplitude,
+}
 
 ---@param given cw.CustomOptions
 ---@return cw.Wave
 return function(given)
   local o = options.check("cw.waves.custom", given, RULES)
-  return wave.new { kind = "custom", E = o.E, H = o.H, omega_max = o.omega_max }
+  o.timed = true
+  return wave.new("cw.waves.custom", o, { kind = "custom", E = o.E, H = o.H, omega_max = o.omega_max, timed = true })
 end

@@ -18,8 +18,9 @@ return function(given)
   local major, minor = polarization.axes("cw.waves.plane", o.direction, o.polarization)
   local plane = {
     direction = o.direction,
-    amplitude = vector.combine(o.amplitude, major),
-    quadrature = o.ellipticity ~= 0 and vector.combine(o.amplitude * o.ellipticity, minor) or nil,
+    amplitude = major,
+    quadrature = o.ellipticity ~= 0 and vector.combine(o.ellipticity, minor) or nil,
   }
-  return wave.new { kind = "planes", planes = { plane }, signal = o.signal, gate = o.gate and o.gate.value }
+  local gate = o.gate and o.gate.value
+  return wave.new("cw.waves.plane", o, { kind = "planes", planes = { plane }, signal = o.signal, gate = gate })
 end

@@ -1,9 +1,7 @@
-/* cloakwave.core.signals: the built-in formulas, the band of a signal, and Gauss rules for beams. */
+/* cloakwave.core.signals: the built-in formulas, and the bands of signals and fields. */
 #include "bindings/read_waves.h"
-#include "numerics/quadrature.h"
 #include "signals/signal.h"
-
-enum { MAX_GAUSS_NODES = 10000 };
+#include "sources/scan.h"
 
 static int call_formula(lua_State *L) {
     lua_pushnumber(L, cw_signal_formula(lua_touserdata(L, lua_upvalueindex(1)), 0, luaL_checknumber(L, 1)));
@@ -20,8 +18,8 @@ static int formula(lua_State *L) {
     return 1;
 }
 
-/* band(signal, least_lag, most_lag, duration, tolerance) -> omega_max, mean frequency */
-static int band(lua_State *L) {
+/* mean_frequency(signal, least_lag, most_lag, duration, tolerance) -> omega */
+static int mean_frequency(lua_State *L) {
     const cw_waveform_request request = {.least_lag = luaL_checknumber(L, 2),
                                          .most_lag = luaL_checknumber(L, 3),
                                          .duration = luaL_checknumber(L, 4),
@@ -35,30 +33,31 @@ static int band(lua_State *L) {
     cw_status status = cw_waveform_new(&signal, &request, &pool, &waveform, &error);
     cw_pool_release(&pool);
     cw_lua_check(L, status, &error);
-    lua_pushnumber(L, waveform.spectrum.omega_max);
     lua_pushnumber(L, cw_spectrum_mean(&waveform.spectrum));
-    return 2;
+    return 1;
 }
 
-/* gauss(count) -> nodes, weights on [-1, 1] */
-static int gauss(lua_State *L) {
-    const lua_Integer count = luaL_checkinteger(L, 1);
-    luaL_argcheck(L, count >= 1 && count <= MAX_GAUSS_NODES, 1, "out of range");
-    double *rule = lua_newuserdatauv(L, 2 * (size_t)count * sizeof *rule, 0);
-    cw_gauss((int)count, rule, rule + count);
-    for (int list = 0; list < 2; list++) {
-        lua_createtable(L, (int)count, 0);
-        for (lua_Integer i = 1; i <= count; i++) {
-            lua_pushnumber(L, *rule++);
-            lua_rawseti(L, -2, i);
-        }
-    }
-    return 2;
+/* field_band { E, radius, duration, tolerance } -> the lowest, mean and highest frequency of a function in a
+ * ball */
+static int field_band(lua_State *L) {
+    lua_settop(L, 1);
+    lua_newtable(L);
+    const cw_setting setting = {.radius = cw_lua_number(L, 1, "radius"),
+                                .duration = cw_lua_number(L, 1, "duration"),
+                                .tolerance = cw_lua_number(L, 1, "tolerance"),
+                                .observer = &(const cw_observer){0}};
+    cw_scan scan = {&setting, {cw_lua_vector_function(L, 1, "E", 2), 3}, .name = "E", .noun = "the wave"};
+    cw_error error;
+    cw_lua_check(L, cw_scan_ball(&scan, &error), &error);
+    lua_pushnumber(L, cw_spectrum_lowest(&scan.spectrum, setting.tolerance / 30));
+    lua_pushnumber(L, cw_spectrum_mean(&scan.spectrum));
+    lua_pushnumber(L, scan.spectrum.omega_max);
+    return 3;
 }
 
 int cw_lua_open_signals(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"formula", formula}, {"band", band}, {"gauss", gauss}, {NULL, NULL}};
+        {"formula", formula}, {"mean_frequency", mean_frequency}, {"field_band", field_band}, {NULL, NULL}};
     luaL_newlib(L, functions);
     return 1;
 }

@@ -32,17 +32,38 @@ static double weight_in(const cw_region *region, const cw_excitation *excitation
     return cw_closed_form_weight(&self->setting, excitation, part, region->outer);
 }
 
+static double accuracy_of(const cw_excitations *all, size_t index, const cw_field_choice *choice) {
+    const double peak = all->list[index]->peak * (double)all->count;
+    return peak > 0 ? fmin(choice->max_error / peak, 1e-3) : 0;
+}
+
+static cw_status prepare_closed_forms(const cw_region *region, const cw_field_choice *choice,
+                                      const cw_rectangle *rectangle, cw_error *error) {
+    const cw_radial *self = region->owner;
+    const cw_excitations *all = &self->excitations;
+    cw_plane_query query = {choice->field, self->fields.time,
+                            .half = {rectangle->half[0], rectangle->half[1]}};
+    memcpy(query.center, rectangle->center, sizeof query.center);
+    memcpy(query.u, rectangle->u, sizeof query.u);
+    memcpy(query.v, rectangle->v, sizeof query.v);
+    for (size_t i = 0; i < all->count; i++) {
+        query.accuracy = accuracy_of(all, i, choice);
+        if (weight_in(region, all->list[i], choice->part) != 0)
+            CW_TRY(cw_excitation_prepare_plane(all->list[i], &query, error));
+    }
+    return CW_OK;
+}
+
 static cw_status add_closed_forms(const cw_region *region, const cw_field_choice *choice, size_t count,
                                   const double *points, double *values, cw_error *error) {
     const cw_radial *self = region->owner;
     const cw_excitations *all = &self->excitations;
     for (size_t i = 0; i < all->count; i++) {
         const cw_excitation *excitation = all->list[i];
-        const double weight = weight_in(region, excitation, choice->part),
-                     peak = excitation->peak * (double)all->count;
+        const double weight = weight_in(region, excitation, choice->part);
         const cw_field_query query = {.field = choice->field,
                                       .time = self->fields.time,
-                                      .accuracy = peak > 0 ? fmin(choice->max_error / peak, 1e-3) : 0,
+                                      .accuracy = accuracy_of(all, i, choice),
                                       .count = count,
                                       .points = points};
         if (weight != 0) CW_TRY(excitation->add_field(excitation, &query, weight, values, error));
@@ -72,6 +93,7 @@ static void set_region(cw_radial *self, const cw_multipole_sum *sum, double inne
                           .sum_count = 1,
                           .sums = sum,
                           .add_direct = add_closed_forms,
+                          .prepare_direct = prepare_closed_forms,
                           .without_direct = ~0U,
                           .medium = inner < self->setting.body->radius ? medium : NULL,
                           .owner = self};

@@ -33,7 +33,8 @@ typedef struct {
     size_t problem_count;
 } bucket;
 
-struct cw_drives {
+typedef struct {
+    cw_drives methods;
     const cw_setting *setting;
     const cw_excitations *excitations;
     const cw_timeline *timeline;
@@ -41,14 +42,14 @@ struct cw_drives {
     int lmax;
     bucket *buckets;
     double threshold;
-};
+} collector;
 
 static size_t orders(int degree) {
     return 2 * (size_t)degree + 1;
 }
 
 /* From a harmonic's coefficient in the family's own field (E for TM, H for TE) to a fraction of the peak. */
-static double field_scale(const cw_drives *drives, int degree, cw_family family) {
+static double field_scale(const collector *drives, int degree, cw_family family) {
     const cw_body *body = drives->setting->body;
     double impedance = family == CW_TM ? 1 : sqrt(body->background_mu / body->background_eps);
     return impedance * sqrt((2 * degree + 1) / (4 * CW_PI)) / drives->excitations->peak;
@@ -59,7 +60,7 @@ static double background_of(const cw_body *body, cw_family family) {
 }
 
 /* Channel 0 is U and channel 1 the flux. */
-static double jump_scale(const cw_drives *drives, int degree, cw_family family, size_t interface,
+static double jump_scale(const collector *drives, int degree, cw_family family, size_t interface,
                          size_t channel) {
     const cw_body *body = drives->setting->body;
     double r = drives->excitations->interfaces[interface], root_beta = sqrt(degree * (degree + 1.0));
@@ -88,7 +89,8 @@ static cw_status add_problem(bucket *degree, const cw_problem *problem, cw_error
     return CW_OK;
 }
 
-cw_status cw_drives_add_surface(cw_drives *drives, const cw_surface_drive *drive, cw_error *error) {
+static cw_status add_surface(cw_drives *self, const cw_surface_drive *drive, cw_error *error) {
+    const collector *drives = (const collector *)self;
     if (drive->degree < 1 || drive->degree > drives->lmax || drive->count == 0) return CW_OK;
     bucket *degree = &drives->buckets[drive->degree];
     size_t samples = drives->timeline->sample_count;
@@ -175,7 +177,7 @@ static cw_status fill_stack(stack *group, const surface_node *surfaces, size_t w
     return CW_OK;
 }
 
-static cw_status keep_surface(const cw_drives *drives, const stack *group, const double *direction,
+static cw_status keep_surface(const collector *drives, const stack *group, const double *direction,
                               const double *scaled, cw_error *error) {
     bucket *degree = &drives->buckets[group->degree];
     size_t samples = drives->timeline->sample_count;
@@ -201,7 +203,7 @@ static cw_status keep_surface(const cw_drives *drives, const stack *group, const
     return add_problem(degree, &problem, error);
 }
 
-static cw_status reduce_surfaces(const cw_drives *drives, int degree, cw_family family, cw_error *error) {
+static cw_status reduce_surfaces(const collector *drives, int degree, cw_family family, cw_error *error) {
     CW_SCRATCH(scratch);
     const surface_node *surfaces = drives->buckets[degree].surfaces;
     size_t width = 2 * drives->timeline->sample_count;
@@ -223,7 +225,7 @@ static cw_status reduce_surfaces(const cw_drives *drives, int degree, cw_family 
 
 static cw_status reduce_degree(void *context, size_t index, int thread, cw_error *error) {
     (void)thread;
-    const cw_drives *drives = context;
+    const collector *drives = context;
     int degree = drives->lmax - (int)index;
     CW_TRY(reduce_surfaces(drives, degree, CW_TM, error));
     if (!drives->setting->body->self_dual) CW_TRY(reduce_surfaces(drives, degree, CW_TE, error));
@@ -232,7 +234,7 @@ static cw_status reduce_degree(void *context, size_t index, int thread, cw_error
 }
 
 typedef struct {
-    const cw_drives *drives;
+    const collector *drives;
     const cw_volume_drive *drive;
     const cw_volume *volume;
     const double *peaks; /* of each term's history */
@@ -301,7 +303,8 @@ static cw_status reduce_volume(void *context, size_t index, int thread, cw_error
     return CW_OK;
 }
 
-cw_status cw_drives_add_volume(cw_drives *drives, const cw_volume_drive *drive, cw_error *error) {
+static cw_status add_volume(cw_drives *self, const cw_volume_drive *drive, cw_error *error) {
+    const collector *drives = (const collector *)self;
     if (drive->term_count == 0 || drive->piece_count == 0) return CW_OK;
     size_t samples = drives->timeline->sample_count;
     cw_volume *volume;
@@ -322,11 +325,12 @@ cw_status cw_drives_add_volume(cw_drives *drives, const cw_volume_drive *drive, 
                        &(volume_job){drives, drive, volume, peaks}, error);
 }
 
-static cw_status collect(cw_drives *drives, cw_problem_set *set, cw_error *error) {
+static cw_status collect(collector *drives, cw_problem_set *set, cw_error *error) {
     for (size_t i = 0; i < drives->excitations->count; i++) {
         const cw_excitation *one = drives->excitations->list[i];
         int lmax = one->lmax < drives->lmax ? one->lmax : drives->lmax;
-        if (one->peak > 0) CW_TRY(one->drive(one, drives->timeline, lmax, drives, error));
+        if (one->peak > 0 && !drives->setting->empty)
+            CW_TRY(one->drive(one, drives->timeline, lmax, &drives->methods, error));
     }
     CW_TRY(cw_parallel(drives->setting->threads, (size_t)drives->lmax, reduce_degree, drives, error));
     for (int degree = 0; degree <= drives->lmax; degree++)
@@ -353,8 +357,13 @@ cw_status cw_problem_set_new(const cw_excitations *excitations, const cw_setting
                        "the waves' histories need more than the limit of %g GB. " CW_UNITS_HINT,
                        1e-9 * CW_MAX_BYTES);
     /* What is dropped adds up over the degrees, and more of them are near the threshold when lmax is high. */
-    cw_drives drives = {setting, excitations, &set->timeline,
-                        pool,    lmax,        .threshold = setting->tolerance / fmax(20, 0.5 * lmax)};
+    collector drives = {{add_surface, add_volume},
+                        setting,
+                        excitations,
+                        &set->timeline,
+                        pool,
+                        lmax,
+                        .threshold = setting->tolerance / fmax(20, 0.5 * lmax)};
     CW_ALLOCATE(pool, drives.buckets, lmax + 1, error);
     cw_status status = collect(&drives, set, error);
     for (int degree = 0; degree <= lmax; degree++) {

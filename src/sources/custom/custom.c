@@ -6,7 +6,7 @@
 #include <cblas.h>
 #include <math.h>
 
-enum { CLOUD = 4096, POINTS_AT_ONCE = 256 };
+enum { POINTS_AT_ONCE = 256 };
 
 static const double LEAST_RESIDUAL = 3e-9; /* that differences can tell from rounding */
 static const double NOISE_GAIN = 1e4;      /* of those differences */
@@ -49,14 +49,6 @@ static cw_status add_field(const cw_excitation *self, const cw_field_query *quer
 
 double cw_custom_wavenumber(const cw_custom *custom, double radius) {
     return fmax(custom->index * custom->scan.spectrum.omega_max, 1 / radius);
-}
-
-static cw_status scan_ball(cw_custom *custom, cw_error *error) {
-    CW_SCRATCH(scratch);
-    double *points, radius = custom->setting->radius;
-    CW_ALLOCATE(&scratch, points, 3 * CLOUD, error);
-    for (size_t i = 0; i < CLOUD; i++) cw_spread_in_ball(i, (double[3]){0}, radius, points + 3 * i);
-    return cw_scan_run(&custom->scan, CLOUD, points, error);
 }
 
 static void check_given_band(const cw_custom *custom) {
@@ -114,9 +106,12 @@ cw_status cw_custom_new(const cw_wave *wave, bool incident, const cw_setting *se
         .scan = {setting, {wave->E, 3}, "E", "the custom wave", .guess = wave->omega_max},
     };
     cw_excitation *self = *excitation = &custom->excitation;
-    if (wave->H.call) custom->scan.sampler = (cw_sampler){{sample_both, custom}, 6};
+    if (wave->H.call)
+        custom->scan.sampler = (cw_sampler){{sample_both, custom}, 6};
+    else
+        self->local_fields = CW_MAGNETIC_FIELDS;
     CW_TRY(cw_magnetic_cache_new(pool, &custom->magnetic, error));
-    CW_TRY(scan_ball(custom, error));
+    CW_TRY(cw_scan_ball(&custom->scan, error));
     if (custom->scan.peak == 0) {
         cw_warn(setting->observer, "the custom wave is zero all through the ball and the run");
         return CW_OK;
@@ -126,6 +121,7 @@ cw_status cw_custom_new(const cw_wave *wave, bool incident, const cw_setting *se
     self->peak = custom->scan.peak;
     if (self->scattered_inner > 0) CW_TRY(cw_custom_project(custom, pool, error));
     self->spectrum = custom->scan.spectrum;
+    if (setting->closed_form_only) return CW_OK;
     check_given_band(custom);
     cw_scan_warn_if_nonsmooth(&custom->scan);
     return check_formula(custom, error);

@@ -221,7 +221,7 @@ static cw_status drive_family(const drive_job *job, int degree, cw_family family
                     job->histories[family], (int)job->samples, 0, histories + channel * job->samples,
                     CHANNELS * (int)job->samples);
     cw_surface_drive drive = {degree, family, r, false, (size_t)parts.rank, parts.basis, histories};
-    return cw_drives_add_surface(job->drives, &drive, error);
+    return job->drives->add_surface(job->drives, &drive, error);
 }
 
 static cw_status drive_degree(void *context, size_t index, int thread, cw_error *error) {

@@ -185,5 +185,10 @@ cw_status cw_dipole_new(const cw_wave *wave, bool incident, const cw_setting *se
                                   dipole->radiator.eps == body->background_eps &&
                                   dipole->radiator.mu == body->background_mu;
     find_times(dipole);
+    /* A table of the signal reaches from its beginning to what the nearest point of the ball hears last. */
+    const bool covered = dipole->offset <= setting->radius && isfinite(dipole->radiator.waveform.begin);
+    if (wave->signal.kind == CW_SIGNAL_FUNCTION && !covered && !home->dispersive)
+        dipole->excitation.local_fields = CW_ALL_FIELDS;
+    if (setting->closed_form_only) dipole->excitation.scattered_inner = 0;
     return dipole->radiator.waveform.peak > 0 ? size_up(dipole, error) : CW_OK;
 }

@@ -133,12 +133,12 @@ static cw_status add_degree(const projection *p, int degree, const double *histo
                               .count = 2,
                               .patterns = p->patterns,
                               .histories = histories};
-    CW_TRY(cw_drives_add_surface(drives, &drive, error));
+    CW_TRY(drives->add_surface(drives, &drive, error));
     drive.family = magnetic ? CW_TM : CW_TE;
     drive.count = 1;
     drive.patterns += SWIRLING * orders;
     drive.histories += (size_t)2 * SWIRLING * p->samples;
-    return cw_drives_add_surface(drives, &drive, error);
+    return drives->add_surface(drives, &drive, error);
 }
 
 static cw_status drive_edge(projection *p, const cw_timeline *timeline, int lmax, cw_drives *drives,

@@ -9,6 +9,7 @@
 #include "sources/dipole/radiator.h"
 
 #include "numerics/vector.h"
+#include "signals/hilbert.h"
 
 #include <cblas.h>
 
@@ -158,13 +159,14 @@ cw_status cw_radiator_new(const cw_wave *dipole, const cw_layer *layer, const cw
                                    .tolerance = setting->tolerance,
                                    .derivatives = 2,
                                    .emphasis = 2,
-                                   .observer = setting->observer};
+                                   .observer = cw_signal_observer(setting)};
     if (layer->dispersive) {
         request.duration *= 1 + TAPER;
         request.tolerance /= 100; /* the Bromwich sum magnifies what the signal's ends and band leave out */
     }
-    CW_TRY(cw_waveform_new(&dipole->signal, &request, pool, &radiator->waveform, error));
-    radiator->wavenumber = index * radiator->waveform.spectrum.omega_max;
+    cw_spectrum spectrum;
+    CW_TRY(cw_waveform_pair(&dipole->signal, NULL, 1, &request, pool, &radiator->waveform, &spectrum, error));
+    radiator->wavenumber = index * spectrum.omega_max;
     if (!layer->dispersive || radiator->waveform.peak == 0) return CW_OK;
     return plan_lines(radiator, medium, setting->duration, setting->tolerance, pool, error);
 }

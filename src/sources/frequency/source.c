@@ -2,6 +2,8 @@
 #include "sources/frequency/source.h"
 
 #include "numerics/vector.h"
+#include "sources/frequency/kinds.h"
+#include "sources/planes/planes.h"
 
 /* ---- Plane waves ---- */
 
@@ -44,21 +46,7 @@ static cw_status plane_multipoles(const cw_source *self, const cw_tone *tone, co
 }
 
 static cw_status planes_new(const cw_wave *wave, cw_source *source, cw_error *error) {
-    if (wave->plane_count == 0 || !wave->planes)
-        return CW_FAIL(error, CW_INVALID, "a sum of plane waves needs at least one");
-    for (const cw_plane_wave *plane = wave->planes; plane < wave->planes + wave->plane_count; plane++) {
-        const double length = length_of(plane->direction);
-        const double size = length_of(plane->amplitude) + length_of(plane->quadrature);
-        if (!(length > 0 && isfinite(length) && size < 1e150 && isfinite(plane->delay)))
-            return CW_FAIL(
-                error, CW_INVALID,
-                "a plane wave needs a direction that is not 0, a finite delay and an amplitude below 1e150");
-        const double along = fabs(cw_dot(plane->direction, plane->amplitude)) +
-                             fabs(cw_dot(plane->direction, plane->quadrature));
-        if (along / length > 2e-9 * size + 1e-300)
-            return CW_FAIL(error, CW_INVALID,
-                           "a plane wave's amplitude must be perpendicular to its direction");
-    }
+    CW_TRY(cw_planes_check(wave, error));
     *source = (cw_source){wave, .fields = plane_fields, .multipoles = plane_multipoles,
                           .plane_count = wave->plane_count, .planes = list_planes};
     return CW_OK;
@@ -71,7 +59,7 @@ static cw_dipole_phasor dipole_at(const cw_source *self, const cw_tone *tone) {
     for (int c = 0; c < 3; c++) {
         dipole.position[c] = self->position[c];
         (self->wave->magnetic ? dipole.magnetic : dipole.electric)[c] =
-            tone->signal[0] * self->wave->moment[c];
+            tone->signal[0] * cw_wave_factor(self->wave) * self->wave->moment[c];
     }
     return dipole;
 }
@@ -101,7 +89,9 @@ static cw_status dipole_new(const cw_wave *wave, cw_source *source, cw_error *er
 
 cw_status cw_source_new(const cw_wave *wave, const cw_source_request *request, cw_pool *pool,
                         const cw_source **source, cw_error *error) {
-    (void)request;
+    if (wave->kind == CW_WAVE_LENS || wave->kind == CW_WAVE_CONES || wave->kind == CW_WAVE_EVANESCENT ||
+        wave->kind == CW_WAVE_FROM_PLANE)
+        return cw_profile_source_new(wave, request, pool, source, error);
     cw_source *made;
     CW_ALLOCATE(pool, made, 1, error);
     *source = made;

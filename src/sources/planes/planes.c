@@ -5,7 +5,7 @@
 #include "signals/hilbert.h"
 #include "signals/histories.h"
 #include "signals/sampling.h"
-#include "signals/survey.h"
+#include "sources/tuning.h"
 
 enum { GATE_PROBES = 3, SIZE_PROBES = 48 };
 
@@ -16,27 +16,31 @@ static double length_of(const double vector[3]) {
     return hypot(hypot(vector[0], vector[1]), vector[2]);
 }
 
-static cw_status check_plane(cw_plane_wave *plane, cw_error *error) {
-    const double length = length_of(plane->direction);
-    const double size = length_of(plane->amplitude) + length_of(plane->quadrature);
-    if (!(length > 0 && isfinite(length) && size < 1e150 && isfinite(plane->delay)))
-        return CW_FAIL(
-            error, CW_INVALID,
-            "a plane wave needs a direction that is not 0, a finite delay and an amplitude below 1e150");
-    for (int i = 0; i < 3; i++) plane->direction[i] /= length;
-    for (int signal = 0; signal < 2; signal++)
-        if (fabs(cw_dot(plane->direction, cw_plane_amplitude(plane, signal))) > 1e-9 * size + 1e-300)
-            return CW_FAIL(error, CW_INVALID,
-                           "a plane wave's amplitude must be perpendicular to its direction");
-    return CW_OK;
-}
-
-static cw_status copy_planes(const cw_wave *wave, cw_pool *pool, cw_bundle *bundle, cw_error *error) {
+cw_status cw_planes_check(const cw_wave *wave, cw_error *error) {
     if (wave->plane_count == 0 || !wave->planes)
         return CW_FAIL(error, CW_INVALID, "a sum of plane waves needs at least one");
     if (wave->plane_count > CW_MAX_PLANES)
         return CW_FAIL(error, CW_LIMIT, "%zu plane waves are more than the limit of %d", wave->plane_count,
                        CW_MAX_PLANES);
+    for (const cw_plane_wave *plane = wave->planes; plane < wave->planes + wave->plane_count; plane++) {
+        const double length = length_of(plane->direction);
+        const double size = length_of(plane->amplitude) + length_of(plane->quadrature);
+        if (!(length > 0 && isfinite(length) && size < 1e150 && isfinite(plane->delay)))
+            return CW_FAIL(
+                error, CW_INVALID,
+                "a plane wave needs a direction that is not 0, a finite delay and an amplitude below 1e150");
+        const double unit[3] = {plane->direction[0] / length, plane->direction[1] / length,
+                                plane->direction[2] / length};
+        if (fmax(fabs(cw_dot(unit, plane->amplitude)), fabs(cw_dot(unit, plane->quadrature))) >
+            1e-9 * size + 1e-300)
+            return CW_FAIL(error, CW_INVALID,
+                           "a plane wave's amplitude must be perpendicular to its direction");
+    }
+    return CW_OK;
+}
+
+static cw_status copy_planes(const cw_wave *wave, cw_pool *pool, cw_bundle *bundle, cw_error *error) {
+    CW_TRY(cw_planes_check(wave, error));
     cw_plane_wave *planes;
     CW_ALLOCATE(pool, planes, wave->plane_count, error);
     bundle->planes = planes;
@@ -45,7 +49,7 @@ static cw_status copy_planes(const cw_wave *wave, cw_pool *pool, cw_bundle *bund
     bundle->signal_count = 1;
     for (size_t i = 0; i < bundle->count; i++) {
         planes[i] = wave->planes[i];
-        CW_TRY(check_plane(&planes[i], error));
+        for (int c = 0; c < 3; c++) planes[i].direction[c] /= length_of(wave->planes[i].direction);
         bundle->least_delay = fmin(bundle->least_delay, planes[i].delay);
         bundle->most_delay = fmax(bundle->most_delay, planes[i].delay);
         if (length_of(planes[i].quadrature) > 0) bundle->signal_count = 2;
@@ -56,24 +60,17 @@ static cw_status copy_planes(const cw_wave *wave, cw_pool *pool, cw_bundle *bund
 static cw_status prepare_signals(const cw_wave *wave, cw_pool *pool, cw_bundle *bundle, cw_error *error) {
     const cw_setting *setting = bundle->setting;
     const double reach = bundle->index * setting->radius;
-    const cw_observer deaf = {0}; /* the quadrature signal would only repeat the warnings */
     bundle->gated = wave->gate.call || wave->gate.value != 0;
     cw_waveform_request request = {.least_lag = bundle->least_delay - reach,
                                    .most_lag = bundle->most_delay + reach,
                                    .duration = setting->duration,
                                    .tolerance = setting->tolerance,
-                                   .gated = bundle->gated};
-    for (int i = 0; i < bundle->signal_count; i++) {
-        cw_waveform *signal = &bundle->signals[i];
-        request.observer = i == 0 ? setting->observer : &deaf;
-        const cw_signal *given = i == 0 ? &wave->signal : &wave->quadrature_signal;
-        if (i == 1 && given->kind == CW_SIGNAL_FUNCTION && !given->function.call)
-            CW_TRY(cw_waveform_quadrature(&bundle->signals[0], &request, pool, signal, error));
-        else
-            CW_TRY(cw_waveform_new(given, &request, pool, signal, error));
-        cw_spectrum_add(&bundle->ungated, &signal->spectrum, 1.0 / bundle->signal_count);
-        bundle->gated = bundle->gated || signal->abrupt;
-    }
+                                   .gated = bundle->gated,
+                                   .observer = cw_signal_observer(setting)};
+    CW_TRY(cw_waveform_pair(&wave->signal, &wave->quadrature_signal, bundle->signal_count, &request, pool,
+                            bundle->signals, &bundle->ungated, error));
+    bundle->gated =
+        bundle->gated || bundle->signals[0].abrupt || bundle->signals[bundle->signal_count - 1].abrupt;
     const double size = bundle->ungated.omega_max * bundle->index * setting->interface_radius;
     if (size > CW_MAX_DEGREE)
         return CW_FAIL(
@@ -169,7 +166,8 @@ static cw_status prepare_gate(const cw_wave *wave, cw_pool *pool, cw_bundle *bun
     cw_excitation *excitation = &bundle->excitation;
     double peak;
     CW_TRY(cw_histories_spectrum(&histories, setting->tolerance, &excitation->spectrum, &peak, error));
-    if (excitation->spectrum.nonsmooth && !bundle->signals[0].abrupt) warn_of_rough_gate(bundle);
+    if (excitation->spectrum.nonsmooth && !bundle->signals[0].abrupt && !setting->closed_form_only)
+        warn_of_rough_gate(bundle);
     excitation->peak = fmin(peak, excitation->peak * bundle->gate.peak);
     excitation->begin = fmax(excitation->begin, 0);
     excitation->idle = setting->duration - excitation->end;
@@ -202,7 +200,12 @@ cw_status cw_planes_new(const cw_wave *wave, bool incident, const cw_setting *se
         .peak = fmax(first->peak, last->peak),
         .lmax = cw_spectrum_degree(&bundle->ungated, reach, 1e-3 * setting->tolerance / bundle->weight),
         .spectrum = bundle->ungated};
-    if (bundle->gated) CW_TRY(prepare_gate(wave, pool, bundle, error));
+    if (bundle->gated)
+        CW_TRY(prepare_gate(wave, pool, bundle, error));
+    else
+        made->planes = (cw_plane_sum){bundle->count, cw_bundle_series, cw_bundle_list};
+    if (first->signal.kind == CW_SIGNAL_FUNCTION || last->signal.kind == CW_SIGNAL_FUNCTION)
+        made->local_fields = CW_ALL_FIELDS;
     made->peak *= size;
     *excitation = made;
     return CW_OK;

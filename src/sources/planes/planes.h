@@ -1,11 +1,9 @@
-/* A sum of plane waves that share a signal, as planes.c prepares it. */
+/* A bundle is a sum of plane waves that share a signal, as an excitation. */
 #ifndef CW_SOURCES_PLANES_PLANES_H
 #define CW_SOURCES_PLANES_PLANES_H
 
 #include "signals/signal.h"
 #include "sources/excitation.h"
-
-enum { CW_MAX_PLANES = 500000 };
 
 typedef struct {
     cw_excitation excitation; /* first, so that its methods can find the rest */
@@ -34,10 +32,16 @@ static inline double cw_bundle_gate(const cw_bundle *bundle, double time) {
     return time < 0 ? 0 : cw_table_at(&bundle->gate, time);
 }
 
-/* The two methods of cw_excitation. */
+/* The methods of cw_excitation. */
+cw_status cw_bundle_series(const cw_excitation *self, double radius, double accuracy, cw_pool *pool,
+                           cw_series *series, cw_error *error);
+void cw_bundle_list(const cw_excitation *self, const cw_series *series, size_t line, cw_plane_phasor *planes);
 cw_status cw_bundle_drive(const cw_excitation *self, const cw_timeline *timeline, int lmax, cw_drives *drives,
                           cw_error *error);
 cw_status cw_bundle_add_field(const cw_excitation *self, const cw_field_query *query, double weight,
                               double *values, cw_error *error);
+
+/* Refuses a list of plane waves that is empty, too long, or not transverse. */
+cw_status cw_planes_check(const cw_wave *wave, cw_error *error);
 
 #endif

@@ -253,7 +253,7 @@ static cw_status drive_degree(void *context, size_t index, int thread, cw_error 
                                         .count = (size_t)p->term_count,
                                         .patterns = degree_patterns(p, (int)family, (int)index + 1),
                                         .histories = histories};
-        CW_TRY(cw_drives_add_surface(p->drives, &drive, error));
+        CW_TRY(p->drives->add_surface(p->drives, &drive, error));
     }
     return CW_OK;
 }

@@ -145,3 +145,31 @@ cw_status cw_bundle_add_field(const cw_excitation *self, const cw_field_query *q
     }
     return CW_OK;
 }
+
+cw_status cw_bundle_series(const cw_excitation *self, double radius, double accuracy, cw_pool *pool,
+                           cw_series *series, cw_error *error) {
+    const cw_bundle *bundle = (const cw_bundle *)self;
+    cw_series_request request =
+        cw_series_of_waveforms((size_t)bundle->signal_count, bundle->signals, &bundle->ungated);
+    request.least_lag = bundle->least_delay - bundle->index * radius;
+    request.most_lag = bundle->most_delay + bundle->index * radius;
+    request.duration = bundle->setting->duration;
+    request.accuracy = accuracy / bundle->weight;
+    return cw_series_new(&request, pool, series, error);
+}
+
+void cw_bundle_list(const cw_excitation *self, const cw_series *series, size_t line,
+                    cw_plane_phasor *planes) {
+    const cw_bundle *bundle = (const cw_bundle *)self;
+    const double complex *signals = series->amplitudes + line * series->signal_count;
+    const double complex quadrature = series->signal_count > 1 ? signals[1] : 0;
+    for (size_t i = 0; i < bundle->count; i++) {
+        const cw_plane_wave *plane = &bundle->planes[i];
+        const double complex phase = cexp(I * cw_series_omega(series, line) * plane->delay);
+        for (int c = 0; c < 3; c++) {
+            planes[i].direction[c] = plane->direction[c];
+            planes[i].amplitude[c] =
+                phase * (signals[0] * plane->amplitude[c] + quadrature * plane->quadrature[c]);
+        }
+    }
+}

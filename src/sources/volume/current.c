@@ -1,7 +1,7 @@
 /* A current in the ball, as an excitation. With dD/dt = curl H - J, it is the polarization Q = integral of
  * J dt, which is separated into a few products of a field and a history. */
 #include "numerics/vector.h"
-#include "signals/signal.h"
+#include "signals/hilbert.h"
 #include "sources/scan.h"
 #include "sources/volume/volume.h"
 
@@ -25,12 +25,12 @@ static cw_status drive(const cw_excitation *self, const cw_timeline *timeline, i
     cw_separation_resample(&c->terms, timeline, histories);
     cw_timeline_integrate(timeline, c->terms.rank, histories);
     volume.histories = histories;
-    return cw_drives_add_volume(drives, &volume, error);
+    return drives->add_volume(drives, &volume, error);
 }
 
-static cw_status separate_function(cw_region *region, cw_pool *pool, cw_pool *scratch, current *c,
+static cw_status separate_function(cw_support *region, cw_pool *pool, cw_pool *scratch, current *c,
                                    cw_error *error) {
-    cw_scan scan = {region->setting, cw_region_sampler(region), .name = "J", .noun = "the current"};
+    cw_scan scan = {region->setting, cw_support_sampler(region), .name = "J", .noun = "the current"};
     CW_TRY(cw_scan_run(&scan, region->point_count, region->points, error));
     if (scan.peak == 0) return CW_OK;
     CW_TRY(cw_scan_separate(&scan, region->point_count, region->points, region->setting->tolerance / 1000,
@@ -42,11 +42,11 @@ static cw_status separate_function(cw_region *region, cw_pool *pool, cw_pool *sc
 }
 
 /* One term: the function of place, times the signal. */
-static cw_status separate_product(cw_region *region, const cw_signal *signal, cw_pool *pool, cw_pool *scratch,
-                                  current *c, cw_error *error) {
+static cw_status separate_product(cw_support *region, const cw_signal *signal, cw_pool *pool,
+                                  cw_pool *scratch, current *c, cw_error *error) {
     static const double ANY_TIME = 0;
     const cw_setting *setting = region->setting;
-    cw_sampler sampler = cw_region_sampler(region);
+    cw_sampler sampler = cw_support_sampler(region);
     cw_separation *terms = &c->terms;
     cw_waveform waveform;
     double *snapshot;
@@ -54,7 +54,7 @@ static cw_status separate_product(cw_region *region, const cw_signal *signal, cw
                                    .tolerance = setting->tolerance,
                                    .emphasis = 1,
                                    .observer = setting->observer};
-    CW_TRY(cw_waveform_new(signal, &request, pool, &waveform, error));
+    CW_TRY(cw_waveform_pair(signal, NULL, 1, &request, pool, &waveform, &c->excitation.spectrum, error));
     cw_scan scan = {setting, .begin = waveform.abrupt ? 0 : fmin(waveform.begin, 0),
                     .spectrum = waveform.spectrum};
     if (waveform.abrupt) cw_spectrum_cut(&scan.spectrum, 1 / setting->radius);
@@ -71,7 +71,7 @@ static cw_status separate_product(cw_region *region, const cw_signal *signal, cw
 }
 
 /* The largest |Q| during the run, where the snapshots are largest. */
-static cw_status measure_polarization(const current *c, const cw_region *region, double *peak,
+static cw_status measure_polarization(const current *c, const cw_support *region, double *peak,
                                       cw_error *error) {
     CW_SCRATCH(scratch);
     const cw_separation *terms = &c->terms;
@@ -95,13 +95,13 @@ static double efficiency(const cw_body *body, const cw_spectrum *frequencies, co
     return fmin(1, fmax(1e-2, fmax(induced, 0.05 * outline->divergence)));
 }
 
-static cw_status expand(current *c, cw_region *region, cw_pool *pool, cw_error *error) {
+static cw_status expand(current *c, cw_support *region, cw_pool *pool, cw_error *error) {
     const cw_setting *setting = region->setting;
     cw_excitation *self = &c->excitation;
     cw_snapshots snapshots = {c->terms.rank, c->terms.times, c->terms.snapshots};
     cw_outline outline;
     double polarization;
-    CW_TRY(cw_region_outline(region, &snapshots, &outline, error));
+    CW_TRY(cw_support_outline(region, &snapshots, &outline, error));
     if (outline.peak == 0) return CW_OK;
     CW_TRY(measure_polarization(c, region, &polarization, error));
     if (polarization == 0) return CW_OK;
@@ -128,13 +128,13 @@ cw_status cw_current_new(const cw_wave *wave, bool incident, const cw_setting *s
                        "the current's 'position' (r = %g) is outside the ball; raise 'radius'",
                        cw_norm(wave->position));
     CW_SCRATCH(scratch);
-    cw_region region;
+    cw_support region;
     current *c;
     CW_ALLOCATE(pool, c, 1, error);
     c->excitation = (cw_excitation){.drive = drive, .scattered_outer = INFINITY};
     *excitation = &c->excitation;
-    CW_TRY(cw_region_new(setting, "J", wave->J, wave->position, wave->extent, &scratch, &region, error));
-    if (wave->signal.kind == CW_SIGNAL_FUNCTION && !wave->signal.function.call)
+    CW_TRY(cw_support_new(setting, "J", wave->J, wave->position, wave->extent, &scratch, &region, error));
+    if (cw_signal_is_absent(&wave->signal))
         CW_TRY(separate_function(&region, pool, &scratch, c, error));
     else
         CW_TRY(separate_product(&region, &wave->signal, pool, &scratch, c, error));

@@ -20,7 +20,7 @@ static cw_status drive(const cw_excitation *self, const cw_timeline *timeline, i
                        cw_error *error) {
     (void)timeline;
     (void)lmax;
-    return cw_drives_add_volume(drives, &((const initial *)self)->drive, error);
+    return drives->add_volume(drives, &((const initial *)self)->drive, error);
 }
 
 static double instant(const cw_layer *layer, cw_coefficient coefficient, double r) {
@@ -51,7 +51,7 @@ static cw_status sample_polarization(void *user, size_t count, const double *poi
     return CW_OK;
 }
 
-static cw_status check_layers(const polarizer *p, const cw_region *region, cw_error *error) {
+static cw_status check_layers(const polarizer *p, const cw_support *region, cw_error *error) {
     for (size_t i = 0; i < p->body->layer_count; i++) {
         const cw_layer *layer = &p->body->layers[i];
         if (!(layer->dispersive || layer->conductor) || p->peaks[i] <= region->setting->tolerance * p->peak)
@@ -84,7 +84,7 @@ static double least_index(const polarizer *p, double tolerance) {
 }
 
 /* A field that is smooth across an interface does not meet the conditions there, and sheds kinks. */
-static void warn_of_kinks(const polarizer *p, const cw_region *region, const cw_spectrum *spectrum) {
+static void warn_of_kinks(const polarizer *p, const cw_support *region, const cw_spectrum *spectrum) {
     size_t held = 0;
     for (size_t i = 0; i < p->body->layer_count; i++)
         held += p->peaks[i] > region->setting->tolerance * p->peak;
@@ -101,21 +101,21 @@ cw_status cw_initial_new(const cw_vector_function *field, bool magnetic, const c
     polarizer p = {body, {*field, 3}, .magnetic = magnetic};
     const double zero[3] = {0};
     double *values;
-    cw_region region;
+    cw_support region;
     cw_outline outline;
     initial *made;
     CW_ALLOCATE(pool, made, 1, error);
     cw_excitation *self = *excitation = &made->excitation;
     *self = (cw_excitation){.drive = drive, .scattered_outer = INFINITY, .end = setting->duration};
     CW_ALLOCATE(&scratch, p.peaks, body->layer_count, error);
-    CW_TRY(cw_region_new(setting, magnetic ? "initial.H" : "initial.E",
-                         (cw_vector_function){sample_polarization, &p}, zero, 0, &scratch, &region, error));
+    CW_TRY(cw_support_new(setting, magnetic ? "initial.H" : "initial.E",
+                          (cw_vector_function){sample_polarization, &p}, zero, 0, &scratch, &region, error));
     CW_ALLOCATE(&scratch, values, 3 * region.point_count, error);
     CW_TRY(cw_sample(&region.field, region.point_count, region.points, 0, values, error));
     if (p.peak == 0) return CW_OK;
     CW_TRY(check_layers(&p, &region, error));
     cw_snapshots snapshot = {1, zero, values};
-    CW_TRY(cw_region_outline(&region, &snapshot, &outline, error));
+    CW_TRY(cw_support_outline(&region, &snapshot, &outline, error));
     self->spectrum = outline.spectrum;
     CW_TRY(cw_volume_expand(&region, &snapshot, &outline, setting->tolerance / 100, pool, &made->drive, self,
                             error));

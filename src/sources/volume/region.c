@@ -16,20 +16,20 @@ static double distance(const double a[3], const double b[3]) {
     return cw_norm((double[3]){a[0] - b[0], a[1] - b[1], a[2] - b[2]});
 }
 
-static bool holds(const cw_region *region, const double point[3]) {
+static bool holds(const cw_support *region, const double point[3]) {
     return cw_norm(point) <= region->setting->radius && distance(point, region->limit) <= region->reach;
 }
 
-cw_status cw_region_new(const cw_setting *setting, const char *name, cw_vector_function field,
-                        const double centre[3], double extent, cw_pool *pool, cw_region *region,
-                        cw_error *error) {
+cw_status cw_support_new(const cw_setting *setting, const char *name, cw_vector_function field,
+                         const double centre[3], double extent, cw_pool *pool, cw_support *region,
+                         cw_error *error) {
     double *points;
-    *region = (cw_region){setting,
-                          name,
-                          {field, 3},
-                          .extent = setting->radius,
-                          .reach = extent > 0 ? extent : INFINITY,
-                          .point_count = CLOUD};
+    *region = (cw_support){setting,
+                           name,
+                           {field, 3},
+                           .extent = setting->radius,
+                           .reach = extent > 0 ? extent : INFINITY,
+                           .point_count = CLOUD};
     memcpy(region->limit, centre, sizeof region->limit);
     if (region->reach < setting->radius) {
         memcpy(region->centre, centre, sizeof region->centre);
@@ -43,7 +43,7 @@ cw_status cw_region_new(const cw_setting *setting, const char *name, cw_vector_f
 
 static cw_status sample_within(void *user, size_t count, const double *points, double time, double *values,
                                cw_error *error) {
-    const cw_region *region = user;
+    const cw_support *region = user;
     double inside[POINTS_AT_ONCE][3], found[POINTS_AT_ONCE][3];
     size_t places[POINTS_AT_ONCE];
     memset(values, 0, 3 * count * sizeof *values);
@@ -60,13 +60,13 @@ static cw_status sample_within(void *user, size_t count, const double *points, d
     return CW_OK;
 }
 
-cw_sampler cw_region_sampler(cw_region *region) {
+cw_sampler cw_support_sampler(cw_support *region) {
     return (cw_sampler){{sample_within, region}, 3};
 }
 
 /* A straight line through the region, on which the "time" is the distance from `through`. */
 typedef struct {
-    cw_region *region;
+    cw_support *region;
     double direction[3], time;
 } line;
 
@@ -80,7 +80,7 @@ static cw_status sample_line(void *user, size_t count, const double *through, do
 }
 
 /* The first lines cross at the strongest point, and the others pass through further strong ones. */
-static cw_status measure_wavenumbers(cw_region *region, const cw_snapshots *snapshots, cw_outline *outline,
+static cw_status measure_wavenumbers(cw_support *region, const cw_snapshots *snapshots, cw_outline *outline,
                                      cw_error *error) {
     size_t total = snapshots->count * region->point_count, next = 0;
     for (size_t n = 0; n < LINES; n++) {
@@ -116,7 +116,7 @@ static cw_status measure_wavenumbers(cw_region *region, const cw_snapshots *snap
     return CW_OK;
 }
 
-static cw_status measure_divergence(cw_region *region, cw_outline *outline, cw_error *error) {
+static cw_status measure_divergence(cw_support *region, cw_outline *outline, cw_error *error) {
     double size = fmin(region->extent, 1 / cw_spectrum_mean(&outline->spectrum)), divergence = 0, slope = 0;
     for (size_t n = 0; n < LINES; n++) {
         double points[6][3], values[6][3], sum = 0;
@@ -137,7 +137,7 @@ static cw_status measure_divergence(cw_region *region, cw_outline *outline, cw_e
 }
 
 /* The field's largest value just inside a sphere. */
-static cw_status size_on_sphere(cw_region *region, const cw_snapshots *snapshots, const double centre[3],
+static cw_status size_on_sphere(cw_support *region, const cw_snapshots *snapshots, const double centre[3],
                                 double radius, double *size, cw_error *error) {
     CW_SCRATCH(scratch);
     double *points, *values;
@@ -153,7 +153,7 @@ static cw_status size_on_sphere(cw_region *region, const cw_snapshots *snapshots
     return CW_OK;
 }
 
-static cw_status check_surfaces(cw_region *region, const cw_snapshots *snapshots, double peak,
+static cw_status check_surfaces(cw_support *region, const cw_snapshots *snapshots, double peak,
                                 cw_error *error) {
     const cw_setting *setting = region->setting;
     double size;
@@ -173,8 +173,8 @@ static cw_status check_surfaces(cw_region *region, const cw_snapshots *snapshots
     return CW_OK;
 }
 
-cw_status cw_region_outline(cw_region *region, const cw_snapshots *snapshots, cw_outline *outline,
-                            cw_error *error) {
+cw_status cw_support_outline(cw_support *region, const cw_snapshots *snapshots, cw_outline *outline,
+                             cw_error *error) {
     size_t total = snapshots->count * region->point_count;
     *outline = (cw_outline){.peak = cw_largest(3 * total, snapshots->values), .inner = INFINITY};
     if (outline->peak == 0) {

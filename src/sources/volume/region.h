@@ -14,15 +14,15 @@ typedef struct {
     double limit[3], reach;   /* the caller's; `reach` may be infinite */
     size_t point_count;
     const double *points; /* a cloud that fills it evenly */
-} cw_region;
+} cw_support;
 
 /* `extent` 0 is the whole ball. The region must then stay where it is. */
-cw_status cw_region_new(const cw_setting *setting, const char *name, cw_vector_function field,
-                        const double centre[3], double extent, cw_pool *pool, cw_region *region,
-                        cw_error *error);
+cw_status cw_support_new(const cw_setting *setting, const char *name, cw_vector_function field,
+                         const double centre[3], double extent, cw_pool *pool, cw_support *region,
+                         cw_error *error);
 
 /* The field within the region, and zero outside it. */
-cw_sampler cw_region_sampler(cw_region *region);
+cw_sampler cw_support_sampler(cw_support *region);
 
 /* The field at some times, known on the cloud. */
 typedef struct {
@@ -41,7 +41,7 @@ typedef struct {
 } cw_outline;
 
 /* Warns where the field does not vanish on the region's surface, or everywhere does. */
-cw_status cw_region_outline(cw_region *region, const cw_snapshots *snapshots, cw_outline *outline,
-                            cw_error *error);
+cw_status cw_support_outline(cw_support *region, const cw_snapshots *snapshots, cw_outline *outline,
+                             cw_error *error);
 
 #endif

@@ -21,7 +21,7 @@ static const double NONSMOOTH_PHASE = 120;
 enum { NONSMOOTH_SEARCH_DEGREE = 256 };
 
 typedef struct {
-    cw_region *region;
+    cw_support *region;
     const cw_snapshots *snapshots;
     cw_outline *outline;
     double accuracy;
@@ -45,7 +45,7 @@ static cw_status sphere_new(int lmax, cw_pool *pool, sphere *s, cw_error *error)
 static cw_status expand_sphere(expansion *e, const sphere *s, double radius, double time,
                                double *coefficients, cw_error *error) {
     size_t size = 3 * s->transform.point_count;
-    cw_sampler sampler = cw_region_sampler(e->region);
+    cw_sampler sampler = cw_support_sampler(e->region);
     for (size_t i = 0; i < size; i++) s->points[i] = radius * s->transform.points[i];
     CW_TRY(cw_sample(&sampler, s->transform.point_count, s->points, time, s->values, error));
     e->outline->peak = fmax(e->outline->peak, cw_largest(size, s->values));
@@ -175,7 +175,7 @@ static cw_status attempt(expansion *e, cw_pool *pool, cw_volume_drive *drive, cw
 
 /* Moves the ends outwards, but not past the region's. */
 static void widen(expansion *e, double inwards, double outwards) {
-    const cw_region *region = e->region;
+    const cw_support *region = e->region;
     double offset = cw_norm(region->limit);
     e->inner = fmax(e->inner - inwards, fmax(0, offset - region->reach));
     e->outer = fmin(e->outer + outwards, fmin(region->setting->radius, offset + region->reach));
@@ -218,7 +218,7 @@ static void admit_roughness(const expansion *e, cw_spectrum *spectrum) {
     spectrum->share[CW_SPECTRUM_BINS - 1] += miss;
 }
 
-cw_status cw_volume_expand(cw_region *region, const cw_snapshots *snapshots, cw_outline *outline,
+cw_status cw_volume_expand(cw_support *region, const cw_snapshots *snapshots, cw_outline *outline,
                            double accuracy, cw_pool *pool, cw_volume_drive *drive, cw_excitation *excitation,
                            cw_error *error) {
     expansion e = {region,

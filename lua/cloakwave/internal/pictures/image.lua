@@ -14,7 +14,7 @@ local WHITE = 65535
 local pixels_of = setmetatable({}, { __mode = "k" })
 
 ---Called with the pixels whenever any image's function is. It finds the images that another function uses.
----@type fun(pixels: cw.Pixels)?
+---@type fun(pixels: cw.Pixels, a: number, b: number)?
 image.on_use = nil
 
 ---@param pixels cw.Pixels
@@ -24,7 +24,7 @@ function image.new(pixels)
   local floor, min, unpack = math.floor, math.min, string.unpack
   local function value(a, b)
     if image.on_use then
-      image.on_use(pixels)
+      image.on_use(pixels, a, b)
     end
     if not (a >= -1 and a <= 1 and b >= -1 and b <= 1) then
       return 0.0

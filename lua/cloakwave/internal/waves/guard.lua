@@ -15,13 +15,23 @@ local function require_finite(source, expected, position, value)
   end
 end
 
----@param source fun(t: number): number
----@param t number
+---@param source fun(...: number): number
+---@param ... number
 ---@return number
-function guard.scalar(source, t)
-  local value = source(t)
+function guard.scalar(source, ...)
+  local value = source(...)
   require_finite(source, "a finite number", 1, value)
   return value
+end
+
+---@param source fun(a: number, b: number, t: number): number, number
+---@param ... number a, b, t
+---@return number, number
+function guard.pair(source, ...)
+  local first, second = source(...)
+  require_finite(source, "two finite real numbers", 1, first)
+  require_finite(source, "two finite real numbers", 2, second)
+  return first, second
 end
 
 ---@param source fun(x: number, y: number, z: number, t: number): number, number, number

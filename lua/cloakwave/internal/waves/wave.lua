@@ -1,9 +1,8 @@
 -- The class of all waves and sources: they add, and can be scaled, delayed, shifted and rotated.
 --
--- A constructor returns wave.new(description), with a cw.WaveDescription of the wave as the user stated it; its signals
--- come from the rule of internal/signals/signal.lua. Where the description depends on the simulation, the constructor
--- returns wave.new(function(context) return description end, carrier). Nothing else is needed: this module places all
--- four kinds, and passes on any other key of a description unchanged.
+-- A constructor returns wave.new(name, keys, description), with a cw.WaveDescription of the wave as the user stated it.
+-- Where that depends on the scene, it passes a function(context) that returns it. Nothing else is needed: this module
+-- places every kind, and passes on any other key of a description unchanged.
 local entry = require("cloakwave.core.package").entry
 local errors = require "cloakwave.internal.errors"
 local options = require "cloakwave.internal.options"
@@ -17,7 +16,7 @@ local wave = {}
 local MAX_PARTS = 100000
 
 ---@class cw.WaveDescription the engine's cw_wave
----@field kind "planes"|"dipole"|"custom"|"current"
+---@field kind "planes"|"dipole"|"custom"|"current"|"lens"|"cones"|"from_plane"|"evanescent"|"potential"
 ---@field signal? cw.Signal
 ---@field planes? { direction: number[], amplitude: number[], quadrature: number[]?, delay: number? }[]
 ---@field quadrature_signal? cw.Signal of planes; added by wave.describe, or else derived by the engine
@@ -30,10 +29,17 @@ local MAX_PARTS = 100000
 ---@field omega_max? number
 ---@field J? function of a current, as is `extent`
 ---@field extent? number
+---@field timed? boolean its function takes the time, and it has no signal
+---@field direction? number[] with `u` and `position`, the frame of a wave from a profile
+---@field u? number[]
+---@field a_edges? number[] of a profile: where it jumps
+---@field b_edges? number[]
 
 ---@class cw.WaveContext
----@field radius number
----@field duration number
+---@field radius? number in time, as is `duration`
+---@field duration? number
+---@field omega? number for one frequency
+---@field extinction? number there, the imaginary part of the background's index
 ---@field tolerance number
 ---@field index number the background's refractive index
 ---@field center? number[] the ball's centre in the wave's own coordinates; added by wave.describe
@@ -42,11 +48,11 @@ local MAX_PARTS = 100000
 ---@alias cw.WaveSource cw.WaveDescription|fun(context: cw.WaveContext): cw.WaveDescription
 
 ---@class cw.Wave
----@field package parts { source: cw.WaveSource, carrier: number?, place: cw.Placement }[]
+---@field package parts { source: cw.WaveSource, signal: cw.Signal?, place: cw.Placement, unfit_for_time: string? }[]
 ---@operator add(cw.Wave): cw.Wave
 ---@operator sub(cw.Wave): cw.Wave
----@operator mul(number): cw.Wave
----@operator div(number): cw.Wave
+---@operator mul(number|cw.Complex): cw.Wave
+---@operator div(number|cw.Complex): cw.Wave
 ---@operator unm: cw.Wave
 local Wave = {}
 local meta = { __name = "cw.Wave", __index = Wave }
@@ -59,12 +65,47 @@ end)
 wave.rule = options.any(one_wave, options.list(one_wave, MAX_PARTS))
 wave.rule.expected = one_wave.expected .. ", or a list of waves"
 
+---The keys that all waves have. A signal is needed only in time.
+wave.rules = { signal = signal.rule:optional(), amplitude = options.complex:optional() }
+
+---Whether a function of place also takes the time. Time must enter once: there, or through the signal.
+---@param name string the constructor
+---@param key string of the function
+---@param o table the checked keys
+---@param coordinates integer
+---@return boolean
+function wave.takes_time(name, key, o, coordinates)
+  local shape = debug and debug.getinfo(o[key], "u")
+  if not shape or shape.isvararg then
+    return not o.signal
+  elseif o.signal and shape.nparams > coordinates then
+    errors.raise("%s: with a 'signal', '%s' is a function of place alone; drop its t, or the signal", name, key)
+  end
+  return shape.nparams > coordinates
+end
+
+---@param factor cw.Complex
+---@return table change of a placement
+local function scaling(factor)
+  return factor.im == 0 and { scale = factor.re } or { scale = factor:abs(), lag = factor:arg() }
+end
+
+---@param name string the constructor
+---@param o { signal: cw.Signal?, amplitude: cw.Complex?, timed: boolean? } its checked keys
 ---@param source cw.WaveSource
----@param carrier? number default: that of the description's signal
 ---@return cw.Wave
-function wave.new(source, carrier)
-  carrier = carrier or type(source) == "table" and source.signal and source.signal.omega or nil
-  return seal({ parts = { { source = source, carrier = carrier, place = placement.NONE } } }, meta)
+function wave.new(name, o, source)
+  local part = {
+    source = source,
+    signal = o.signal,
+    place = o.amplitude and placement.compose(placement.NONE, scaling(o.amplitude)) or placement.NONE,
+  }
+  if not o.signal and not o.timed then
+    local lack = (o.J or o.E) and ("'%s' does not take the time, and "):format(o.J and "J" or "E") or ""
+    local format = "%s%s: %s'signal' is missing; give %s. Only cw.solve needs none"
+    part.unfit_for_time = format:format(errors.where(), name, lack, signal.rule.expected)
+  end
+  return seal({ parts = { part } }, meta)
 end
 
 ---@param waves cw.Wave|cw.Wave[]|nil
@@ -87,7 +128,8 @@ end
 local function changed(context, original, change)
   local parts = {}
   for i, part in ipairs(options.value(context, "wave", original, one_wave).parts) do
-    parts[i] = { source = part.source, carrier = part.carrier, place = placement.compose(part.place, change) }
+    local place = placement.compose(part.place, change)
+    parts[i] = { source = part.source, signal = part.signal, place = place, unfit_for_time = part.unfit_for_time }
   end
   return seal({ parts = parts }, meta)
 end
@@ -122,6 +164,19 @@ function Wave:rotate(given)
   return changed("wave:rotate", self, { axes = axes })
 end
 
+---The wave alone, with no simulation.
+---@param field cw.Field
+---@param x number
+---@param y number
+---@param z number
+---@param t number
+---@param background? cw.Medium default vacuum
+---@return number, number, number
+function Wave:sample(field, x, y, z, t, background)
+  local sample = require "cloakwave.internal.waves.sample"
+  return sample(options.value("wave:sample", "wave", self, one_wave), field, x, y, z, t, background)
+end
+
 for name, method in pairs(Wave) do
   Wave[name] = entry(method)
 end
@@ -141,14 +196,15 @@ function meta.__mul(a, b)
   if getmetatable(a) == meta then
     a, b = b, a
   end
-  return changed("factor * wave", b, { scale = options.value("factor * wave", "factor", a, options.number) + 0.0 })
+  return changed("factor * wave", b, scaling(options.value("factor * wave", "factor", a, options.complex)))
 end
 
 ---@param a any
 ---@param b any
 ---@return cw.Wave
 function meta.__div(a, b)
-  if options.value("wave / divisor", "divisor", b, options.number) == 0 then
+  b = options.value("wave / divisor", "divisor", b, options.complex)
+  if b:abs() == 0 then
     errors.raise "wave / divisor: 'divisor' must not be 0"
   end
   return a * (1 / b)
@@ -167,6 +223,16 @@ function meta.__sub(a, b)
   return options.value("wave - wave", "left", a, one_wave) + -options.value("wave - wave", "right", b, one_wave)
 end
 
+---What plane waves must share to be summed as one wave: their signal, but for its phase.
+---@param item cw.WaveDescription
+---@param context cw.WaveContext
+---@return any key nil for a wave that stays on its own
+local function bundle_key(item, context)
+  if item.planes and not item.gate then
+    return context.omega or item.signal.family or item.signal
+  end
+end
+
 ---The list that cw_lua_read_waves reads. Plane waves that share a signal become one item, as they cost little more
 ---than one of them.
 ---@param waves cw.Wave|cw.Wave[]|nil
@@ -175,24 +241,28 @@ end
 function wave.describe(waves, context)
   local list, bundles = {}, {}
   for _, part in ipairs(parts_of(waves)) do
-    local source = part.source
-    if type(source) == "function" then
-      local own = { center = placement.center(part.place), delay = part.place.delay }
-      source = source(setmetatable(own, { __index = context }))
+    local source, place = part.source, part.place
+    if part.unfit_for_time and not context.omega then
+      error(part.unfit_for_time, 0)
+    elseif type(source) == "function" then
+      source = source(setmetatable({ center = placement.center(place), delay = place.delay }, { __index = context }))
     end
-    local item = placement.apply(part.place, source, context.index)
-    local shared = item.planes and not item.gate and bundles[item.signal]
+    local key = bundle_key(source, context)
+    local shared = bundles[key]
+    if shared and not context.omega and source.signal.phase ~= shared.signal.phase then
+      place = placement.compose(place, { lag = shared.signal.phase - source.signal.phase })
+    end
+    local item = placement.apply(place, source, context)
     if shared then
       table.move(item.planes, 1, #item.planes, #shared.planes + 1, shared.planes)
-    else
+    elseif key then
+      item.planes, bundles[key], list[#list + 1] = table.move(item.planes, 1, #item.planes, 1, {}), item, item
+    elseif place.scale ~= 0 or not item.direction then -- the engine would take a factor of 0 for the default
       list[#list + 1] = item
-      if item.planes and not item.gate then
-        item.planes, bundles[item.signal] = table.move(item.planes, 1, #item.planes, 1, {}), item
-      end
     end
   end
   for _, item in ipairs(list) do
-    item.quadrature_signal = item.planes and signal.quadrature(item.signal)
+    item.quadrature_signal = (item.planes or item.direction) and item.signal and signal.quadrature(item.signal)
   end
   return list
 end
@@ -202,8 +272,8 @@ end
 ---@return number?
 function wave.frequency(waves)
   for _, part in ipairs(parts_of(waves)) do
-    if (part.carrier or 0) > 0 then
-      return part.carrier
+    if part.signal and (part.signal.omega or 0) > 0 then
+      return part.signal.omega
     end
   end
 end
