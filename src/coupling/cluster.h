@@ -38,6 +38,13 @@ typedef struct {
     int threads; /* at least 1 */
     const cw_observer *observer;
     cw_source_request sources; /* only `in_time`, `begin`, `end` and `taper` are read */
+    /* The caller adds each dipole's direct reflection in the layered bodies for all degrees above theirs. A
+     * dipole near a surface then raises no degree by itself, and does not count towards `peak` and `error`.
+     */
+    bool dipole_tails;
+    /* A sum in time magnifies the errors that are not analytic in omega, such as the residual, by up to this
+     * factor, so they are made that much smaller. 0 stands for 1. */
+    double amplification;
 } cw_cluster_request;
 
 typedef struct {

@@ -14,13 +14,19 @@ static double image_rate(double a, double b, double d) {
     return d > 0 ? acosh(fmax(1, fabs(d * d + (a - b) * (a + b)) / (2 * a * d))) : INFINITY;
 }
 
+static void approach(cw_cluster_wall *wall, double other_radius, double d, double gap) {
+    const double share = fmax(gap, 0) / wall->radius;
+    wall->body_rate = fmin(wall->body_rate, image_rate(wall->radius, other_radius, d));
+    wall->spread = fmin(wall->spread, wall->concave ? 1 / (1 - share) : 1 + share);
+}
+
 static void meet(const cw_tree *tree, struct cw_cluster_parts *parts, cw_cluster_wall *a,
                  cw_cluster_wall *b) {
     const double d = cw_distance(tree->bodies[a->body].center, tree->bodies[b->body].center);
     const double gap = a->concave || b->concave ? fabs(a->radius - b->radius) - d : d - a->radius - b->radius;
     parts->link_count++;
-    a->body_rate = fmin(a->body_rate, image_rate(a->radius, b->radius, d));
-    b->body_rate = fmin(b->body_rate, image_rate(b->radius, a->radius, d));
+    approach(a, b->radius, d, gap);
+    approach(b, a->radius, d, gap);
     const bool spheres =
         tree->bodies[a->body].kind == CW_BODY_LAYERED && tree->bodies[b->body].kind == CW_BODY_LAYERED;
     if (!spheres || gap >= CW_TOUCHING_GAP * fmin(a->radius, b->radius)) return;
@@ -28,20 +34,32 @@ static void meet(const cw_tree *tree, struct cw_cluster_parts *parts, cw_cluster
     parts->members[b->body].touches = a->body;
 }
 
-static void find_rates(const cw_tree *tree, struct cw_cluster_parts *parts) {
+static void meet_sources(const cw_cluster_request *request, cw_cluster_member *member,
+                         cw_cluster_wall *wall) {
+    const cw_tree *tree = request->tree;
+    const cw_tree_body *body = &tree->bodies[wall->body];
+    for (size_t w = 0; w < tree->wave_count; w++) {
+        const cw_wave *wave = cw_tree_wave(tree, w);
+        if (tree->wave_regions[w] != wall->region) continue;
+        if (wave->kind != CW_WAVE_DIPOLE && wave->kind != CW_WAVE_CURRENT) continue;
+        const bool tail =
+            request->dipole_tails && wave->kind == CW_WAVE_DIPOLE && body->kind == CW_BODY_LAYERED;
+        const double rate = image_rate(wall->radius, 0, cw_distance(wave->position, body->center));
+        wall->source_rate = fmin(wall->source_rate, tail ? rate + log(wall->spread) : rate);
+        member->has_tails = member->has_tails || tail;
+    }
+}
+
+static void find_rates(const cw_cluster_request *request, struct cw_cluster_parts *parts) {
+    const cw_tree *tree = request->tree;
     for (size_t b = 0; b < tree->body_count; b++) parts->members[b].touches = -1;
     for (cw_cluster_wall *wall = parts->walls; wall < parts->walls + parts->wall_count; wall++) {
-        wall->body_rate = wall->source_rate = INFINITY;
+        wall->body_rate = wall->source_rate = wall->spread = INFINITY;
         for (cw_cluster_wall *other = parts->walls; other < wall; other++)
             if (other->region == wall->region && other->body != wall->body) meet(tree, parts, wall, other);
-        for (size_t w = 0; w < tree->wave_count; w++) {
-            const cw_wave *wave = cw_tree_wave(tree, w);
-            if (tree->wave_regions[w] != wall->region) continue;
-            if (wave->kind != CW_WAVE_DIPOLE && wave->kind != CW_WAVE_CURRENT) continue;
-            const double d = cw_distance(wave->position, tree->bodies[wall->body].center);
-            wall->source_rate = fmin(wall->source_rate, image_rate(wall->radius, 0, d));
-        }
     }
+    for (cw_cluster_wall *wall = parts->walls; wall < parts->walls + parts->wall_count; wall++)
+        meet_sources(request, &parts->members[wall->body], wall);
 }
 
 /* What a wall needs for the nearest images and sources, which lie at exp(+-rate) times its radius. */
@@ -57,7 +75,7 @@ cw_status cw_cluster_first_degrees(cw_cluster_plan *plan, cw_error *error) {
     const cw_cluster_request *request = &plan->request;
     const cw_tree *tree = request->tree;
     struct cw_cluster_parts *parts = plan->parts;
-    find_rates(tree, parts);
+    find_rates(request, parts);
     const int limit = parts->link_count > 0 ? MOST_COUPLED : CW_MAX_DEGREE;
     if (request->lmax < 0 || request->lmax > limit)
         return CW_FAIL(error, CW_LIMIT, "'lmax' is %d, past the limit of %d for this geometry", request->lmax,
@@ -93,84 +111,6 @@ cw_status cw_cluster_first_degrees(cw_cluster_plan *plan, cw_error *error) {
         parts->degrees[b] =
             request->lmax > 0 ? request->lmax : (int)fmin(member->most, fmax(by_size, by_gaps));
     }
-    return CW_OK;
-}
-
-/* ---- Measuring a solution ---- */
-
-/* bounds[l] is the most that the degree l adds at a point of a wall: sqrt(2 l + 1) times its root mean
- * square. Returns the root mean square of all. */
-static double wall_bounds(const cw_wall_weights *weights, int lmax, const double complex *arriving,
-                          const double complex *leaving, double *bounds) {
-    double all = 0;
-    for (int l = 1; l <= lmax; l++) {
-        double sums[2] = {0, 0};
-        for (size_t i = cw_multipole_index(l, -l, 0); i <= cw_multipole_index(l, l, 1); i++) {
-            const size_t at = cw_degree_index(l, (int)(i % 2));
-            sums[0] += cw_abs_squared(weights->arriving[at] * arriving[i]);
-            sums[1] += cw_abs_squared(weights->leaving[at] * leaving[i]);
-        }
-        bounds[l] = sqrt(2.0 * l + 1) * (sqrt(sums[0]) + sqrt(sums[1]));
-        all += sums[0] + sums[1];
-    }
-    return sqrt(all);
-}
-
-/* The degrees past the last, as a geometric series. */
-typedef struct {
-    double sum, rate;
-} tail;
-
-/* Degrees are taken in pairs, since a symmetry may remove every other one. The rate is at least half of that
- * of the images, which it reaches in the end. */
-static tail tail_of(const cw_cluster_wall *wall, int lmax, const double *bounds) {
-    const int span = lmax >= 24 ? 4 : lmax >= 4 ? 2 : 1;
-    const double last = bounds[lmax] + bounds[lmax - 1];
-    if (last == 0 || lmax == 1) return (tail){last, 1};
-    const double earlier = bounds[lmax - span] + bounds[lmax - span - 1];
-    const double images = fmin(wall->body_rate, wall->source_rate);
-    const double rate = fmax(log(earlier / last) / span, fmax(fmin(images / 2, 0.1), 0.5 / lmax));
-    const double ratio = exp(-rate), margin = isfinite(wall->body_rate) ? CW_TAIL_MARGIN : 1;
-    const double next = fmax(bounds[lmax], bounds[lmax - 1] * ratio) * ratio;
-    /* From here on the rate tends to that of the images. */
-    return (tail){margin * next / (1 - ratio),
-                  images < rate ? (3 * rate + images) / 4 : fmin(images, 1.5 * rate)};
-}
-
-cw_status cw_cluster_measure(const cw_wall_weights *weights, double accuracy, double residual,
-                             cw_cluster_body *bodies, cw_cluster *solution, cw_error *error) {
-    const struct cw_cluster_parts *parts = solution->plan->parts;
-    CW_SCRATCH(scratch);
-    tail *tails;
-    double *bounds, own_error = 0, truncation = 0;
-    CW_ALLOCATE(&scratch, tails, parts->wall_count, error);
-    CW_ALLOCATE(&scratch, bounds, solution->plan->lmax + 1, error);
-    for (size_t w = 0; w < parts->wall_count; w++) {
-        const cw_cluster_wall *wall = &parts->walls[w];
-        const cw_cluster_body *body = &bodies[wall->body];
-        const int lmax = parts->degrees[wall->body];
-        const size_t offset = wall->offset - parts->walls[parts->members[wall->body].first_wall].offset;
-        const double size =
-            wall_bounds(&weights[w], lmax, body->arriving + offset, body->leaving + offset, bounds);
-        if (!isfinite(size))
-            return CW_FAIL(error, CW_NUMERICAL, "the field is not finite at omega = %g",
-                           creal(solution->omega));
-        solution->peak = fmax(solution->peak, size);
-        tails[w] = tail_of(wall, lmax, bounds);
-        own_error = fmax(own_error, body->scatterer->error);
-    }
-    const double allowed = CW_TRUNCATION_SHARE * accuracy * solution->peak;
-    for (size_t w = 0; w < parts->wall_count; w++) {
-        cw_cluster_body *body = &bodies[parts->walls[w].body];
-        const int lmax = parts->degrees[parts->walls[w].body];
-        /* It aims a little past the goal, so that one more round is usually enough. */
-        const double more =
-            tails[w].sum > allowed ? ceil(log(2 * tails[w].sum / allowed) / tails[w].rate) : 0;
-        body->wanted = (int)fmax(body->wanted, lmax + fmin(more, 2 * lmax + 4));
-        body->truncation = fmax(body->truncation, tails[w].sum);
-        truncation = fmax(truncation, tails[w].sum);
-    }
-    solution->error = truncation + residual + own_error * solution->peak;
     return CW_OK;
 }
 

@@ -113,7 +113,7 @@ cw_status cw_cluster_arriving(const cw_cluster *solution, size_t body, int lmax,
     const int region = solution->plan->request.tree->bodies[body].region;
     cw_basis basis = solution->bodies[body].scatterer->walls[0].basis;
     basis.lmax = lmax;
-    CW_TRY(cw_cluster_add_waves(solution, region, &basis, false, coefficients, error));
+    CW_TRY(cw_cluster_add_waves(solution, region, false, &basis, false, coefficients, error));
     return gather(solution, region, (int)body, &basis, false, coefficients, error);
 }
 

@@ -12,14 +12,17 @@ typedef struct {
     double radius;
     /* Near another body, or near a source, the wall's multipoles fall as exp(-rate l) at high degrees. */
     double body_rate, source_rate;
+    double spread; /* the larger over the smaller of its radius and that which just reaches the nearest other
+                      body */
     size_t offset; /* of its coefficients, in a list for all walls */
 } cw_cluster_wall;
 
 typedef struct {
     const cw_scatterer_plan *plan;
     size_t first_wall, wall_count;
-    int touches; /* a body that it touches, or -1 */
-    int most;    /* its highest degree */
+    int touches;    /* a body that it touches, or -1 */
+    bool has_tails; /* some dipole reaches it whose high degrees the caller adds */
+    int most;       /* its highest degree */
 } cw_cluster_member;
 
 struct cw_cluster_parts {
@@ -49,9 +52,9 @@ typedef struct {
 cw_status cw_cluster_measure(const cw_wall_weights *weights, double accuracy, double residual,
                              cw_cluster_body *bodies, cw_cluster *solution, cw_error *error);
 
-/* Adds the multipoles that a solution's waves send to a sphere that faces a region. */
-cw_status cw_cluster_add_waves(const cw_cluster *solution, int region, const cw_basis *basis, bool concave,
-                               double complex *coefficients, cw_error *error);
+/* Adds the multipoles that a solution's waves, or its dipoles alone, send to a sphere that faces a region. */
+cw_status cw_cluster_add_waves(const cw_cluster *solution, int region, bool dipoles, const cw_basis *basis,
+                               bool concave, double complex *coefficients, cw_error *error);
 
 /* Adds a drive's multipoles to what arrives at the walls that face the outside. */
 cw_status cw_cluster_spread(const cw_cluster *solution, const cw_cluster_drive *drive,
@@ -60,7 +63,7 @@ cw_status cw_cluster_spread(const cw_cluster *solution, const cw_cluster_drive *
 /* The multiple scattering at one frequency: its scatterers and links, for any drive. */
 typedef struct {
     const cw_cluster_plan *plan;
-    double accuracy;
+    double accuracy, precision; /* relative: of the degrees, and of the links and the residual */
     const cw_uniform *media;
     const cw_scatterer **scatterers;
     cw_wall_weights *weights; /* by wall */

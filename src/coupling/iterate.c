@@ -115,7 +115,7 @@ cw_status cw_cluster_iterate(const cw_cluster_system *system, const cw_cluster_o
     if (!(self.first > 0 && isfinite(self.first)))
         return CW_OK; /* the measure of the solution finds what is not finite */
     self.target =
-        fmax(CW_RESIDUAL_SHARE * system->accuracy * radiating_field(system, r), ROUNDING * self.first);
+        fmax(CW_RESIDUAL_SHARE * system->precision * radiating_field(system, r), ROUNDING * self.first);
     if (guessed) CW_TRY(start_from(&self, x, r, leaving, error));
     const cw_linear_map map = {n, product, &self};
     const int cycle =

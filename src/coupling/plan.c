@@ -9,6 +9,8 @@
 /* For the estimates of cost alone: the products of a solve, and the operations in a clock cycle. */
 static const double USUAL_PRODUCTS = 30, FLOPS_PER_CYCLE = 8;
 
+static const double FINEST_SOURCE = 1e-12; /* tolerance: a sampled wave reaches no more */
+
 cw_uniform cw_region_medium(const cw_tree *tree, int region, double complex omega) {
     const cw_layer *layer = tree->regions[region].layer;
     double complex eps, mu;
@@ -65,7 +67,7 @@ static cw_status make_sources(cw_cluster_plan *plan, cw_pool *pool, cw_error *er
     CW_ALLOCATE(pool, sources, tree->wave_count, error);
     CW_ALLOCATE(pool, bases, parts->wall_count, error);
     cw_source_request request = plan->request.sources;
-    request.tolerance = plan->request.tolerance;
+    request.tolerance = fmax(plan->request.tolerance / fmax(1, plan->request.amplification), FINEST_SOURCE);
     request.observer = plan->request.observer;
     request.background = cw_region_medium(tree, CW_OUTSIDE, highest_frequency(&plan->request));
     /* Each source gets the walls of its own region, which are filled in once for each. */

@@ -85,7 +85,7 @@ static cw_status link_walls(cw_cluster_system *system, const cw_terminal *termin
     cw_network_request request = {.count = parts->wall_count,
                                   .terminals = terminals,
                                   .translator = parts->translator,
-                                  .level = CW_LINK_SHARE * system->accuracy,
+                                  .level = CW_LINK_SHARE * system->precision,
                                   .threads = threads};
     CW_TRY(cw_network_new(&request, pool, &system->exact, error));
     request.level = CW_COARSE_LEVEL;
@@ -105,6 +105,7 @@ static cw_status system_new(const cw_cluster_plan *plan, const cw_cluster_freque
     cw_uniform *media;
     assembly *self;
     *system = (cw_cluster_system){.plan = plan, .accuracy = cw_cluster_accuracy(plan, frequency)};
+    system->precision = system->accuracy / fmax(1, plan->request.amplification);
     CW_ALLOCATE(pool, media, tree->region_count, error);
     CW_ALLOCATE(scratch, self, 1, error);
     CW_ALLOCATE(scratch, self->terminals, plan->parts->wall_count, error);
@@ -134,13 +135,14 @@ cw_tone cw_cluster_tone(const cw_cluster *solution, size_t wave) {
     return (cw_tone){solution->media[region], {solution->signals[wave][0], solution->signals[wave][1]}};
 }
 
-cw_status cw_cluster_add_waves(const cw_cluster *solution, int region, const cw_basis *basis, bool concave,
-                               double complex *coefficients, cw_error *error) {
+cw_status cw_cluster_add_waves(const cw_cluster *solution, int region, bool dipoles, const cw_basis *basis,
+                               bool concave, double complex *coefficients, cw_error *error) {
     const cw_tree *tree = solution->plan->request.tree;
     for (size_t w = 0; w < tree->wave_count; w++) {
         const cw_source *source = solution->plan->sources[w];
         const cw_tone tone = cw_cluster_tone(solution, w);
         if (tree->wave_regions[w] != region || (tone.signal[0] == 0 && tone.signal[1] == 0)) continue;
+        if (dipoles && !source->dipole) continue;
         CW_TRY(source->multipoles(source, &tone, basis, concave ? CW_OUTGOING : CW_REGULAR, coefficients,
                                   error));
     }
@@ -190,7 +192,7 @@ static cw_status drive_wall(void *context, size_t w, int thread, cw_error *error
     const cw_cluster_wall *wall = &parts->walls[w];
     const cw_basis *basis =
         &self->bodies[wall->body].scatterer->walls[w - parts->members[wall->body].first_wall].basis;
-    return cw_cluster_add_waves(self->solution, wall->region, basis, wall->concave,
+    return cw_cluster_add_waves(self->solution, wall->region, false, basis, wall->concave,
                                 self->arriving + wall->offset, error);
 }
 

@@ -4,6 +4,7 @@
 #include "harmonics/aligned.h"
 
 #include "harmonics/harmonics.h"
+#include "numerics/polynomial.h"
 #include "numerics/spherical_waves.h"
 #include "numerics/vector.h"
 
@@ -78,7 +79,7 @@ cw_status cw_aligned_of_dipole(const cw_basis *basis, cw_multipole_kind kind, co
 typedef struct {
     double cosine, sine, x, y; /* of the polar angle, and of the azimuth */
     double r[3], theta[3], phi[3];
-    double value, below, slope, curvature;
+    cw_polynomial legendre;
 } bearing;
 
 static bearing bearing_of(const cw_aligned *aligned, const double direction[3]) {
@@ -88,7 +89,7 @@ static bearing bearing_of(const cw_aligned *aligned, const double direction[3]) 
                  y = cw_dot(d, aligned->axes[2]);
     const double across = hypot(x, y), length = hypot(across, z);
     bearing b = {z / length, across / length, across > 0 ? x / across : 1, across > 0 ? y / across : 0,
-                 .value = 1};
+                 .legendre = CW_POLYNOMIAL_ZERO};
     for (int c = 0; c < 3; c++) {
         const double outward = b.x * aligned->axes[1][c] + b.y * aligned->axes[2][c];
         b.r[c] = b.sine * outward + b.cosine * aligned->axes[0][c];
@@ -98,22 +99,13 @@ static bearing bearing_of(const cw_aligned *aligned, const double direction[3]) 
     return b;
 }
 
-/* From degree l - 1 to l (DLMF 18.9.1, and its derivatives). */
-static inline void step(bearing *b, int l) {
-    const double value = ((2.0 * l - 1) * b->cosine * b->value - (l - 1.0) * b->below) * (1.0 / l);
-    b->curvature = b->cosine * b->curvature + (l + 1.0) * b->slope;
-    b->slope = b->cosine * b->slope + l * b->value;
-    b->below = b->value;
-    b->value = value;
-}
-
 /* The sum above, and its surface gradient along theta and phi. */
 static inline void pattern(const bearing *b, int l, const double complex term[3], double complex sum[3]) {
-    const double norm = (2.0 * l + 1) * (0.25 / CW_PI), slope = norm * b->slope;
+    const double norm = (2.0 * l + 1) * (0.25 / CW_PI), slope = norm * b->legendre.slope;
     const double complex outward = term[1] * b->x + term[2] * b->y;
-    sum[0] = term[0] * (norm * b->value) + outward * (b->sine * slope);
-    sum[1] =
-        outward * (b->cosine * slope - b->sine * b->sine * norm * b->curvature) - term[0] * (b->sine * slope);
+    sum[0] = term[0] * (norm * b->legendre.value) + outward * (b->sine * slope);
+    sum[1] = outward * (b->cosine * slope - b->sine * b->sine * norm * b->legendre.curvature) -
+             term[0] * (b->sine * slope);
     sum[2] = (term[2] * b->x - term[1] * b->y) * slope;
 }
 
@@ -122,7 +114,7 @@ void cw_aligned_synthesis(const cw_aligned *aligned, int lmax, const double dire
     bearing b = bearing_of(aligned, direction);
     double complex sums[2][3] = {0};
     for (int l = 1; l <= lmax && l <= aligned->lmax; l++) {
-        step(&b, l);
+        b.legendre = cw_polynomial_next(b.legendre, l - 1, b.cosine);
         for (int p = 0; p < 2; p++, profiles++) {
             double complex angular[3];
             pattern(&b, l, aligned->terms[cw_degree_index(l, p)], angular);
@@ -144,7 +136,7 @@ void cw_aligned_products(const cw_aligned *a, const cw_aligned *b, double comple
     const double cosine = cw_dot(at.theta, a->axes[1]), sine = cw_dot(at.theta, a->axes[2]);
     if (at.sine < 1e-15) at.cosine = copysign(1, at.cosine); /* P_l' magnifies its rounding by l^2 */
     for (int l = 1; l <= a->lmax && l <= b->lmax; l++) {
-        step(&at, l);
+        at.legendre = cw_polynomial_next(at.legendre, l - 1, at.cosine);
         for (int p = 0; p < 2; p++) {
             const double complex *term = a->terms[cw_degree_index(l, p)];
             double complex angular[3];

@@ -76,7 +76,8 @@ static cw_status plan_cluster(cw_solution_plan *plan, const cw_solution_request 
                                     .lmax = scene->lmax,
                                     .threads = scene->threads,
                                     .observer = &scene->observer,
-                                    .sources = request->sources};
+                                    .sources = request->sources,
+                                    .dipole_tails = scene->lmax == 0};
     CW_TRY(cw_cluster_plan_new(&own, pool, &plan->cluster, error));
     CW_TRY(cw_cluster_settle(&plan->cluster, pool, plan->count == 1 ? &plan->settled : NULL, error));
     plan->sources = plan->cluster.sources;
