@@ -10,9 +10,10 @@ local PREVIEW_TOLERANCE = 1e-3
 ---@class cw.InitialFields
 ---@field E? fun(x: number, y: number, z: number): number, number, number
 ---@field H? fun(x: number, y: number, z: number): number, number, number
+---@field radius? number in open space: they vanish farther than this from the origin
 
 ---@class cw.SimulationOptions
----@field radius number of the non-reflecting sphere
+---@field radius? number of a ball at which the fields end; without it they exist everywhere
 ---@field duration number the last time
 ---@field geometry? table[] concentric spheres and shells
 ---@field background? table a uniform, lossless medium; default vacuum
@@ -28,7 +29,7 @@ local PREVIEW_TOLERANCE = 1e-3
 ---@class cw.Simulation
 ---@field time number
 ---@field duration number
----@field radius number
+---@field radius? number nil in open space
 ---@field advance fun(self: cw.Simulation, time: number)
 ---@field sample fun(self: cw.Simulation, field: cw.Field, x: number, y: number, z: number, part?: cw.Part): ...
 ---@field run fun(self: cw.Simulation, hooks?: cw.Hook[]): boolean
@@ -41,13 +42,14 @@ local PREVIEW_TOLERANCE = 1e-3
 ---@field close fun(self: cw.Simulation)
 
 local rules = options.merge(geometry.rules, {
-  radius = options.positive,
+  radius = options.positive:optional(),
   duration = options.positive,
   incident = wave.rule:optional(),
   sources = wave.rule:optional(),
   initial = options.record("{ E = function(x, y, z), H = function(x, y, z) }", {
     E = options.func:optional(),
     H = options.func:optional(),
+    radius = options.positive:optional(),
   }):optional(),
   tolerance = options.between(1e-10, 0.1):default(1e-6),
   interface = options.positive:optional(),

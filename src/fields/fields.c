@@ -5,11 +5,11 @@
 
 double cw_fields_extent(const cw_fields *fields) {
     if (isfinite(fields->radius)) return fields->radius;
-    if (fields->reach > 0) return 3 * fields->reach;
+    if (fields->surface_count > 0) return 3 * fields->reach;
     const cw_info *info = &fields->info;
     const double index = cabs(csqrt(fields->background_eps * fields->background_mu));
     const double omega = fields->omega != 0 ? fields->omega : (info->omega_min + info->omega_max) / 2;
-    return omega > 0 ? 4 * 2 * CW_PI / (index * omega) : info->duration;
+    return fmax(3 * fields->reach, omega > 0 ? 4 * 2 * CW_PI / (index * omega) : info->duration);
 }
 
 static cw_status move_to(cw_fields *fields, double time, cw_error *error) {

@@ -88,7 +88,7 @@ cw_status cw_fields_sample(cw_fields *fields, const cw_field_choice *choice, siz
                            const double *points, double *values, cw_error *error);
 
 /* Half the width of the default view about the origin: the ball's radius, or in open space a view with the
- * geometry and the sources in its middle third. A wave alone is shown over a few wavelengths. */
+ * geometry and the sources in its middle third. With no geometry it is at least four wavelengths. */
 double cw_fields_extent(const cw_fields *fields);
 
 /* In time: forward, up to the duration. Harmonic: to any time. */

@@ -40,7 +40,7 @@ function exact.error(sim, name, unit)
   return worst
 end
 
----A case's simulation, with some keys of cw.simulation replaced.
+---A case's simulation, with some keys of cw.simulation replaced, or left out where they are false.
 ---@param name string
 ---@param changes? table
 ---@return cw.Simulation
@@ -50,7 +50,7 @@ function exact.case(name, changes)
   local changed = setmetatable({}, { __index = cw })
   function changed.simulation(keys)
     for key, value in pairs(changes or {}) do
-      keys[key] = value
+      keys[key] = value or nil
     end
     return cw.simulation(keys)
   end

@@ -93,6 +93,7 @@ static cw_scene read_scene(lua_State *L, int keeper) {
     int initial = push_field(L, "initial");
     scene.initial_E = cw_lua_vector_function(L, initial, "E", keeper);
     scene.initial_H = cw_lua_vector_function(L, initial, "H", keeper);
+    scene.initial_radius = cw_lua_number(L, initial, "radius");
     scene.observer = cw_lua_observer(L, keeper);
     if (cw_lua_boolean(L, 1, "quiet")) scene.observer.warn = NULL;
     lua_settop(L, keeper);
@@ -149,8 +150,10 @@ static int sample(lua_State *L) {
 static int info(lua_State *L) {
     const cw_simulation *simulation = open_simulation(L);
     cw_info facts = cw_simulation_info(simulation);
+    const double reach = simulation->reach;
     lua_newtable(L);
     if (facts.radius > 0) cw_lua_set_number(L, "radius", facts.radius);
+    cw_lua_set_number(L, "reach", reach);
     cw_lua_set_number(L, "duration", facts.duration);
     cw_lua_set_number(L, "tolerance", facts.tolerance);
     cw_lua_set_number(L, "interface", facts.interface_radius);

@@ -55,6 +55,7 @@ double cw_closed_form_weight(const cw_setting *setting, const cw_excitation *exc
                              double r) {
     if (!excitation->add_field) return 0;
     if (part == CW_PART_INCIDENT) return excitation->incident;
+    if (setting->empty) return part != CW_PART_SCATTERED || !excitation->incident;
     bool inside = (r > excitation->scattered_inner || excitation->scattered_inner == 0) &&
                   r <= excitation->scattered_outer;
     bool scattered = part == CW_PART_SCATTERED || (part == CW_PART_SPLIT && r > setting->interface_radius);

@@ -1,7 +1,7 @@
 /* What the solver shows to the code that evaluates fields.
  *
  * The stepped field is a sum over modes, each a radial profile times a fixed pattern over the orders of
- * one degree. The total field adds each excitation's closed form within its home. */
+ * one degree. The total field adds each excitation's closed form within its scattered-field region. */
 #ifndef CW_RADIAL_FIELDS_MODES_H
 #define CW_RADIAL_FIELDS_MODES_H
 

@@ -10,9 +10,9 @@
 
 static cw_status profiles(const cw_multipole_sum *sum, const cw_field_choice *choice, size_t element,
                           int count, const double *radii, cw_mode_profiles *made, cw_error *error) {
-    (void)error;
     const cw_radial *self = sum->owner;
     const cw_mesh *mesh = &self->resolution.mesh;
+    if (element == mesh->element_count) return cw_exterior_profiles(self->exterior, choice->field, count, radii, made, error);
     double basis[CW_MAX_NODES][CW_RADII] = {{0}}, radial[CW_MAX_NODES], tangential[CW_MAX_NODES];
     for (int k = 0; k < count; k++) {
         cw_mesh_basis(mesh, element, radii[k], radial);
@@ -24,6 +24,22 @@ static cw_status profiles(const cw_multipole_sum *sum, const cw_field_choice *ch
         if (cw_is_poloidal(sum->modes[mode].family, choice->field))
             cw_combine(mesh->node_count, radial, *basis, made[mode].radial);
     }
+    return CW_OK;
+}
+
+static cw_status prepare(const cw_multipole_sum *sum, double inner, double outer, cw_error *error) {
+    const cw_radial *self = sum->owner;
+    return cw_exterior_prepare(self->exterior, inner, outer, error);
+}
+
+/* In open space the exterior is one more panel. */
+static cw_status add_exterior(cw_radial *self, cw_multipole_sum *sum, cw_error *error) {
+    double *edges;
+    CW_ALLOCATE(&self->pool, edges, sum->panel_count + 2, error);
+    memcpy(edges, sum->edges, (sum->panel_count + 1) * sizeof *edges);
+    edges[++sum->panel_count] = INFINITY;
+    sum->edges = edges;
+    sum->prepare = prepare;
     return CW_OK;
 }
 
@@ -119,8 +135,9 @@ static cw_status list_regions(cw_radial *self, cw_error *error) {
                               .polynomial_order = mesh->node_count - 1,
                               .profiles = profiles,
                               .owner = self};
+    if (self->exterior) CW_TRY(add_exterior(self, sum, error));
     CW_ALLOCATE(&self->pool, edges, all->interface_count + 3, error);
-    edges[1] = self->setting.interface_radius;
+    edges[1] = self->fields.info.interface_radius;
     edges[2] = self->fields.radius;
     for (size_t i = 0; i < all->interface_count; i++) edges[3 + i] = all->interfaces[i];
     const size_t count = cw_sort_unique(edges, all->interface_count + 3) - 1;
@@ -160,8 +177,9 @@ static cw_status list_sources(cw_radial *self, cw_error *error) {
 
 cw_status cw_radial_describe(cw_radial *self, cw_error *error) {
     const cw_body *body = self->setting.body;
-    self->fields.mesh_edges = self->resolution.mesh.edges;
-    self->fields.radius = self->setting.radius;
+    self->fields.mesh_edges = self->setting.empty ? NULL : self->resolution.mesh.edges;
+    if (self->setting.empty) self->fields.solver = "closed forms";
+    self->fields.radius = self->setting.open ? INFINITY : self->setting.radius;
     self->fields.reach = body->radius;
     self->fields.measures = &cw_radial_measures;
     self->fields.background_eps = body->background_eps;

@@ -5,6 +5,9 @@
 
 #include <math.h>
 
+/* Of the traces in open space. A longer run keeps its latest ones. */
+static const double MOST_TRACE_BYTES = 1e9;
+
 static cw_status list_modes(cw_radial *self, cw_error *error) {
     const cw_problem_set *set = &self->resolution.problems;
     cw_mode *modes;
@@ -36,7 +39,7 @@ static cw_info info_of(const cw_radial *self) {
     const cw_mesh *mesh = &self->resolution.mesh;
     double dt = system->plan.stepper.dt;
     cw_info info = {
-        .radius = setting->radius,
+        .radius = setting->open ? 0 : setting->radius,
         .duration = setting->duration,
         .tolerance = setting->tolerance,
         .interface_radius = setting->interface_radius,
@@ -60,11 +63,17 @@ static cw_info info_of(const cw_radial *self) {
     for (size_t i = 0; i < system->operator_count; i++)
         if (i == 0 || system->operators[i].degree != system->operators[i - 1].degree)
             info.boundary_poles += system->operators[i].boundary.pole_count;
+    if (setting->empty) {
+        info.elements = info.degree = info.stages = 0;
+        info.unknowns = info.steps = 0;
+        info.interface_radius = 0;
+    }
     return info;
 }
 
 static cw_status advance(cw_fields *fields, double time, cw_error *error) {
     cw_radial *self = (cw_radial *)fields;
+    if (self->exterior) CW_TRY(cw_exterior_reserve(self->exterior, time, error));
     const cw_status status = cw_system_advance(self->system, time, self->setting.observer, error);
     fields->time = self->system->time;
     return status;
@@ -77,12 +86,16 @@ static cw_status assemble(cw_radial *self, double time, cw_error *error) {
     CW_TRY(cw_system_new(&plan, &self->system, error));
     CW_TRY(list_modes(self, error));
     self->fields.info = info_of(self);
+    if (self->setting.open && self->expansion.mode_count > 0)
+        CW_TRY(cw_exterior_new(self->system, &self->expansion, self->tracks, MOST_TRACE_BYTES, &self->exterior, error));
     CW_TRY(cw_radial_describe(self, error));
+    if (self->exterior) self->fields.info.bytes += cw_exterior_bytes(self->exterior, 1.5 * cw_fields_extent(&self->fields));
     return advance(&self->fields, time, error);
 }
 
 static void release(cw_fields *fields) {
     cw_radial *self = (cw_radial *)fields;
+    cw_exterior_free(self->exterior);
     cw_system_free(self->system);
     cw_pool pool = self->pool;
     cw_pool_release(&pool);
@@ -128,6 +141,10 @@ static cw_status build(cw_radial *self, cw_error *error) {
     const cw_scene *scene = &self->scene;
     CW_TRY(cw_setting_new(scene, &self->pool, &self->setting, error));
     CW_TRY(cw_excitations_new(scene, &self->setting, &self->pool, &self->excitations, error));
+    if (self->setting.empty) {
+self->excitations.interface_count = 0;
+self->excitations.lmax = 0;
+}
     CW_TRY(
         cw_resolution_new(scene, &self->setting, &self->excitations, &self->pool, &self->resolution, error));
     return assemble(self, 0, error);

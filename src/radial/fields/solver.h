@@ -3,7 +3,7 @@
 #ifndef CW_RADIAL_FIELDS_SOLVER_H
 #define CW_RADIAL_FIELDS_SOLVER_H
 
-#include "radial/fields/modes.h"
+#include "radial/fields/exterior.h"
 #include "radial/resolution/resolution.h"
 
 typedef struct {
@@ -16,6 +16,7 @@ typedef struct {
     cw_system *system;
     cw_expansion expansion;
     size_t *tracks; /* of each mode */
+    cw_exterior *exterior; /* in open space, where something is stepped */
 } cw_radial;
 
 /* The scene has passed cw_scene_check. */

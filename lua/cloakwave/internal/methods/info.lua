@@ -3,7 +3,9 @@ local core = require "cloakwave.core.simulation"
 local simulation = require "cloakwave.internal.simulation.simulation"
 
 ---@class cw.Info
----@field radius number
+---@field solver string the method, in a few words
+---@field radius? number nil in open space
+---@field reach number the geometry and the sources lie within this distance of the origin
 ---@field duration number
 ---@field tolerance number
 ---@field interface number

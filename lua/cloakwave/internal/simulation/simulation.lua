@@ -74,11 +74,13 @@ local vector_rule = options.choice("auto", "portable", "avx2", "avx512"):optiona
 ---@return cw.Simulation
 function simulation.new(o, quiet)
   local body = geometry.describe(o, wave.frequency(o.incident) or wave.frequency(o.sources))
+  local index = math.sqrt((body.background_eps or 1) * (body.background_mu or 1))
   local context = {
-    radius = o.radius,
+    radius = o.radius or o.duration / index, -- a wave from farther away has not met the scene by the end
+    open = not o.radius,
     duration = o.duration,
     tolerance = o.tolerance,
-    index = math.sqrt((body.background_eps or 1) * (body.background_mu or 1)),
+    index = index,
   }
   local handle = core.new {
     radius = o.radius,
