@@ -60,6 +60,11 @@ function suites.ratios()
   row("500 frames", ("%.2f x as long"):format(sequence.wall / libpng), "<= 3",
     "%.2f s against libpng's %.2f s on %d cores; error %.0e", sequence.wall, libpng, cores, exactness)
 
+  local wide = timed(3, "cloak", "--set", "frames=500", "--set", "open=true")
+  row("open-space frames", ("%.2f x a pixel"):format(wide.wall / (1280 * 720) / (sequence.wall / 800 ^ 2)), "<= 2",
+    "%.2f s for 500 of 1280 x 720; error %.0e", wide.wall,
+    timed(1, "cloak", "--set", "open=true", "--set", "check=true").error)
+
   local custom = timed(5, "cloak", "--set", "custom=true")
   row("custom wave", ("%.1f x as long"):format(custom.wall / headline.wall), "<= 15", "%.0f ms; error %.0e",
     1e3 * custom.wall, timed(1, "cloak", "--set", "custom=true", "--set", "check=true").error)

@@ -4,17 +4,6 @@ local scene = require "cloakwave.internal.cli.scene"
 
 local MAX_SHOWN = 8 -- simulations
 
-local RESOLUTION = [[
-  radius       %g, with the wave injected at %g
-  duration     %g, stepped from t = %.4g
-  tolerance    %g, for omega from %.4g to %.4g
-  degrees      up to lmax = %d
-  mesh         %d elements of degree %d
-  unknowns     %d in each of %d radial problems
-  time step    %.4g, %d steps
-  memory       %s for stepping
-]]
-
 ---@param value any
 ---@return string
 local function shown(value)
@@ -34,6 +23,28 @@ local function memory(bytes)
   return bytes < 1e9 and ("%.1f MB"):format(math.max(bytes / 1e6, 0.1)) or ("%.1f GB"):format(bytes / 1e9)
 end
 
+---What a solver has no use for is 0 in its info, and gets no line.
+---@param info cw.Info
+local function describe(info)
+  local function line(wanted, name, text, ...)
+    if wanted then
+      io.stdout:write(("  %-12s " .. text .. "\n"):format(name, ...))
+    end
+  end
+  local injected = info.interface > 0 and (", with the wave injected at %g"):format(info.interface) or ""
+  line(true, "solver", "%s", info.solver)
+  line(info.radius, "radius", "%g%s", info.radius, injected)
+  line(not info.radius, "radius", "none: open space%s", injected)
+  line(true, "duration", "%g%s", info.duration, info.steps > 0 and (", stepped from t = %.4g"):format(info.start) or "")
+  line(true, "tolerance", "%g, for omega from %.4g to %.4g", info.tolerance, info.omega_min, info.omega_max)
+  line(info.lmax > 0, "degrees", "up to lmax = %d", info.lmax)
+  line(info.elements > 0, "mesh", "%d elements of degree %d", info.elements, info.degree)
+  line(info.problems > 0, "unknowns", "%d %s", info.unknowns,
+    (info.steps > 0 and "in each of %d radial problems" or "at each of %d frequencies"):format(info.problems))
+  line(info.steps > 0, "time step", "%.4g, %d steps", info.dt, info.steps)
+  line(true, "memory", "%s", memory(info.bytes))
+end
+
 ---@param infos table[] from sim:info()
 local function report(infos)
   local names, largest = {}, 0
@@ -48,9 +59,8 @@ local function report(infos)
   for i, info in ipairs(infos) do
     largest = math.max(largest, info.bytes)
     if i <= MAX_SHOWN then
-      io.stdout:write(#infos > 1 and ("simulation %d\n"):format(i) or "simulation\n", RESOLUTION:format(
-        info.radius, info.interface, info.duration, info.start, info.tolerance, info.omega_min, info.omega_max,
-        info.lmax, info.elements, info.degree, info.unknowns, info.problems, info.dt, info.steps, memory(info.bytes)))
+      io.stdout:write(#infos > 1 and ("simulation %d\n"):format(i) or "simulation\n")
+      describe(info)
     end
   end
   if #infos > MAX_SHOWN then
