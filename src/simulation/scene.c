@@ -34,7 +34,8 @@ static cw_status check_stepper(const cw_stepper_choice *stepper, cw_error *error
 
 static cw_status check_numbers(const cw_scene *scene, cw_error *error) {
     CW_TRY(check_optional("radius", scene->radius, CW_LEAST_LENGTH, CW_GREATEST_LENGTH, error));
-    CW_TRY(check_optional("initial.radius", scene->initial_radius, CW_LEAST_LENGTH, CW_GREATEST_LENGTH, error));
+    CW_TRY(
+        check_optional("initial.radius", scene->initial_radius, CW_LEAST_LENGTH, CW_GREATEST_LENGTH, error));
     CW_TRY(check_range("duration", scene->duration, CW_LEAST_LENGTH, CW_GREATEST_LENGTH, error));
     CW_TRY(check_optional("tolerance", scene->tolerance, CW_MIN_TOLERANCE, CW_MAX_TOLERANCE, error));
     CW_TRY(check_optional("lmax", scene->lmax, 1, CW_MAX_DEGREE, error));

@@ -113,10 +113,12 @@ describe("open space", function()
         sources = cw.waves.dipole { position = { 0.3 * unit, 0, 0.4 * unit }, moment = { unit ^ 3, unit ^ 3, 0 },
           signal = cw.signals.gaussian { omega = size / unit, delay = 8 * width, width = width } } }
       local alone <close> = cw.simulation(keys)
-      local sim <close> = cw.simulation(with(keys, { geometry = { cw.sphere { radius = unit, medium = cw.medium {} } } }))
+      keys.geometry = { cw.sphere { radius = unit, medium = cw.medium {} } }
+      local sim <close> = cw.simulation(keys)
       assert.is_true(sim:info().problems > 0 and alone:info().problems == 0)
       for _, r in ipairs { 1.5, 4, distance } do
-        local worst, peak = compare(sim, alone, r * unit + 8 * width, math.max(unit, r * unit - width), r * unit + width)
+        local at = r * unit
+        local worst, peak = compare(sim, alone, at + 8 * width, math.max(unit, at - width), at + width)
         assert.is_true(peak > 0)
         assert.near(0, worst / peak, 1e-6)
       end

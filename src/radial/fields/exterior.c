@@ -48,7 +48,9 @@ static void record(void *watcher, const cw_system *system, size_t track, long nu
     (void)now;
     const cw_exterior *self = watcher;
     double *trace = self->steps[number - system->first_step].trace;
-    if (trace) cw_track_boundary_stages(system, &system->tracks[track], trace + track * (size_t)self->scheme.tableau.stages);
+    if (trace)
+        cw_track_boundary_stages(system, &system->tracks[track],
+                                 trace + track * (size_t)self->scheme.tableau.stages);
 }
 
 static size_t all_rows(const cw_exterior *self) {
@@ -64,14 +66,15 @@ static double bytes_of_a_table(const cw_exterior *self) {
     return (double)(sizeof(double) * all_rows(self) * cw_outgoing_row(&self->scheme));
 }
 
-cw_status cw_exterior_new(cw_system *system, const cw_expansion *expansion, const size_t *tracks, double most_bytes,
-                          cw_exterior **exterior, cw_error *error) {
+cw_status cw_exterior_new(cw_system *system, const cw_expansion *expansion, const size_t *tracks,
+                          double most_bytes, cw_exterior **exterior, cw_error *error) {
     cw_pool pool = {0};
     CW_ALLOCATE(&pool, *exterior, 1, error);
     cw_exterior *self = *exterior;
     *self = (cw_exterior){pool, system, expansion, tracks, .first_table = LONG_MAX, .swept = -INFINITY};
     const cw_setting *setting = expansion->setting;
-    CW_TRY(cw_outgoing_scheme_init(&self->scheme, setting->radius, sqrt(setting->body->background_eps * setting->body->background_mu),
+    CW_TRY(cw_outgoing_scheme_init(&self->scheme, setting->radius,
+                                   sqrt(setting->body->background_eps * setting->body->background_mu),
                                    system->plan.stepper.stages, system->plan.stepper.dt, error));
     CW_ALLOCATE(&self->pool, self->first_rows, system->track_count + 1, error);
     for (size_t i = 0; i < system->track_count; i++)
@@ -109,8 +112,10 @@ static long step_at(const cw_exterior *self, double time) {
 
 double cw_exterior_bytes(const cw_exterior *self, double radius) {
     const double steps = (double)step_at(self, self->expansion->setting->duration) + 1;
-    const double tables = self->scheme.index * fmax(0, radius - self->scheme.radius) / self->scheme.dt + CHECKPOINT_STEPS;
-    return fmin(steps, (double)self->most) * bytes_of_a_step(self) + fmin(steps, tables) * bytes_of_a_table(self);
+    const double tables =
+        self->scheme.index * fmax(0, radius - self->scheme.radius) / self->scheme.dt + CHECKPOINT_STEPS;
+    return fmin(steps, (double)self->most) * bytes_of_a_step(self) +
+           fmin(steps, tables) * bytes_of_a_table(self);
 }
 
 cw_status cw_exterior_reserve(cw_exterior *self, double time, cw_error *error) {
@@ -125,7 +130,8 @@ cw_status cw_exterior_reserve(cw_exterior *self, double time, cw_error *error) {
         step *added = &self->steps[self->count];
         *added = (step){0};
         if (self->count >= needed - self->most)
-            CW_ALLOCATE(&added->pool, added->trace, self->system->track_count * (size_t)self->scheme.tableau.stages, error);
+            CW_ALLOCATE(&added->pool, added->trace,
+                        self->system->track_count * (size_t)self->scheme.tableau.stages, error);
     }
     for (; self->oldest < self->count - self->most; self->oldest++) drop_step(&self->steps[self->oldest]);
     return CW_OK;
@@ -151,7 +157,8 @@ static cw_status sweep_track(void *context, size_t track, int thread, cw_error *
     double(*state)[2] = job->state + row;
     for (const step *now = self->steps + job->first; degree > 0 && now < self->steps + job->end; now++) {
         if (now->checkpoint) memcpy(now->checkpoint + row, state, rows * sizeof *state);
-        double *table = now->table ? now->table + row * cw_outgoing_row(&self->scheme) : job->spare + (size_t)thread * job->spare_size;
+        double *table = now->table ? now->table + row * cw_outgoing_row(&self->scheme)
+                                   : job->spare + (size_t)thread * job->spare_size;
         cw_outgoing_step(&self->scheme, self->factors[degree], (const double(*)[2])state,
                          now->trace + track * (size_t)self->scheme.tableau.stages, table);
         cw_outgoing_end(&self->scheme, degree, table, state);
@@ -170,9 +177,10 @@ static cw_status factor(cw_exterior *self, cw_error *error) {
     return CW_OK;
 }
 
-/* Finds the latest step up to `wanted` whose start is known, and its state. Where the run's beginning has been
- * dropped, a wave that starts from nothing has forgotten that by the step `trusted`. */
-static cw_status find_start(const cw_exterior *self, long wanted, sweep *job, long *trusted, cw_error *error) {
+/* Finds the latest step up to `wanted` whose start is known, and its state. Where the run's beginning has
+ * been dropped, a wave that starts from nothing has forgotten that by the step `trusted`. */
+static cw_status find_start(const cw_exterior *self, long wanted, sweep *job, long *trusted,
+                            cw_error *error) {
     long n = wanted;
     while (n > self->oldest && !self->steps[n].has_checkpoint && !self->steps[n - 1].has_table) n--;
     *trusted = job->first = n;
@@ -180,7 +188,8 @@ static cw_status find_start(const cw_exterior *self, long wanted, sweep *job, lo
         for (size_t track = 0; track < self->system->track_count; track++) {
             const size_t row = self->first_rows[track];
             cw_outgoing_end(&self->scheme, (int)(self->first_rows[track + 1] - row) - 1,
-                            self->steps[n - 1].table + row * cw_outgoing_row(&self->scheme), job->state + row);
+                            self->steps[n - 1].table + row * cw_outgoing_row(&self->scheme),
+                            job->state + row);
         }
     } else if (n >= self->oldest && self->steps[n].has_checkpoint) {
         memcpy(job->state, self->steps[n].checkpoint, all_rows(self) * sizeof *job->state);
@@ -189,18 +198,21 @@ static cw_status find_start(const cw_exterior *self, long wanted, sweep *job, lo
         *trusted = wanted;
         job->first = wanted - 1 - lround(fmin(forgetting / self->scheme.dt, (double)wanted));
         if (job->first >= self->oldest) return CW_OK;
-        return CW_FAIL(error, CW_LIMIT,
-                       "so long a run keeps only the last %.3g of its time, which gives the field up to about r = %.3g; "
-                       "look nearer, or use cw.monitors.far_field",
-                       (double)self->most * self->scheme.dt,
-                       self->scheme.radius + fmax(0, (double)(self->most - 4) * self->scheme.dt - forgetting) / self->scheme.index);
+        return CW_FAIL(
+            error, CW_LIMIT,
+            "so long a run keeps only the last %.3g of its time, which gives the field up to about r = %.3g; "
+            "look nearer, or use cw.monitors.far_field",
+            (double)self->most * self->scheme.dt,
+            self->scheme.radius +
+                fmax(0, (double)(self->most - 4) * self->scheme.dt - forgetting) / self->scheme.index);
     }
     return CW_OK;
 }
 
 static cw_status make_room(cw_exterior *self, long n, bool table, cw_error *error) {
     step *now = &self->steps[n];
-    if (n % CHECKPOINT_STEPS == 0 && !now->checkpoint) CW_ALLOCATE(&now->pool, now->checkpoint, all_rows(self), error);
+    if (n % CHECKPOINT_STEPS == 0 && !now->checkpoint)
+        CW_ALLOCATE(&now->pool, now->checkpoint, all_rows(self), error);
     if (!table || now->table) return CW_OK;
     CW_ALLOCATE(&now->table_pool, now->table, all_rows(self) * cw_outgoing_row(&self->scheme), error);
     now->used = self->system->time;
@@ -209,7 +221,8 @@ static cw_status make_room(cw_exterior *self, long n, bool table, cw_error *erro
     return CW_OK;
 }
 
-/* Makes the tables from `first` up to `end`, and those since the checkpoint before, which are often needed next. */
+/* Makes the tables from `first` up to `end`, and those since the checkpoint before, which are often needed
+ * next. */
 static cw_status make_tables(cw_exterior *self, long first, long end, cw_error *error) {
     CW_SCRATCH(scratch);
     const cw_setting *setting = self->expansion->setting;
@@ -220,7 +233,9 @@ static cw_status make_tables(cw_exterior *self, long first, long end, cw_error *
     CW_ALLOCATE(&scratch, job.spare, (size_t)setting->threads * job.spare_size, error);
     CW_TRY(find_start(self, first, &job, &trusted, error));
     for (const long start = job.first; job.first < end; job.first = job.end) {
-        if (job.first > start) CW_TRY(cw_progress(setting->observer, (double)(job.first - start) / (double)(end - start), error));
+        if (job.first > start)
+            CW_TRY(
+                cw_progress(setting->observer, (double)(job.first - start) / (double)(end - start), error));
         job.end = job.first + BATCH_STEPS < end ? job.first + BATCH_STEPS : end;
         for (long n = job.first > trusted ? job.first : trusted; n < job.end; n++)
             CW_TRY(make_room(self, n, n >= first - first % CHECKPOINT_STEPS, error));
@@ -265,8 +280,9 @@ cw_status cw_exterior_prepare(cw_exterior *self, double inner, double outer, cw_
     if (first < 0) first = 0;
     const double bytes = (double)(end - first) * bytes_of_a_table(self);
     if (bytes > CW_MAX_BYTES)
-        return CW_FAIL(error, CW_LIMIT, "the field out to r = %g needs %.3g GB, past the limit of %g GB; lower 'extent'", outer,
-                       1e-9 * bytes, 1e-9 * CW_MAX_BYTES);
+        return CW_FAIL(error, CW_LIMIT,
+                       "the field out to r = %g needs %.3g GB, past the limit of %g GB; lower 'extent'",
+                       outer, 1e-9 * bytes, 1e-9 * CW_MAX_BYTES);
     for (long n = first; n < end; n++) {
         long missing = n;
         while (missing < end && !self->steps[missing].has_table) missing++;
@@ -283,7 +299,8 @@ cw_status cw_exterior_prepare(cw_exterior *self, double inner, double outer, cw_
 static void add_mode(const cw_exterior *self, const cw_mode *mode, cw_field field, const double *radii,
                      const cw_outgoing_reading *U, cw_mode_profiles *profiles) {
     const cw_body *body = self->expansion->setting->body;
-    const double medium = field == CW_FIELD_E || field == CW_FIELD_D ? body->background_eps : body->background_mu;
+    const double medium =
+        field == CW_FIELD_E || field == CW_FIELD_D ? body->background_eps : body->background_mu;
     const double density = field == CW_FIELD_D || field == CW_FIELD_B ? medium : 1;
     if (!cw_is_poloidal(mode->family, field)) {
         const double scale = mode->family == CW_TM ? density : -density;
@@ -304,10 +321,12 @@ static void add_table(const cw_exterior *self, const double *table, cw_field fie
         const size_t track = self->tracks[first];
         if (end < expansion->mode_count && self->tracks[end] == track) continue;
         const cw_mode *mode = &expansion->modes[first];
-        cw_outgoing_reading U = {&self->scheme, weights, mode->degree, table + self->first_rows[track] * cw_outgoing_row(&self->scheme),
+        cw_outgoing_reading U = {&self->scheme, weights, mode->degree,
+                                 table + self->first_rows[track] * cw_outgoing_row(&self->scheme),
                                  .rate_only = end == first + 1 && !cw_is_poloidal(mode->family, field)};
         if (mode->degree > 0) cw_outgoing_read(self->system->loops->vector, &U);
-        for (; first < end; first++) add_mode(self, &expansion->modes[first], field, radii, &U, &profiles[first]);
+        for (; first < end; first++)
+            add_mode(self, &expansion->modes[first], field, radii, &U, &profiles[first]);
     }
 }
 
@@ -325,10 +344,12 @@ cw_status cw_exterior_profiles(const cw_exterior *self, cw_field field, int coun
     for (int i = 0; i < count; i++) {
         const long n = steps[i];
         if (n < 0) continue;
-        if (!self->steps[n].has_table) return CW_FAIL(error, CW_INVALID, "the field at r = %g was not prepared", radii[i]);
+        if (!self->steps[n].has_table)
+            return CW_FAIL(error, CW_INVALID, "the field at r = %g was not prepared", radii[i]);
         double places[CW_RADII];
         for (int k = 0; k < CW_RADII; k++) {
-            const double fraction = retarded_time(self, radii[k]) / self->scheme.dt - (double)(n + self->system->first_step);
+            const double fraction =
+                retarded_time(self, radii[k]) / self->scheme.dt - (double)(n + self->system->first_step);
             places[k] = steps[k] == n ? 2 * fraction - 1 : NAN;
             if (steps[k] == n) steps[k] = -1;
         }

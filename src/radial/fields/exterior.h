@@ -5,8 +5,8 @@
  *
  *     2 n b V_(x tau) = l (l + 1) V - (x^2 V_x)_x,   V(1, tau) = U(b, tau).
  *
- * So l numbers hold the wave all the way to infinity, with no mesh, and the past of U at b is the field further
- * out. docs/method.md has the derivation.
+ * So l numbers hold the wave all the way to infinity, with no mesh, and the past of U at b is the field
+ * further out. docs/method.md has the derivation.
  *
  *     trace        U at b, at the stages of one time step; recorded as the system advances
  *     table        V during one time step; made from the traces when a radius first needs it
@@ -21,8 +21,8 @@ typedef struct cw_exterior cw_exterior;
 
 /* For a Radau system that has taken no step, whose watcher it becomes. `tracks` gives each mode's. Past
  * `most_bytes` of traces, the oldest are dropped. */
-cw_status cw_exterior_new(cw_system *system, const cw_expansion *expansion, const size_t *tracks, double most_bytes,
-                          cw_exterior **exterior, cw_error *error);
+cw_status cw_exterior_new(cw_system *system, const cw_expansion *expansion, const size_t *tracks,
+                          double most_bytes, cw_exterior **exterior, cw_error *error);
 void cw_exterior_free(cw_exterior *exterior);
 
 /* The memory for the whole run's traces, and for the tables of the radii up to `radius`. */

@@ -16,17 +16,23 @@
 #include <math.h>
 #include <string.h>
 
-enum { BELOW = 1, ABOVE = 3, DIAGONAL = BELOW + ABOVE, BAND = DIAGONAL + BELOW + 1 }; /* as LAPACK stores a band */
+enum {
+    BELOW = 1,
+    ABOVE = 3,
+    DIAGONAL = BELOW + ABOVE,
+    BAND = DIAGONAL + BELOW + 1
+}; /* as LAPACK stores a band */
 
 struct cw_outgoing_factors {
     int degree;
-    double complex (*columns)[BAND]; /* [solve][column] of LU = s M - A, with the reciprocals of U's diagonal */
-    lapack_int *pivots;              /* [solve][column] */
-    double *mass;                    /* M's entries in column k are +- this */
+    double
+        complex (*columns)[BAND]; /* [solve][column] of LU = s M - A, with the reciprocals of U's diagonal */
+    lapack_int *pivots;           /* [solve][column] */
+    double *mass;                 /* M's entries in column k are +- this */
 };
 
-cw_status cw_outgoing_scheme_init(cw_outgoing_scheme *scheme, double radius, double index, int stages, double dt,
-                                  cw_error *error) {
+cw_status cw_outgoing_scheme_init(cw_outgoing_scheme *scheme, double radius, double index, int stages,
+                                  double dt, cw_error *error) {
     scheme->radius = radius;
     scheme->index = index;
     scheme->dt = dt;
@@ -74,7 +80,8 @@ cw_status cw_outgoing_factor(const cw_outgoing_scheme *scheme, int degree, cw_po
     }
     for (ptrdiff_t j = 0; j < scheme->tableau.solve_count; j++) {
         double complex(*columns)[BAND] = made->columns + j * degree;
-        if (LAPACKE_zgbtrf_work(LAPACK_COL_MAJOR, degree, degree, BELOW, ABOVE, *columns, BAND, made->pivots + j * degree))
+        if (LAPACKE_zgbtrf_work(LAPACK_COL_MAJOR, degree, degree, BELOW, ABOVE, *columns, BAND,
+                                made->pivots + j * degree))
             return CW_FAIL(error, CW_NUMERICAL, "the outgoing wave of degree %d cannot be stepped", degree);
         for (int k = 0; k < degree; k++) columns[k][DIAGONAL] = 1 / columns[k][DIAGONAL];
     }
@@ -100,7 +107,8 @@ static void substitute(const cw_outgoing_factors *factors, ptrdiff_t solve, doub
     }
     for (int k = count - 1; k >= 0; k--) {
         double complex sum = z[k];
-        for (int d = count - 1 - k < DIAGONAL ? count - 1 - k : DIAGONAL; d > 0; d--) sum -= times(columns[k + d][DIAGONAL - d], z[k + d]);
+        for (int d = count - 1 - k < DIAGONAL ? count - 1 - k : DIAGONAL; d > 0; d--)
+            sum -= times(columns[k + d][DIAGONAL - d], z[k + d]);
         z[k] = times(sum, columns[k][DIAGONAL]);
     }
 }
@@ -112,8 +120,8 @@ static double slope_at(const cw_outgoing_scheme *scheme, ptrdiff_t node, const d
     return slope;
 }
 
-void cw_outgoing_step(const cw_outgoing_scheme *scheme, const cw_outgoing_factors *factors, const double (*state)[2],
-                      const double *trace, double *table) {
+void cw_outgoing_step(const cw_outgoing_scheme *scheme, const cw_outgoing_factors *factors,
+                      const double (*state)[2], const double *trace, double *table) {
     const int degree = factors->degree, stages = scheme->tableau.stages;
     const ptrdiff_t width = stages + 2;
     double behind[CW_MAX_DEGREE], ahead[CW_MAX_DEGREE];
@@ -166,8 +174,8 @@ void cw_outgoing_end(const cw_outgoing_scheme *scheme, int degree, const double 
 // NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a name
 #define EACH_RADIUS(i) _Pragma("omp simd") for (int i = 0; i < CW_RADII; i++)
 
-cw_status cw_outgoing_at_radii(const cw_outgoing_scheme *scheme, int lmax, const double radii[CW_RADII], cw_pool *pool,
-                               cw_outgoing_weights *weights, cw_error *error) {
+cw_status cw_outgoing_at_radii(const cw_outgoing_scheme *scheme, int lmax, const double radii[CW_RADII],
+                               cw_pool *pool, cw_outgoing_weights *weights, cw_error *error) {
     CW_ALLOCATE(pool, weights->legendre, 2 * (lmax + 2), error);
     double(*P)[CW_RADII] = weights->legendre, (*integrals)[CW_RADII] = weights->integrals = P + lmax + 2;
     EACH_RADIUS(i) {
@@ -189,7 +197,8 @@ cw_status cw_outgoing_at_radii(const cw_outgoing_scheme *scheme, int lmax, const
 
 /* The slope of a step's polynomial is exact to the scheme's order at the stages. With the slope that the step
  * before ended with, it is interpolated as accurately as the values are. */
-void cw_outgoing_at_times(const cw_outgoing_scheme *scheme, const double places[CW_RADII], cw_outgoing_weights *weights) {
+void cw_outgoing_at_times(const cw_outgoing_scheme *scheme, const double places[CW_RADII],
+                          cw_outgoing_weights *weights) {
     const int count = scheme->tableau.stages + 1;
     double(*value)[CW_RADII] = weights->in_time[0], (*rate)[CW_RADII] = weights->in_time[1];
     memset(weights->in_time, 0, sizeof weights->in_time);

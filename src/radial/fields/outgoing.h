@@ -5,8 +5,8 @@
  * w_k^2 / (2 k + 1) by itself, so nothing cancels at any degree, as partial fractions would.
  *
  * A wave has l + 1 rows: the w_k, and last U(b). A row of a table holds its values at the step's start and at
- * the stages, and then the slope at the start that the step before gives, less its own. A row of a state holds
- * its value and its slope at a step's start. */
+ * the stages, and then the slope at the start that the step before gives, less its own. A row of a state
+ * holds its value and its slope at a step's start. */
 #ifndef CW_RADIAL_FIELDS_OUTGOING_H
 #define CW_RADIAL_FIELDS_OUTGOING_H
 
@@ -22,8 +22,8 @@ typedef struct {
     double nodes[CW_TIME_NODES], barycentric[CW_TIME_NODES], slopes[CW_TIME_NODES * CW_TIME_NODES];
 } cw_outgoing_scheme;
 
-cw_status cw_outgoing_scheme_init(cw_outgoing_scheme *scheme, double radius, double index, int stages, double dt,
-                                  cw_error *error);
+cw_status cw_outgoing_scheme_init(cw_outgoing_scheme *scheme, double radius, double index, int stages,
+                                  double dt, cw_error *error);
 
 static inline size_t cw_outgoing_row(const cw_outgoing_scheme *scheme) {
     return (size_t)scheme->tableau.stages + 2;
@@ -36,8 +36,8 @@ cw_status cw_outgoing_factor(const cw_outgoing_scheme *scheme, int degree, cw_po
                              const cw_outgoing_factors **factors, cw_error *error);
 
 /* Fills a step's table from the state at its start and U(b) at its stages. */
-void cw_outgoing_step(const cw_outgoing_scheme *scheme, const cw_outgoing_factors *factors, const double (*state)[2],
-                      const double *trace, double *table);
+void cw_outgoing_step(const cw_outgoing_scheme *scheme, const cw_outgoing_factors *factors,
+                      const double (*state)[2], const double *trace, double *table);
 
 /* The state at the end of a table's step. */
 void cw_outgoing_end(const cw_outgoing_scheme *scheme, int degree, const double *table, double (*state)[2]);
@@ -45,16 +45,17 @@ void cw_outgoing_end(const cw_outgoing_scheme *scheme, int degree, const double 
 /* The weights of a table's rows at CW_RADII radii. */
 typedef struct {
     _Alignas(64) double in_time[2][CW_TIME_NODES + 1][CW_RADII]; /* for the value, and for d/dt */
-    double (*legendre)[CW_RADII], (*integrals)[CW_RADII];        /* by k: P_k, and minus its integral up to 1 */
-    double stretch[CW_RADII];                                    /* dy/dr */
+    double (*legendre)[CW_RADII], (*integrals)[CW_RADII]; /* by k: P_k, and minus its integral up to 1 */
+    double stretch[CW_RADII];                             /* dy/dr */
 } cw_outgoing_weights;
 
 /* Sets the weights in radius, for degrees up to lmax. */
-cw_status cw_outgoing_at_radii(const cw_outgoing_scheme *scheme, int lmax, const double radii[CW_RADII], cw_pool *pool,
-                               cw_outgoing_weights *weights, cw_error *error);
+cw_status cw_outgoing_at_radii(const cw_outgoing_scheme *scheme, int lmax, const double radii[CW_RADII],
+                               cw_pool *pool, cw_outgoing_weights *weights, cw_error *error);
 
 /* Sets the weights in time. A radius whose `place` in the step is NaN gets none. */
-void cw_outgoing_at_times(const cw_outgoing_scheme *scheme, const double places[CW_RADII], cw_outgoing_weights *weights);
+void cw_outgoing_at_times(const cw_outgoing_scheme *scheme, const double places[CW_RADII],
+                          cw_outgoing_weights *weights);
 
 typedef struct {
     const cw_outgoing_scheme *scheme;

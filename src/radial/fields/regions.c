@@ -12,7 +12,8 @@ static cw_status profiles(const cw_multipole_sum *sum, const cw_field_choice *ch
                           int count, const double *radii, cw_mode_profiles *made, cw_error *error) {
     const cw_radial *self = sum->owner;
     const cw_mesh *mesh = &self->resolution.mesh;
-    if (element == mesh->element_count) return cw_exterior_profiles(self->exterior, choice->field, count, radii, made, error);
+    if (element == mesh->element_count)
+        return cw_exterior_profiles(self->exterior, choice->field, count, radii, made, error);
     double basis[CW_MAX_NODES][CW_RADII] = {{0}}, radial[CW_MAX_NODES], tangential[CW_MAX_NODES];
     for (int k = 0; k < count; k++) {
         cw_mesh_basis(mesh, element, radii[k], radial);

@@ -87,9 +87,11 @@ static cw_status assemble(cw_radial *self, double time, cw_error *error) {
     CW_TRY(list_modes(self, error));
     self->fields.info = info_of(self);
     if (self->setting.open && self->expansion.mode_count > 0)
-        CW_TRY(cw_exterior_new(self->system, &self->expansion, self->tracks, MOST_TRACE_BYTES, &self->exterior, error));
+        CW_TRY(cw_exterior_new(self->system, &self->expansion, self->tracks, MOST_TRACE_BYTES,
+                               &self->exterior, error));
     CW_TRY(cw_radial_describe(self, error));
-    if (self->exterior) self->fields.info.bytes += cw_exterior_bytes(self->exterior, 1.5 * cw_fields_extent(&self->fields));
+    if (self->exterior)
+        self->fields.info.bytes += cw_exterior_bytes(self->exterior, 1.5 * cw_fields_extent(&self->fields));
     return advance(&self->fields, time, error);
 }
 
@@ -142,9 +144,9 @@ static cw_status build(cw_radial *self, cw_error *error) {
     CW_TRY(cw_setting_new(scene, &self->pool, &self->setting, error));
     CW_TRY(cw_excitations_new(scene, &self->setting, &self->pool, &self->excitations, error));
     if (self->setting.empty) {
-self->excitations.interface_count = 0;
-self->excitations.lmax = 0;
-}
+        self->excitations.interface_count = 0;
+        self->excitations.lmax = 0;
+    }
     CW_TRY(
         cw_resolution_new(scene, &self->setting, &self->excitations, &self->pool, &self->resolution, error));
     return assemble(self, 0, error);

@@ -15,7 +15,7 @@ typedef struct {
     cw_resolution resolution;
     cw_system *system;
     cw_expansion expansion;
-    size_t *tracks; /* of each mode */
+    size_t *tracks;        /* of each mode */
     cw_exterior *exterior; /* in open space, where something is stepped */
 } cw_radial;
 
