@@ -6,7 +6,7 @@ BUILD_GROUPS := build $(if $(findstring clang,$(CC)),clang)
 NEED := sh .make/packages install $(BUILD_GROUPS)
 
 pkg-config = $(shell pkg-config $(1) 2>/dev/null)
-INCLUDES := $(call pkg-config,--cflags lapacke openblas gsl libpng cairo-ft fontconfig hdf5 $(LUA_PACKAGE))
+INCLUDES := $(call pkg-config,--cflags lapacke openblas gsl libpng cairo-ft fontconfig yaml-0.1 hdf5 $(LUA_PACKAGE))
 LANGUAGE := -std=c11 -D_POSIX_C_SOURCE=200809L -fopenmp -Isrc -Isrc/include $(patsubst -I%,-isystem %,$(INCLUDES))
 
 # glibc defines C11's CMPLX for gcc only.
@@ -24,7 +24,7 @@ LINK := $(CC) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed
 
 # OpenBLAS comes in place of GSL's own slow CBLAS.
 NUMERIC_LIBS := $(filter-out -lgslcblas -lm,$(call pkg-config,--libs lapacke gsl openblas))
-OTHER_LIBS := $(call pkg-config,--libs libpng zlib freetype2 fontconfig) -fopenmp -pthread -ldl -lm
+OTHER_LIBS := $(call pkg-config,--libs libpng zlib freetype2 fontconfig yaml-0.1) -fopenmp -pthread -ldl -lm
 CAIRO_LIBS := $(call pkg-config,--libs cairo pixman-1)
 LIBS := $(NUMERIC_LIBS) $(CAIRO_LIBS) $(OTHER_LIBS)
 LUA_LIBS := $(call pkg-config,--libs $(LUA_PACKAGE))

@@ -12,24 +12,12 @@ local pole = require "cloakwave.internal.media.pole"
 
 local rules = { shell = geometry.shell_rule, count = options.integer(1, geometry.MAX_SHELLS) }
 
----One of the engine's terms, strength / (s^2 + damping s + stiffness), as a pole.
----@param term { strength: number, damping: number, stiffness: number }
----@param along "radial"|"tangential"
----@return cw.Pole
-local function pole_of(term, along)
-  if term.stiffness == 0 then
-    return pole.new { kind = "drude", plasma = math.sqrt(term.strength), gamma = term.damping, along = along }
-  end
-  local omega, strength = math.sqrt(term.stiffness), term.strength / term.stiffness
-  return pole.new { kind = "lorentz", omega = omega, gamma = term.damping, strength = strength, along = along }
-end
-
 ---@param radial table one of a cloak's coefficients, which has one term at most
 ---@param tangential table
 ---@return table values, cw.Pole[] poles
 local function response(radial, tangential)
-  local poles = { radial[1] and pole_of(radial[1], "radial") }
-  poles[#poles + 1] = tangential[1] and pole_of(tangential[1], "tangential")
+  local poles = { radial[1] and pole.of_term(radial[1], "radial") }
+  poles[#poles + 1] = tangential[1] and pole.of_term(tangential[1], "tangential")
   return { radial = radial.instant, tangential = tangential.instant }, poles
 end
 

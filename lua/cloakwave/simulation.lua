@@ -1,11 +1,13 @@
 -- cw.simulation: a scene's physics, with an automatic resolution.
 local geometry = require "cloakwave.internal.geometry.geometry"
+local materials = require "cloakwave.internal.materials.scene"
 local options = require "cloakwave.internal.options"
 local runtime = require "cloakwave.internal.runtime"
 local simulation = require "cloakwave.internal.simulation.simulation"
 local wave = require "cloakwave.internal.waves.wave"
 
 local PREVIEW_TOLERANCE = 1e-3
+local BAND_TOLERANCE = 3e-5 -- the band then ends where the waves have about 1e-6 of their peak
 
 ---@class cw.InitialFields
 ---@field E? fun(x: number, y: number, z: number): number, number, number
@@ -58,6 +60,19 @@ local rules = options.merge(geometry.rules, {
   stepper = options.object("cw.Stepper", "cw.steppers.radau { ... } or cw.steppers.newmark { ... }"):optional(),
 })
 
+---The band of a scene's waves, from a quick simulation of them alone.
+---@param o cw.SimulationOptions
+---@param carrier? number
+---@return cw.SceneBand
+local function band_of(o, carrier)
+  local alone <close> = simulation.new({
+    radius = o.radius, duration = o.duration, tolerance = BAND_TOLERANCE, lmax = 1,
+    incident = o.incident, sources = o.sources, initial = o.initial,
+  }, true)
+  local low, high = alone:info().omega_min, alone:info().omega_max
+  return { low = low, high = high, carrier = carrier or (low + high) / 2 }
+end
+
 ---@param given cw.SimulationOptions
 ---@return cw.Simulation
 return function(given)
@@ -65,9 +80,13 @@ return function(given)
   if runtime.preview then
     o.tolerance = math.max(o.tolerance, PREVIEW_TOLERANCE)
   end
+  local carrier = wave.frequency(o.incident) or wave.frequency(o.sources)
+  local checked = materials.prepare(o, function() return band_of(o, carrier) end, carrier)
   local sim = simulation.new(o)
-  local info = sim:info()
-  geometry.check_band(o, info.omega_min, info.omega_max)
+  if not checked then
+    local info = sim:info()
+    geometry.check_band(o, info.omega_min, info.omega_max)
+  end
   if runtime.on_simulation then
     runtime.on_simulation(sim)
   end

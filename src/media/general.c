@@ -39,7 +39,7 @@ static cw_term term_at(const pole *p, const cw_layer *layer, double r) {
     double x[POLE_NUMBERS];
     for (int i = 0; i < POLE_NUMBERS; i++) {
         x[i] = cw_profile_at(p->numbers[i], r, layer->inner, layer->outer);
-        if (x[i] < 0) x[i] = 0; /* by rounding */
+        if (x[i] < 0 && i != STRENGTH) x[i] = 0; /* by rounding */
     }
     double square = x[FREQUENCY] * x[FREQUENCY];
     switch (p->kind) {
@@ -92,7 +92,7 @@ static cw_status read_pole_number(cw_stack *stack, const cw_function *given, con
     if (number == TAU && range.least <= zero)
         return CW_FAIL(shell->error, CW_INVALID, "a pole's 'tau' is %g at r = %g; it must be above 0",
                        range.least, range.least_at);
-    if (range.least < -zero)
+    if (number != STRENGTH && range.least < -zero) /* media/passivity.h judges the strengths */
         return CW_FAIL(shell->error, CW_INVALID, "a pole's '%s' is %g at r = %g; it must be 0 or more%s",
                        name, range.least, range.least_at,
                        number == FREQUENCY ? "" : ", as a negative loss makes the fields grow without bound");

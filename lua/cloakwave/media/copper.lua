@@ -1,8 +1,9 @@
--- cw.media.copper: the fit of Rakic et al. (1998), in eV.
-local metal = require "cloakwave.internal.media.metal"
+-- cw.media.copper.
+local builtin = require "cloakwave.internal.media.builtin"
 
-local FIT = {
-  name = "copper",
+---The fit of A. D. Rakic, A. B. Djurisic, J. M. Elazar and M. L. Majewski, Applied Optics 37, 5271 (1998).
+local RAKIC = {
+  source = "rakic",
   low = 0.1,
   high = 6,
   plasma = 10.83,
@@ -15,8 +16,8 @@ local FIT = {
   },
 }
 
----@param given cw.MetalOptions
+---@param given cw.MaterialOptions
 ---@return cw.Medium
 return function(given)
-  return metal(FIT, given)
+  return builtin.new("copper", { RAKIC }, given)
 end

@@ -7,5 +7,5 @@ local pole = require "cloakwave.internal.media.pole"
 ---@param given cw.ConductivityOptions
 ---@return cw.Pole
 return function(given)
-  return pole.check("conductivity", given, { sigma = pole.loss })
+  return pole.check("conductivity", given, { sigma = pole.strength })
 end

@@ -8,5 +8,5 @@ local pole = require "cloakwave.internal.media.pole"
 ---@param given cw.DebyeOptions
 ---@return cw.Pole
 return function(given)
-  return pole.check("debye", given, { tau = pole.duration, strength = pole.loss })
+  return pole.check("debye", given, { tau = pole.duration, strength = pole.strength })
 end

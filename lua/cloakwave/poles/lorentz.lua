@@ -6,8 +6,10 @@ local pole = require "cloakwave.internal.media.pole"
 ---@field gamma? cw.Profile the line's full width; default 0
 ---@field strength cw.Profile what it adds at zero frequency
 
+local RULES = { omega = pole.frequency, gamma = pole.loss:default(0), strength = pole.strength }
+
 ---@param given cw.LorentzOptions
 ---@return cw.Pole
 return function(given)
-  return pole.check("lorentz", given, { omega = pole.frequency, gamma = pole.loss:default(0), strength = pole.loss })
+  return pole.check("lorentz", given, RULES)
 end

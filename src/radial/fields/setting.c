@@ -1,6 +1,7 @@
 /* Placing the ball and the total-field/scattered-field interface of a radial simulation. */
 #include "radial/fields/solver.h"
 
+#include "media/passivity.h"
 #include "numerics/vector.h"
 
 /* The ball's radius over that of a perfect conductor, which needs one element outside it. */
@@ -92,6 +93,7 @@ cw_status cw_setting_new(const cw_scene *scene, cw_pool *pool, cw_setting *setti
                             .observer = &scene->observer};
     if (scene->radius == 0) CW_TRY(place_open_ball(scene, setting, error));
     CW_TRY(cw_body_new(&scene->geometry, setting->radius, &scene->observer, pool, body, error));
+    CW_TRY(cw_body_check_passive(body, 0, error));
     if (body->layers[0].outer < CW_LEAST_LENGTH)
         return CW_FAIL(error, CW_LIMIT, "'geometry' has the radius %g, below the limit of %g",
                        body->layers[0].outer, CW_LEAST_LENGTH);

@@ -56,11 +56,21 @@ local function refuse(medium, name, direction, omega)
     key, instant, name, fix, along and (', along = "%s"'):format(along) or ""), 0)
 end
 
+---The constant medium that measured data amount to at one frequency.
+---@param data cw.MaterialData
+---@param omega number
+---@return cw.Medium
+function engine.constant(data, omega)
+  local re, im = data:at(omega)
+  return require "cloakwave.medium" { eps = { re = re, im = im } }
+end
+
 ---@param medium cw.Medium
 ---@param omega? number
 ---@param harmonic? boolean whether the fields have the one frequency `omega`, so that any constant will do
 ---@return table
 function engine.describe(medium, omega, harmonic)
+  medium = medium.data and engine.constant(medium.data, omega) or medium
   if medium.kind ~= "general" then
     return medium
   end

@@ -1,5 +1,6 @@
 -- The class of all media.
 local core = require "cloakwave.core.media"
+local Data = require "cloakwave.internal.materials.data"
 local engine = require "cloakwave.internal.media.engine"
 local entry = require("cloakwave.core.package").entry
 local errors = require "cloakwave.internal.errors"
@@ -21,8 +22,9 @@ local seal = require "cloakwave.internal.seal"
 ---@field im? number
 
 ---@class cw.Medium
----@field kind "general"|"pec"|"pendry"|"transform"
----@field fit? { name: string, low: number, high: number, unit: number } the frequencies at which a fit holds
+---@field kind "general"|"pec"|"pendry"|"transform"|"measured"
+---@field band? { name: string, low: number, high: number, unit: number? } the frequencies at which a fit holds
+---@field data? cw.MaterialData of a measured medium
 ---@field where? string the scene's line that made it
 local Medium = { __name = "cw.Medium" }
 Medium.__index = Medium
@@ -40,6 +42,44 @@ local holders = setmetatable({}, { __mode = "k" })
 ---@return cw.Medium
 function medium.new(fields)
   return seal(fields, Medium)
+end
+
+---A medium that is known by its permittivity over a band.
+---@param data cw.MaterialData
+---@return cw.Medium
+function medium.measured(data)
+  return medium.new { kind = "measured", data = data }
+end
+
+---Whether a medium of poles is uniform and isotropic, with a permeability of 1.
+---@param self cw.Medium
+---@return boolean
+function medium.is_dielectric(self)
+  for _, each in ipairs(self.eps_poles or {}) do
+    for key, value in pairs(each) do
+      if key == "along" or type(value) == "function" then
+        return false
+      end
+    end
+  end
+  return self.kind == "general" and type(self.eps.radial) ~= "function" and self.eps.radial == self.eps.tangential
+    and self.mu.radial == 1 and self.mu.tangential == 1 and #self.mu_poles == 0
+end
+
+---A real material's permittivity over its band: the measurements, or the poles of a fit.
+---@param self cw.Medium
+---@param band? { name: string, low: number, high: number } for poles that have none of their own
+---@return cw.MaterialData?
+function medium.data_of(self, band)
+  band = self.band or band
+  if self.data or not (band and medium.is_dielectric(self)) then
+    return self.data
+  end
+  local function eps(omega)
+    local value = medium.sample({ inner = 0, outer = 1 / omega, medium = self }, { 0 }, omega)[1][1].value
+    return value.re, value.im
+  end
+  return Data.new { name = band.name, low = band.low, high = band.high, unit = band.unit, eps = eps }
 end
 
 ---@param original table
@@ -72,7 +112,8 @@ local function evaluated(numbers, r, name)
   local result = copy(numbers)
   for key, value in pairs(numbers) do
     if type(value) == "function" then
-      local rule = name and options.number or key == "tau" and options.positive or pole.constant_loss
+      local rule = (name or key == "strength" or key == "sigma") and options.number
+        or key == "tau" and options.positive or pole.constant_loss
       result[key] = options.value(errors.format("a medium at r = %g", r), name or key, (value(r)), rule)
     end
   end
@@ -111,15 +152,17 @@ end
 ---@param high number
 ---@return boolean warned
 function medium.check_band(self, low, high)
-  local fit = self.fit
-  if not fit or (low >= fit.low and high <= fit.high) then
+  local band = self.band and Data.new(copy(self.band))
+  if not band or band:covers(low, high) then
     return false
   end
-  local micrometres = 2e6 * math.pi * fit.unit
-  runtime.warn(
-    "%sthe fit of %s holds for omega from %.4g to %.4g (wavelengths from %.3g to %.3g micrometres with unit = %g), "
-      .. "but is used %s; results there are not those of the real metal",
-    errors.where(), fit.name, fit.low, fit.high, micrometres / fit.high, micrometres / fit.low, fit.unit,
+  local micrometres = band.unit and 2e6 * math.pi * band.unit
+  local wavelengths = micrometres
+      and errors.format("%.3g to %.3g micrometres with unit = %g", micrometres / band.high, micrometres / band.low,
+        band.unit)
+    or errors.format("%.4g to %.4g", 2 * math.pi / band.high, 2 * math.pi / band.low)
+  runtime.warn("%sthe fit of %s holds for omega from %.4g to %.4g (wavelengths from %s), but is used %s; results there "
+    .. "are not those of the real material", errors.where(), band.name, band.low, band.high, wavelengths,
     low == high and errors.format("at %.4g", low) or errors.format("from %.4g to %.4g", low, high))
   return true
 end
@@ -132,6 +175,8 @@ local function shell_round(self, r)
   local holder = holders[self]
   if self.kind == "pec" then
     errors.raise("medium:at: a perfect conductor has no finite eps")
+  elseif self.kind == "measured" then
+    return { inner = 0, outer = r > 0 and r or 1, medium = self }
   elseif self.kind == "general" then
     return { inner = 0, outer = r > 0 and r or 1, medium = medium.freeze(self, r) }
   elseif not holder and self.kind == "transform" and r > 0 then
@@ -169,6 +214,17 @@ Medium.at = entry(function(self, r, omega)
   medium.check_band(self, omega, omega)
   local found = medium.sample(shell_round(self, r), { r }, omega)[1]
   return { eps = tensor(found[1].value, found[2].value), mu = tensor(found[3].value, found[4].value) }
+end)
+
+---A passive medium of poles that follows this one's permittivity, and how closely it does.
+---@param self cw.Medium
+---@param given? cw.FitOptions
+---@return cw.Medium, cw.FitReport
+Medium.fit = entry(function(self, given)
+  if options.class_of(self) ~= "cw.Medium" then
+    errors.raise "write medium:fit { ... }, with a colon"
+  end
+  return require "cloakwave.internal.materials.refit"(self, given)
 end)
 
 return medium

@@ -26,12 +26,27 @@ pole.constant_loss = options.rule(
 )
 pole.loss = options.any(options.func, pole.constant_loss)
 
+---It may be negative where the sum of a medium's poles still absorbs; the engine judges that.
+pole.strength = options.any(options.number, options.func)
+
 local shared = { along = options.choice("radial", "tangential"):optional() }
 
 ---@param fields table `kind`, `along` and the numbers, already checked
 ---@return cw.Pole
 function pole.new(fields)
   return seal(fields, Pole)
+end
+
+---One of the engine's terms, strength / (s^2 + damping s + stiffness), as a pole.
+---@param term { strength: number, damping: number, stiffness: number }
+---@param along? "radial"|"tangential"
+---@return cw.Pole
+function pole.of_term(term, along)
+  if term.stiffness == 0 then
+    return pole.new { kind = "drude", plasma = math.sqrt(term.strength), gamma = term.damping, along = along }
+  end
+  local omega, strength = math.sqrt(term.stiffness), term.strength / term.stiffness
+  return pole.new { kind = "lorentz", omega = omega, gamma = term.damping, strength = strength, along = along }
 end
 
 ---@param kind string

@@ -25,11 +25,15 @@ local simulation = require "cloakwave.internal.simulation.simulation"
 ---@field boundary_poles integer
 ---@field bytes number
 ---@field flops_per_step number
+---@field fits cw.SceneFit[] of the measured media
 ---@field threads integer
 ---@field vector "portable"|"avx2"|"avx512"
 
 ---@param sim cw.Simulation
 ---@return cw.Info
 return function(sim)
-  return core.info(simulation.state(sim).handle)
+  local state = simulation.state(sim)
+  local info = core.info(state.handle)
+  info.fits = state.options.fits or {}
+  return info
 end
