@@ -14,10 +14,12 @@ enum {
     ZONES = 6,            /* below the band, its four quarters, and above it */
     ZONE_FREQUENCIES = 10,
     TRIAL_DAMPINGS = 9,
-    TRIAL_STEPS = 25, /* of a descent that only ranks a trial */
+    TRIAL_STEPS = 40, /* of a descent that only ranks a trial */
     FULL_STEPS = 150,
     MAX_ROUNDS = 300,
-    MAX_PARAMETERS = 1 + 3 * CW_MAX_POLES
+    MOST_EXTRA = 2, /* poles that the search may hold beyond the limit */
+    MAX_TERMS = CW_MAX_POLES + MOST_EXTRA,
+    MAX_PARAMETERS = 1 + 3 * MAX_TERMS
 };
 
 /* A further pole must lower the squared misfit by this factor; less is fitting noise. */
@@ -28,7 +30,7 @@ static const double WORTHWHILE = 0.97;
 static const double SMOOTH_WIDTH = 0.7, SHARP_WIDTH = 0.1;
 
 /* The search moves on to a model that is up to this much worse than its best, to leave a local minimum. */
-static const double DETOUR = 1.3;
+static const double DETOUR = 1.6;
 
 /* Entries of Jacobians that a search may compute. A count, unlike a clock, repeats; these take about 0.6 s
  * and 0.1 s on an EPYC of family 25. */
@@ -105,8 +107,8 @@ static void put(double *column, int row, double complex value) {
 /* Sets the cost and the residuals, weight (fit - eps) / |eps|, and their derivatives unless `jacobian` is
  * NULL. */
 static void evaluate(const fitter *f, model *m, double *residuals, double *jacobian) {
-    cw_term terms[CW_MAX_POLES];
-    double excess[CW_MAX_POLES];
+    cw_term terms[MAX_TERMS];
+    double excess[MAX_TERMS];
     for (int j = 0; j < m->poles; j++) {
         terms[j] = term_of(f, m->p + 1 + 3 * j);
         excess[j] = exp(m->p[1 + 3 * j + DAMPING]);
@@ -212,9 +214,11 @@ static double trial_frequency(const fitter *f, int zone, double fraction) {
 /* The pole of a zone that would lower the cost most, with a positive strength. False if there is none. */
 static bool best_trial(const fitter *f, int basis_count, int zone, double best[3]) {
     double most = 0;
+    const double shift = fmod(0.6180339887 * *f->work, 1); /* the grid moves from one search to the next */
     for (int i = 0; i < ZONE_FREQUENCIES * TRIAL_DAMPINGS; i++) {
         const int place = i / TRIAL_DAMPINGS;
-        const double frequency = trial_frequency(f, zone, (place + 0.05) / ZONE_FREQUENCIES);
+        const double frequency =
+            trial_frequency(f, zone, (place + (place > 0 ? shift : 0.05)) / ZONE_FREQUENCIES);
         const double damping = fmax(frequency, f->low) * 10 * pow(0.35, i % TRIAL_DAMPINGS);
         const double p[3] = {0, frequency, log(damping)};
         const cw_term term = term_of(f, p);
@@ -244,8 +248,10 @@ static model with_new_pole(const fitter *f, model m, int only) {
     for (int i = 0; i < count; i++) {
         model grown = m;
         grown.p[0] = fmax(fabs(m.p[0]), 0.1); /* a parameter at its bound has no slope */
-        for (double *p = grown.p + 1; p < grown.p + parameter_count(&m); p += 3)
+        for (double *p = grown.p + 1; p < grown.p + parameter_count(&m); p += 3) {
+            p[FREQUENCY] = fmax(p[FREQUENCY], 0.02 * f->low);
             p[DAMPING] = fmax(p[DAMPING], log(1e-2 * sqrt(m.cost / f->rows) * fmax(p[FREQUENCY], f->low)));
+        }
         memcpy(grown.p + parameter_count(&m), trials[i], sizeof trials[i]);
         grown.poles++;
         descend(f, TRIAL_STEPS, &grown);
@@ -292,6 +298,25 @@ static model shaken(const fitter *f, model m, int round) {
     return m;
 }
 
+/* The best model that adding some poles, and then taking out the least useful each time, leads to. */
+static model pruned(const fitter *f, model m, int extra) {
+    const int poles = m.poles;
+    for (int i = 0; i < extra; i++) {
+        const model grown = with_new_pole(f, m, ZONES);
+        if (grown.poles > 0) m = grown;
+    }
+    while (m.poles > poles) {
+        model best = without_pole(f, m, 0);
+        for (int pole = 1; pole < m.poles; pole++) {
+            const model other = without_pole(f, m, pole);
+            if (other.cost < best.cost) best = other;
+        }
+        descend(f, FULL_STEPS, &best);
+        m = best;
+    }
+    return m;
+}
+
 static cw_status search(fitter *f, model *best, cw_error *error) {
     const cw_fit_request *request = f->request;
     const double budget = request->quick ? QUICK_WORK : FULL_WORK;
@@ -305,7 +330,8 @@ static cw_status search(fitter *f, model *best, cw_error *error) {
         if (may_grow && m.poles < request->max_poles) next = with_new_pole(f, m, ZONES);
         if (!(next.cost < WORTHWHILE * m.cost)) {
             if (m.poles == 0 || *f->work > budget || round >= MAX_ROUNDS) break;
-            next = shaken(f, m, round++);
+            next = round % 4 == 0 ? pruned(f, m, 1 + round / 4 % MOST_EXTRA) : shaken(f, m, round);
+            round++;
         }
         CW_TRY(cw_progress(request->observer, fmin(1, *f->work / budget), error));
         may_grow = next.cost < 0.99 * record;
@@ -322,7 +348,7 @@ static cw_status search(fitter *f, model *best, cw_error *error) {
 
 cw_status cw_fit_poles(const cw_fit_request *request, cw_dispersion *fit, cw_error *error) {
     CW_SCRATCH(scratch);
-    const size_t count = request->count, columns = 1 + 3 * (size_t)request->max_poles;
+    const size_t count = request->count, columns = 1 + 3 * ((size_t)request->max_poles + MOST_EXTRA);
     fitter f = {
         .request = request, .low = request->samples[0].omega, .high = request->samples[count - 1].omega};
     CW_ALLOCATE(&scratch, f.residuals, 2 * count, error);
