@@ -1,0 +1,186 @@
+/* A sum over frequencies as regions (fields/regions.h): the outside, and then each body followed by its rooms. The
+ * bodies give the multipole sums, and the waves the direct terms. */
+#include "simulation/bromwich/solver.h"
+
+#include "numerics/vector.h"
+
+#include <string.h>
+
+enum { POINTS_AT_ONCE = 64 };
+
+typedef struct {
+    cw_bromwich *field;
+    int body;   /* -1 for the outside */
+    int region; /* of the tree; -1 within a body but in none of its rooms */
+} region_owner;
+
+/* The factor of a wave's direct field in a part of the field. It belongs to the total field in its own region, and
+ * if it counts as incident, to the incident field everywhere. */
+static double weight_of(const region_owner *owner, size_t wave, cw_part part) {
+    const cw_bromwich_shared *shared = owner->field->shared;
+    const int own = shared->tree.wave_regions[wave];
+    const int incident = shared->excitations[wave]->incident && !shared->tree.regions[own].layer;
+    if (part == CW_PART_INCIDENT) return incident;
+    const bool scattered = part == CW_PART_SCATTERED || (part == CW_PART_SPLIT && owner->body < 0);
+    return (own == owner->region) - (scattered ? incident : 0);
+}
+
+static bool is_meshed(const region_owner *owner) {
+    const cw_bromwich_shared *shared = owner->field->shared;
+    return owner->body >= 0 && shared->tree.bodies[owner->body].kind != CW_BODY_LAYERED && shared->contour.count > 0;
+}
+
+/* Adds a wave's direct field, or past the last wave the field within the region's body, frequency by frequency. */
+static cw_status add_summed(const region_owner *owner, size_t wave, double weight, cw_field field, size_t count,
+                            const double *points, double *values, cw_error *error) {
+    cw_bromwich_shared *shared = owner->field->shared;
+    CW_TRY(cw_bromwich_solve(shared, error));
+    for (size_t first = 0; first < count; first += POINTS_AT_ONCE) {
+        const size_t used = count - first < POINTS_AT_ONCE ? count - first : POINTS_AT_ONCE;
+        for (size_t k = 0; k < shared->contour.count; k++) {
+            const cw_cluster *solution = &shared->solutions[k];
+            cw_phasors found[POINTS_AT_ONCE];
+            memset(found, 0, used * sizeof *found);
+            if (wave < shared->tree.wave_count) {
+                const cw_source *source = shared->plan.sources[wave];
+                const cw_tone tone = cw_cluster_tone(solution, wave);
+                CW_TRY(source->fields(source, &tone, used, points + 3 * first, found, error));
+            } else {
+                const cw_cluster_body *body = &solution->bodies[owner->body];
+                CW_TRY(body->scatterer->fields(body->scatterer, body->arriving, used, points + 3 * first, found, error));
+            }
+            for (size_t i = 0; i < 3 * used; i++)
+                values[3 * first + i] += weight * creal(owner->field->weights[k] * found[i / 3].of[field][i % 3]);
+        }
+    }
+    return CW_OK;
+}
+
+static double accuracy_for(const cw_bromwich_shared *shared, const cw_excitation *excitation, double max_error) {
+    const double peak = excitation->peak * (double)shared->tree.wave_count;
+    return peak > 0 ? fmin(max_error / peak, 1e-3) : 0;
+}
+
+static cw_status add_direct(const cw_region *region, const cw_field_choice *choice, size_t count, const double *points,
+                            double *values, cw_error *error) {
+    const region_owner *owner = region->owner;
+    const cw_bromwich_shared *shared = owner->field->shared;
+    for (size_t w = 0; w < shared->tree.wave_count; w++) {
+        const cw_excitation *excitation = shared->excitations[w];
+        const double weight = weight_of(owner, w, choice->part);
+        const cw_field_query query = {.field = choice->field,
+                                      .time = owner->field->fields.time,
+                                      .accuracy = accuracy_for(shared, excitation, choice->max_error),
+                                      .count = count,
+                                      .points = points};
+        if (weight != 0 && shared->summed[w]) CW_TRY(add_summed(owner, w, weight, choice->field, count, points, values, error));
+        if (weight != 0 && !shared->summed[w]) CW_TRY(excitation->add_field(excitation, &query, weight, values, error));
+    }
+    if (!is_meshed(owner) || choice->part == CW_PART_INCIDENT) return CW_OK;
+    return add_summed(owner, shared->tree.wave_count, 1, choice->field, count, points, values, error);
+}
+
+static cw_status prepare_direct(const cw_region *region, const cw_field_choice *choice, const cw_rectangle *rectangle,
+                                cw_error *error) {
+    (void)rectangle;
+    const region_owner *owner = region->owner;
+    return choice->part == CW_PART_INCIDENT ? CW_OK : cw_bromwich_solve(owner->field->shared, error);
+}
+
+/* A layered body's gaps hold the medium of the region round it. */
+static void medium(const cw_region *region, const double point[3], cw_principal_values *eps, cw_principal_values *mu) {
+    const region_owner *owner = region->owner;
+    const cw_fields *fields = &owner->field->fields;
+    const cw_tree *tree = &owner->field->shared->tree;
+    const cw_tree_body *body = &tree->bodies[owner->body];
+    const double offset[3] = {point[0] - body->center[0], point[1] - body->center[1], point[2] - body->center[2]};
+    double r = fmax(nextafter(region->inner, INFINITY), fmin(cw_norm(offset), region->outer));
+    double values[CW_MU_TANGENTIAL + 1] = {creal(fields->background_eps), creal(fields->background_eps),
+                                           creal(fields->background_mu), creal(fields->background_mu)};
+    const cw_layer *layer = body->kind == CW_BODY_LAYERED ? cw_body_layer_at(&body->layers, r) : NULL;
+    if ((!layer || layer->background) && (layer = tree->regions[body->region].layer)) r = layer->outer;
+    for (cw_coefficient coefficient = CW_EPS_RADIAL; layer && coefficient <= CW_MU_TANGENTIAL; coefficient++) {
+        cw_dispersion dispersion;
+        cw_layer_dispersion(layer, coefficient, r, &dispersion);
+        values[coefficient] = dispersion.high_frequency;
+    }
+    *eps = cw_uniaxial(values[CW_EPS_RADIAL], values[CW_EPS_TANGENTIAL], offset);
+    *mu = cw_uniaxial(values[CW_MU_RADIAL], values[CW_MU_TANGENTIAL], offset);
+}
+
+/* The sums of a region: its own body's, and those that leave the bodies in it. */
+static cw_status list_sums(const region_owner *owner, cw_region *region, cw_error *error) {
+    cw_bromwich *self = owner->field;
+    const cw_tree *tree = &self->shared->tree;
+    size_t count = 1;
+    for (size_t b = 0; owner->region >= 0 && b < tree->body_count; b++) count += tree->bodies[b].region == owner->region;
+    cw_multipole_sum *sums;
+    CW_ALLOCATE(&self->pool, sums, count, error);
+    region->sums = sums;
+    if (owner->body >= 0 && !is_meshed(owner))
+        CW_TRY(cw_bromwich_sum(self, (size_t)owner->body, false, &sums[region->sum_count++], error));
+    for (size_t b = 0; owner->region >= 0 && b < tree->body_count; b++)
+        if (tree->bodies[b].region == owner->region) CW_TRY(cw_bromwich_sum(self, b, true, &sums[region->sum_count++], error));
+    return CW_OK;
+}
+
+static cw_status set_region(cw_bromwich *self, int body, int index, cw_region *region, cw_error *error) {
+    const cw_bromwich_shared *shared = self->shared;
+    const cw_tree *tree = &shared->tree;
+    region_owner *owner;
+    CW_ALLOCATE(&self->pool, owner, 1, error);
+    *owner = (region_owner){self, body, index};
+    *region = (cw_region){.inner = index >= 0 ? tree->regions[index].inner : 0,
+                          .outer = body < 0 ? self->fields.radius : index >= 0 ? tree->regions[index].outer : tree->bodies[body].radius,
+                          .add_direct = add_direct,
+                          .prepare_direct = prepare_direct,
+                          .without_direct = is_meshed(owner) ? 1U << CW_PART_INCIDENT : ~0U,
+                          .jumps = is_meshed(owner),
+                          .medium = body >= 0 ? medium : NULL,
+                          .owner = owner};
+    if (body >= 0) memcpy(region->center, tree->bodies[body].center, sizeof region->center);
+    for (size_t w = 0; w < tree->wave_count; w++)
+        for (cw_part part = CW_PART_TOTAL; part <= CW_PART_SPLIT; part++) {
+            if (weight_of(owner, w, part) == 0) continue;
+            region->without_direct &= ~(1U << part);
+            region->calls_user |= shared->summed[w] ? shared->contour.count > 0 && shared->plan.sources[w]->calls_back
+                                                    : shared->excitations[w]->calls_user;
+        }
+    return shared->contour.count > 0 ? list_sums(owner, region, error) : CW_OK;
+}
+
+static cw_status list_outlines(cw_bromwich *self, cw_error *error) {
+    const cw_tree *tree = &self->shared->tree;
+    cw_fields *fields = &self->fields;
+    const cw_tree_sphere *spheres;
+    cw_surface *surfaces;
+    double(*dipoles)[3];
+    CW_TRY(cw_tree_spheres(tree, &self->pool, &spheres, &fields->surface_count, error));
+    CW_ALLOCATE(&self->pool, surfaces, fields->surface_count, error);
+    CW_ALLOCATE(&self->pool, dipoles, tree->wave_count, error);
+    for (size_t i = 0; i < fields->surface_count; i++) {
+        surfaces[i] = (cw_surface){.radius = spheres[i].radius, .conductor = spheres[i].conductor};
+        memcpy(surfaces[i].center, spheres[i].center, sizeof surfaces[i].center);
+    }
+    for (size_t w = 0; w < tree->wave_count; w++)
+        if (cw_tree_wave(tree, w)->kind == CW_WAVE_DIPOLE)
+            memcpy(dipoles[fields->dipole_count++], cw_tree_wave(tree, w)->position, sizeof *dipoles);
+    fields->surfaces = surfaces;
+    fields->dipoles = (const double(*)[3])dipoles;
+    return CW_OK;
+}
+
+cw_status cw_bromwich_describe(cw_bromwich *self, cw_error *error) {
+    const cw_tree *tree = &self->shared->tree;
+    cw_region *next;
+    self->fields.region_count = tree->body_count + tree->region_count;
+    CW_ALLOCATE(&self->pool, next, self->fields.region_count, error);
+    self->fields.regions = next;
+    CW_TRY(set_region(self, -1, CW_OUTSIDE, next++, error));
+    for (int b = 0; b < (int)tree->body_count; b++) {
+        CW_TRY(set_region(self, b, -1, next++, error));
+        for (int room = 0; room < (int)tree->bodies[b].room_count; room++)
+            CW_TRY(set_region(self, b, tree->bodies[b].first_room + room, next++, error));
+    }
+    return self->is_original ? list_outlines(self, error) : CW_OK;
+}
