@@ -26,7 +26,7 @@ void cw_low_pass_spectrum(const cw_low_pass *filter, cw_spectrum *spectrum) {
     cw_spectrum_add(spectrum, &tail, 1);
 }
 
-static double impulse_response(const cw_low_pass *filter, double time) {
+double cw_low_pass_response(const cw_low_pass *filter, double time) {
     double x = filter->width * time / 2;
     return time == 0 ? filter->cutoff / CW_PI : sin(filter->cutoff * time) / (CW_PI * time) * exp(-x * x);
 }
@@ -45,9 +45,9 @@ cw_status cw_low_pass_apply(const cw_low_pass *filter, const cw_timeline *timeli
     for (int shift = -reach; shift <= reach; shift++) {
         for (int j = 0; j < NODES; j++)
             for (int i = 0; i < NODES; i++)
-                matrix[j][i] =
-                    half * timeline->weights[j] *
-                    impulse_response(filter, half * (2 * shift + timeline->nodes[i] - timeline->nodes[j]));
+                matrix[j][i] = half * timeline->weights[j] *
+                               cw_low_pass_response(
+                                   filter, half * (2 * shift + timeline->nodes[i] - timeline->nodes[j]));
         size_t from = shift < 0 ? (size_t)-shift * NODES : 0, to = shift > 0 ? (size_t)shift * NODES : 0;
         for (size_t first = 0; first < count * samples; first += samples)
             cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, panels - abs(shift), NODES, NODES, 1,

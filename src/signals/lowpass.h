@@ -17,6 +17,9 @@ typedef struct {
 /* The filter whose gain is within `tolerance` of 1 below 2/3 of the cutoff, and of 0 above 4/3 of it. */
 cw_low_pass cw_low_pass_new(double cutoff, double tolerance);
 
+/* The impulse response at a time. */
+double cw_low_pass_response(const cw_low_pass *filter, double time);
+
 /* Turns a spectrum that was cut off at omega_max <= 2/3 cutoff into that of the filtered wave. */
 void cw_low_pass_spectrum(const cw_low_pass *filter, cw_spectrum *spectrum);
 

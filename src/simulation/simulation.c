@@ -1,12 +1,14 @@
 /* The public calls on a simulation, and the choice of its solver. */
 #include "base/host.h"
 #include "radial/fields/solver.h"
+#include "simulation/bromwich/solver.h"
 #include "simulation/scene.h"
 
 #include <math.h>
 
 static cw_status start_solver(const cw_scene *scene, cw_fields **fields, cw_error *error) {
-    return cw_radial_new(scene, fields, error);
+    return (cw_geometry_is_concentric(&scene->geometry) ? cw_radial_new : cw_bromwich_new)(scene, fields,
+                                                                                           error);
 }
 
 cw_status cw_simulation_new(const cw_scene *scene, cw_simulation **simulation, cw_error *error) {

@@ -44,34 +44,40 @@ static void find_lags(const planner *self, size_t index, bool summed, history *w
         wave->most_lag = distance + radius;
         return;
     }
+    if (given->kind != CW_WAVE_PLANES) {
+        const double reach = self->index * cw_distance(given->position, tree->center) + radius;
+        wave->least_lag = given->delay - reach;
+        wave->most_lag = given->delay + reach;
+        wave->signal_count = 2;
+        return;
+    }
     wave->least_lag = INFINITY;
     wave->most_lag = -INFINITY;
     for (const cw_plane_wave *plane = given->planes; plane < given->planes + given->plane_count; plane++) {
-        const double lag = plane->delay + self->index * cw_dot(plane->direction, tree->center) / cw_norm(plane->direction);
+        const double lag =
+            plane->delay + self->index * cw_dot(plane->direction, tree->center) / cw_norm(plane->direction);
         wave->least_lag = fmin(wave->least_lag, lag - radius);
         wave->most_lag = fmax(wave->most_lag, lag + radius);
         if (cw_norm(plane->quadrature) > 0) wave->signal_count = 2;
     }
 }
 
-/* The signals are prepared more finely than the run needs, since what is cut from their start is amplified most. */
+/* The signals are prepared more finely than the run needs, since what is cut from their start is amplified
+ * most. */
 static cw_status prepare_signals(const planner *self, const cw_wave *given, double taper, history *wave,
                                  cw_error *error) {
     const cw_observer deaf = {0}; /* the excitation has given the warnings */
     const bool formula = given->signal.kind != CW_SIGNAL_FUNCTION;
-    const cw_waveform_request request = {
-        .least_lag = wave->least_lag,
-        .most_lag = wave->most_lag,
-        .duration = self->duration + taper,
-        .tolerance = formula ? FORMULA_TOLERANCE : fmax(self->tolerance / 100, CW_MIN_TOLERANCE),
-        .emphasis = given->kind == CW_WAVE_DIPOLE ? 2 : 0,
-        .observer = &deaf};
-    CW_TRY(cw_waveform_new(&given->signal, &request, self->scratch, &wave->signals[0], error));
-    const cw_signal *quadrature = &given->quadrature_signal;
-    if (wave->signal_count == 2 && quadrature->kind == CW_SIGNAL_FUNCTION && !quadrature->function.call)
-        CW_TRY(cw_waveform_quadrature(&wave->signals[0], &request, self->scratch, &wave->signals[1], error));
-    else if (wave->signal_count == 2)
-        CW_TRY(cw_waveform_new(quadrature, &request, self->scratch, &wave->signals[1], error));
+    const cw_waveform_request request = {.least_lag = wave->least_lag,
+                                         .most_lag = wave->most_lag,
+                                         .duration = self->duration + taper,
+                                         .tolerance = formula ? FORMULA_TOLERANCE
+                                                              : fmax(self->tolerance / 100, CW_MIN_TOLERANCE),
+                                         .emphasis = given->kind == CW_WAVE_DIPOLE ? 2 : 0,
+                                         .observer = &deaf};
+    cw_spectrum both = {0};
+    CW_TRY(cw_waveform_pair(&given->signal, &given->quadrature_signal, wave->signal_count, &request,
+                            self->scratch, wave->signals, &both, error));
     wave->begin = INFINITY;
     wave->cut = request.tolerance / 100;
     for (const cw_waveform *signal = wave->signals; signal < wave->signals + wave->signal_count; signal++) {
@@ -84,7 +90,8 @@ static cw_status prepare_signals(const planner *self, const cw_wave *given, doub
 }
 
 static bool has_signal(const cw_wave *wave) {
-    return wave->kind == CW_WAVE_DIPOLE || (wave->kind == CW_WAVE_PLANES && !wave->gate.call && wave->gate.value == 0);
+    if (wave->kind == CW_WAVE_PLANES) return !wave->gate.call && wave->gate.value == 0;
+    return wave->kind == CW_WAVE_DIPOLE || wave->kind == CW_WAVE_LENS || wave->kind == CW_WAVE_CONES;
 }
 
 /* Sets the origin and the taper, and each wave's times and band. */
@@ -100,11 +107,13 @@ static cw_status survey_waves(planner *self, const bool *summed, cw_contour *con
         wave->signal_count = has_signal(cw_tree_wave(self->tree, w));
         if (wave->signal_count) find_lags(self, w, summed[w], wave);
         /* A wave that transforms itself keeps its begin, which is at a sphere about the origin. */
-        contour->origin = fmin(contour->origin, excitation->begin + (wave->signal_count ? fmax(0, wave->least_lag) : 0));
+        contour->origin =
+            fmin(contour->origin, excitation->begin + (wave->signal_count ? fmax(0, wave->least_lag) : 0));
         if (excitation->spectrum.nonsmooth) rough = fmax(rough, excitation->spectrum.omega_max);
     }
     if (rough > 0) self->filter = cw_low_pass_new(1.5 * rough, FORMULA_TOLERANCE);
-    contour->taper = CW_TAPER_FRACTION * fmax(self->duration - contour->origin, 0.5 * self->duration) + 5 * self->filter.ringing;
+    contour->taper = CW_TAPER_FRACTION * fmax(self->duration - contour->origin, 0.5 * self->duration) +
+                     5 * self->filter.ringing;
     contour->origin = self->duration;
     for (size_t w = 0; w < count; w++) {
         history *wave = &self->waves[w];
@@ -117,7 +126,9 @@ static cw_status survey_waves(planner *self, const bool *summed, cw_contour *con
         } else {
             const double taper_band = wave->excitation->end >= self->duration ? widening : 0;
             wave->cut = self->tolerance / 1000;
-            wave->low = mean - CW_BAND_MARGIN * (mean - cw_spectrum_quantile(spectrum, self->tolerance / 30)) - taper_band;
+            wave->low = mean -
+                        CW_BAND_MARGIN * (mean - cw_spectrum_quantile(spectrum, self->tolerance / 30)) -
+                        taper_band;
             wave->high = mean + CW_BAND_MARGIN * (spectrum->omega_max - mean) + taper_band;
         }
         contour->origin = fmin(contour->origin, wave->begin + wave->least_lag);
@@ -125,28 +136,34 @@ static cw_status survey_waves(planner *self, const bool *summed, cw_contour *con
     return CW_OK;
 }
 
-/* Samples the signals so densely that nothing in their band folds back into it, and tapers them after the run. */
-static cw_status sample_signals(const planner *self, double taper, double highest, history *wave, cw_error *error) {
+/* Samples the signals so densely that nothing in their band folds back into it, and tapers them after the
+ * run. */
+static cw_status sample_signals(const planner *self, double taper, double highest, history *wave,
+                                cw_error *error) {
     const double last = self->duration - wave->least_lag;
     const bool corners = wave->excitation->spectrum.nonsmooth;
     wave->step = 2 * CW_PI / (highest + wave->high) / (corners ? 16 : 1.2);
-    const double end = fmin(last + taper, fmax(wave->signals[0].end, wave->signals[wave->signal_count - 1].end));
+    const double end =
+        fmin(last + taper, fmax(wave->signals[0].end, wave->signals[wave->signal_count - 1].end));
     const double count = fmax(0, ceil((end - wave->begin) / wave->step));
     if (!(count <= 100.0 * CW_MAX_CONTOUR_FREQUENCIES))
-        return CW_FAIL(error, CW_LIMIT, "a signal needs %.3g samples, past the limit; shorten 'duration'. " CW_UNITS_HINT, count);
+        return CW_FAIL(error, CW_LIMIT,
+                       "a signal needs %.3g samples, past the limit; shorten 'duration'. " CW_UNITS_HINT,
+                       count);
     wave->sample_count = (size_t)count;
     for (int i = 0; i < wave->signal_count; i++) {
         CW_ALLOCATE(self->scratch, wave->samples[i], wave->sample_count, error);
         for (size_t j = 0; j < wave->sample_count; j++) {
             const double u = wave->begin + ((double)j + 0.5) * wave->step;
-            wave->samples[i][j] = cw_waveform_at(&wave->signals[i], 0, u) * erfc(10.5 * ((u - last) / taper - 0.5)) / 2;
+            wave->samples[i][j] =
+                cw_waveform_at(&wave->signals[i], 0, u) * erfc(10.5 * ((u - last) / taper - 0.5)) / 2;
         }
     }
     return CW_OK;
 }
 
-/* The largest damping at which no part of a wave grows past the amplification by the end of the run, nor what was
- * cut from its start past the tolerance. */
+/* The largest damping at which no part of a wave grows past the amplification by the end of the run, nor what
+ * was cut from its start past the tolerance. */
 static double allowed_damping(const planner *self, const history *wave, double amplification) {
     const double last = self->duration - wave->least_lag, length = last - wave->begin + self->filter.ringing;
     if (!(length > 0)) return INFINITY;
@@ -172,7 +189,8 @@ static double complex transform(const history *wave, int signal, double origin, 
     return wave->step * CMPLX(re, im) * cexp(I * omega * (wave->begin + wave->step / 2 - origin));
 }
 
-/* The transform of the filter's impulse response. Unlike a window on the contour alone, it is analytic in omega. */
+/* The transform of the filter's impulse response. Unlike a window on the contour alone, it is analytic in
+ * omega. */
 static double complex gain(const cw_low_pass *filter, double complex omega) {
     if (filter->cutoff == 0) return 1;
     const double step = 0.5 * CW_PI / filter->cutoff;
@@ -203,8 +221,8 @@ static void transform_waves(const planner *self, const cw_contour *contour, doub
         if (wave->signal_count == 0) {
             signals[w][0] = passed * cexp(-I * omega * contour->origin);
             const double bin = frequency / spectrum->omega_max * CW_SPECTRUM_BINS;
-            const double reach = 2 + (wave->excitation->end >= self->duration) * CW_TAPER_BAND / 3 / contour->taper /
-                                         spectrum->omega_max * CW_SPECTRUM_BINS;
+            const double reach = 2 + (wave->excitation->end >= self->duration) * CW_TAPER_BAND / 3 /
+                                         contour->taper / spectrum->omega_max * CW_SPECTRUM_BINS;
             for (int k = 0; k < CW_SPECTRUM_BINS; k++)
                 if (fabs(k - bin) <= reach) own = fmax(own, contour->amplification * spectrum->share[k]);
             if (frequency >= wave->low && frequency <= wave->high) own = fmax(own, self->tolerance);
@@ -214,14 +232,17 @@ static void transform_waves(const planner *self, const cw_contour *contour, doub
     }
 }
 
-/* Transforms the waves up to `highest`, and keeps the frequencies that matter. `*resolved` is false if those at the
- * top do. With complex media, the fields are the real part of complex ones, and the negative half counts too. */
-static cw_status list_frequencies(const planner *self, double spacing, double highest, bool both_signs, cw_pool *pool,
-                                  cw_contour *contour, bool *resolved, cw_error *error) {
+/* Transforms the waves up to `highest`, and keeps the frequencies that matter. `*resolved` is false if those
+ * at the top do. With complex media, the fields are the real part of complex ones, and the negative half
+ * counts too. */
+static cw_status list_frequencies(const planner *self, double spacing, double highest, bool both_signs,
+                                  cw_pool *pool, cw_contour *contour, bool *resolved, cw_error *error) {
     const double most = ceil(highest / spacing) + 1;
     if (!(most <= 4.0 * CW_MAX_CONTOUR_FREQUENCIES))
-        return CW_FAIL(error, CW_LIMIT, "the run needs about %.3g frequencies, past the limit of %d; shorten 'duration'. " CW_UNITS_HINT,
-                       most, CW_MAX_CONTOUR_FREQUENCIES);
+        return CW_FAIL(
+            error, CW_LIMIT,
+            "the run needs about %.3g frequencies, past the limit of %d; shorten 'duration'. " CW_UNITS_HINT,
+            most, CW_MAX_CONTOUR_FREQUENCIES);
     const size_t count = (size_t)most, waves = self->tree->wave_count;
     double complex(*signals)[2];
     double *sizes, largest = 0, below = 0, above = 0;
@@ -229,7 +250,8 @@ static cw_status list_frequencies(const planner *self, double spacing, double hi
     CW_ALLOCATE(self->scratch, sizes, count, error);
     contour->scale = spacing / CW_PI;
     for (size_t k = 0; k < count; k++) {
-        transform_waves(self, contour, CMPLX(((double)k + 0.5) * spacing, contour->damping), signals + k * waves, &sizes[k]);
+        transform_waves(self, contour, CMPLX(((double)k + 0.5) * spacing, contour->damping),
+                        signals + k * waves, &sizes[k]);
         largest = fmax(largest, sizes[k]);
         if (k % 256 == 255) CW_TRY(cw_progress(&self->tree->scene->observer, (double)k / most, error));
     }
@@ -240,25 +262,29 @@ static cw_status list_frequencies(const planner *self, double spacing, double hi
     cw_cluster_frequency *kept;
     contour->count = (end - first) * (both_signs ? 2 : 1);
     if (contour->count > CW_MAX_CONTOUR_FREQUENCIES)
-        return CW_FAIL(error, CW_LIMIT, "the run needs %zu frequencies, past the limit of %d; shorten 'duration'", contour->count,
-                       CW_MAX_CONTOUR_FREQUENCIES);
+        return CW_FAIL(error, CW_LIMIT,
+                       "the run needs %zu frequencies, past the limit of %d; shorten 'duration'",
+                       contour->count, CW_MAX_CONTOUR_FREQUENCIES);
     CW_ALLOCATE(pool, kept, contour->count, error);
     contour->frequencies = kept;
     for (size_t k = first; k < end; k++) {
-        const cw_cluster_frequency made = {CMPLX(((double)k + 0.5) * spacing, contour->damping), sizes[k] / largest,
+        const cw_cluster_frequency made = {CMPLX(((double)k + 0.5) * spacing, contour->damping),
+                                           sizes[k] / largest,
                                            {.signals = (const double complex(*)[2])signals + k * waves}};
         kept[k - first] = made;
         if (!both_signs) continue;
         double complex(*mirrored)[2] = signals + (count + k) * waves;
-        for (size_t i = 0; i < 2 * waves; i++) mirrored[i / 2][i % 2] = conj(made.drive.signals[i / 2][i % 2]);
-        kept[end - first + k - first] =
-            (cw_cluster_frequency){-conj(made.omega), made.weight, {.signals = (const double complex(*)[2])mirrored}};
+        for (size_t i = 0; i < 2 * waves; i++)
+            mirrored[i / 2][i % 2] = conj(made.drive.signals[i / 2][i % 2]);
+        kept[end - first + k - first] = (cw_cluster_frequency){
+            -conj(made.omega), made.weight, {.signals = (const double complex(*)[2])mirrored}};
     }
     if (both_signs) contour->scale /= 2;
     return CW_OK;
 }
 
-static cw_status place_contour(planner *self, cw_pool *pool, cw_contour *contour, bool *resolved, cw_error *error) {
+static cw_status place_contour(planner *self, cw_pool *pool, cw_contour *contour, bool *resolved,
+                               cw_error *error) {
     const cw_tree *tree = self->tree;
     double highest = 0, farthest = fabs(contour->origin) + self->index * tree->reach;
     bool both_signs = false;
@@ -275,7 +301,8 @@ static cw_status place_contour(planner *self, cw_pool *pool, cw_contour *contour
         farthest = fmax(farthest, fabs(wave->least_lag) + fabs(wave->most_lag));
     }
     contour->damping = fmin(damping, LARGEST_EXPONENT / farthest);
-    return list_frequencies(self, 2 * CW_PI * contour->damping / decay, highest, both_signs, pool, contour, resolved, error);
+    return list_frequencies(self, 2 * CW_PI * contour->damping / decay, highest, both_signs, pool, contour,
+                            resolved, error);
 }
 
 cw_status cw_contour_new(const cw_tree *tree, const cw_excitation *const *excitations, const bool *summed,
@@ -287,7 +314,9 @@ cw_status cw_contour_new(const cw_tree *tree, const cw_excitation *const *excita
     planner self = {tree, scene->duration, scene->tolerance, sqrt(creal(eps * mu)), .scratch = &scratch};
     CW_ALLOCATE(&scratch, self.waves, tree->wave_count, error);
     for (size_t w = 0; w < tree->wave_count; w++) self.waves[w].excitation = excitations[w];
-    *contour = (cw_contour){.amplification = fmax(CW_LEAST_AMPLIFICATION, fmin(CW_MOST_AMPLIFICATION, scene->tolerance / CW_SOLVE_FLOOR))};
+    *contour =
+        (cw_contour){.amplification = fmax(CW_LEAST_AMPLIFICATION,
+                                           fmin(CW_MOST_AMPLIFICATION, scene->tolerance / CW_SOLVE_FLOOR))};
     CW_TRY(survey_waves(&self, summed, contour, error));
     if (!(contour->origin < scene->duration)) return CW_OK;
     bool resolved;

@@ -1,13 +1,14 @@
 /* The frequencies whose solutions add up to the fields in time: the trapezoidal rule on a Bromwich contour.
  *
- * With omega_k = (k + 1/2) spacing + i damping, and F the transform of a real field f that is zero before `origin`,
+ * With omega_k = (k + 1/2) spacing + i damping, and F the transform of a real field f that is zero before
+ * `origin`,
  *
  *     (spacing / pi) Re sum over k >= 0 of F(omega_k) exp(-i omega_k t)
  *
- * is f(t) plus copies f(t + n period), with period = 2 pi / spacing, each weaker by exp(-n damping period). That is
- * the `aliasing`. The factor exp(damping t) magnifies any error of F that is not analytic in omega, such as an
- * iteration's residual or the end of the band, by up to the `amplification`. A resonance costs nothing, however
- * sharp it is. */
+ * is f(t) plus copies f(t + n period), with period = 2 pi / spacing, each weaker by exp(-n damping period).
+ * That is the `aliasing`. The factor exp(damping t) magnifies any error of F that is not analytic in omega,
+ * such as an iteration's residual or the end of the band, by up to the `amplification`. A resonance costs
+ * nothing, however sharp it is. */
 #ifndef CW_SIMULATION_BROMWICH_CONTOUR_H
 #define CW_SIMULATION_BROMWICH_CONTOUR_H
 
@@ -22,8 +23,8 @@ typedef struct {
     const cw_cluster_frequency *frequencies; /* their signals are transforms times exp(-i omega origin) */
 } cw_contour;
 
-/* `excitations` are the tree's waves in time. `summed` says for each whether the sum must give its direct field
- * too, and so begin with the wave itself. */
+/* `excitations` are the tree's waves in time. `summed` says for each whether the sum must give its direct
+ * field too, and so begin with the wave itself. */
 cw_status cw_contour_new(const cw_tree *tree, const cw_excitation *const *excitations, const bool *summed,
                          cw_pool *pool, cw_contour *contour, cw_error *error);
 

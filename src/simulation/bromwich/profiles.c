@@ -2,13 +2,14 @@
  *
  *     profile_lm(r) = Re sum over frequencies and walls of weight coefficient_lm radial_l(r),
  *
- * which for each degree is a product of two matrices. The radial functions do not depend on the time, and frames
- * and probes ask for the same radii again and again, so they are kept while there is room. */
+ * which for each degree is a product of two matrices. The radial functions do not depend on the time, and
+ * frames and probes ask for the same radii again and again, so they are kept while there is room. */
 #include "simulation/bromwich/solver.h"
 
 #include "simulation/bromwich/tuning.h"
 
 #include <cblas.h>
+#include <math.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -24,8 +25,9 @@ typedef struct {
     double radii[CW_RADII];
 } profile_key;
 
-/* For each cw_degree_index and each term (frequency and wall), a row of real parts and one of imaginary parts. A row
- * has the tangential profile at the radii, and where the mode is poloidal the radial one after it. */
+/* For each cw_degree_index and each term (frequency and wall), a row of real parts and one of imaginary
+ * parts. A row has the tangential profile at the radii, and where the mode is poloidal the radial one after
+ * it. */
 struct cw_kept_profiles {
     profile_key key;
     const double *rows;
@@ -49,7 +51,8 @@ static size_t row_width(const profile_key *key, int polarization) {
 
 static cw_status radial_functions(const cw_scatterer *scatterer, const profile_key *key, size_t wall,
                                   cw_mode_profile *profiles, double complex (*media)[4], cw_error *error) {
-    if (!key->outside) return scatterer->profiles(scatterer, wall, key->count, key->radii, profiles, media, error);
+    if (!key->outside)
+        return scatterer->profiles(scatterer, wall, key->count, key->radii, profiles, media, error);
     const cw_basis *basis = &scatterer->walls->basis;
     for (size_t k = 0; k < key->count; k++) {
         media[k][CW_EPS_RADIAL] = media[k][CW_EPS_TANGENTIAL] = basis->medium.eps;
@@ -63,7 +66,8 @@ static void put(double *row, size_t width, size_t column, double complex value) 
     row[width + column] = cimag(value);
 }
 
-static cw_status tabulate(const cw_bromwich_shared *shared, const profile_key *key, double *rows, cw_error *error) {
+static cw_status tabulate(const cw_bromwich_shared *shared, const profile_key *key, double *rows,
+                          cw_error *error) {
     CW_SCRATCH(scratch);
     const table_shape shape = shape_of(shared, key);
     const size_t degrees = 2 * (size_t)shape.lmax;
@@ -83,7 +87,8 @@ static cw_status tabulate(const cw_bromwich_shared *shared, const profile_key *k
                 cw_mode_profile p = profiles[k * degrees + degree];
                 const double complex tangential = width > key->count ? p.psi : p.phi;
                 put(row, width, k, density ? tangential * media[k][radial + 1] : tangential);
-                if (width > key->count) put(row, width, key->count + k, density ? p.radial * media[k][radial] : p.radial);
+                if (width > key->count)
+                    put(row, width, key->count + k, density ? p.radial * media[k][radial] : p.radial);
             }
             block += shape.terms * 2 * width;
         }
@@ -96,22 +101,24 @@ static cw_status tabulate(const cw_bromwich_shared *shared, const profile_key *k
 static size_t bucket_of(const profile_key *key) {
     uint64_t words[sizeof *key / sizeof(uint64_t)], hash = 0;
     memcpy(words, key, sizeof words);
-    for (size_t i = 0; i < sizeof words / sizeof *words; i++) hash = (hash ^ hash >> 29 ^ words[i]) * 0x9E3779B97F4A7C15U;
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++)
+        hash = (hash ^ hash >> 29 ^ words[i]) * 0x9E3779B97F4A7C15U;
     return (size_t)(hash >> 32) % CW_CACHE_BUCKETS;
 }
 
 static const double *find_kept(cw_bromwich_shared *shared, const profile_key *key) {
     (void)pthread_mutex_lock(&shared->lock);
     const struct cw_kept_profiles *kept = shared->cache[bucket_of(key)];
-    // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison,cert-exp42-c,cert-flp37-c): the same bits give the same table
+    // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison,cert-exp42-c,cert-flp37-c): the same bits give the
+    // same table
     while (kept && memcmp(&kept->key, key, sizeof *key) != 0) kept = kept->next;
     (void)pthread_mutex_unlock(&shared->lock);
     return kept ? kept->rows : NULL;
 }
 
 /* The table lives in `scratch`, unless it is kept. */
-static cw_status table_for(cw_bromwich_shared *shared, const profile_key *key, cw_pool *scratch, const double **rows,
-                           cw_error *error) {
+static cw_status table_for(cw_bromwich_shared *shared, const profile_key *key, cw_pool *scratch,
+                           const double **rows, cw_error *error) {
     if ((*rows = find_kept(shared, key))) return CW_OK;
     const size_t size = shape_of(shared, key).size;
     struct cw_kept_profiles *kept;
@@ -167,8 +174,8 @@ static cw_status profiles(const cw_multipole_sum *sum, const cw_field_choice *ch
         const int l = degree / 2 + 1, polarization = degree % 2, depth = 2 * (int)shape.terms;
         const size_t width = row_width(&key, polarization);
         weigh(owner->field->weights, shape, width, rows, weighted);
-        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, 2 * l + 1, (int)width, depth, 1, (const double *)coefficients,
-                    depth, weighted, (int)width, 0, product, (int)width);
+        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, 2 * l + 1, (int)width, depth, 1,
+                    (const double *)coefficients, depth, weighted, (int)width, 0, product, (int)width);
         for (int m = -l; m <= l; m++) {
             cw_mode_profiles *mode = &made[cw_multipole_index(l, m, polarization)];
             const double *row = product + (size_t)(l + m) * width;
@@ -187,7 +194,8 @@ static cw_status prepare(const cw_multipole_sum *sum, double inner, double outer
     return cw_bromwich_solve(((const sum_owner *)sum->owner)->field->shared, error);
 }
 
-cw_status cw_bromwich_sum(cw_bromwich *self, size_t body, bool outside, cw_multipole_sum *sum, cw_error *error) {
+cw_status cw_bromwich_sum(cw_bromwich *self, size_t body, bool outside, cw_multipole_sum *sum,
+                          cw_error *error) {
     const cw_bromwich_shared *shared = self->shared;
     const cw_tree_body *own = &shared->tree.bodies[body];
     const size_t panels = outside ? 1 : own->layers.layer_count;

@@ -1,5 +1,5 @@
-/* A sum over frequencies as regions (fields/regions.h): the outside, and then each body followed by its rooms. The
- * bodies give the multipole sums, and the waves the direct terms. */
+/* A sum over frequencies as regions (fields/regions.h): the outside, and then each body followed by its
+ * rooms. The bodies give the multipole sums, and the waves the direct terms. */
 #include "simulation/bromwich/solver.h"
 
 #include "numerics/vector.h"
@@ -14,8 +14,8 @@ typedef struct {
     int region; /* of the tree; -1 within a body but in none of its rooms */
 } region_owner;
 
-/* The factor of a wave's direct field in a part of the field. It belongs to the total field in its own region, and
- * if it counts as incident, to the incident field everywhere. */
+/* The factor of a wave's direct field in a part of the field. It belongs to the total field in its own
+ * region, and if it counts as incident, to the incident field everywhere. */
 static double weight_of(const region_owner *owner, size_t wave, cw_part part) {
     const cw_bromwich_shared *shared = owner->field->shared;
     const int own = shared->tree.wave_regions[wave];
@@ -27,12 +27,14 @@ static double weight_of(const region_owner *owner, size_t wave, cw_part part) {
 
 static bool is_meshed(const region_owner *owner) {
     const cw_bromwich_shared *shared = owner->field->shared;
-    return owner->body >= 0 && shared->tree.bodies[owner->body].kind != CW_BODY_LAYERED && shared->contour.count > 0;
+    return owner->body >= 0 && shared->tree.bodies[owner->body].kind != CW_BODY_LAYERED &&
+           shared->contour.count > 0;
 }
 
-/* Adds a wave's direct field, or past the last wave the field within the region's body, frequency by frequency. */
-static cw_status add_summed(const region_owner *owner, size_t wave, double weight, cw_field field, size_t count,
-                            const double *points, double *values, cw_error *error) {
+/* Adds a wave's direct field, or past the last wave the field within the region's body, frequency by
+ * frequency. */
+static cw_status add_summed(const region_owner *owner, size_t wave, double weight, cw_field field,
+                            size_t count, const double *points, double *values, cw_error *error) {
     cw_bromwich_shared *shared = owner->field->shared;
     CW_TRY(cw_bromwich_solve(shared, error));
     for (size_t first = 0; first < count; first += POINTS_AT_ONCE) {
@@ -47,22 +49,25 @@ static cw_status add_summed(const region_owner *owner, size_t wave, double weigh
                 CW_TRY(source->fields(source, &tone, used, points + 3 * first, found, error));
             } else {
                 const cw_cluster_body *body = &solution->bodies[owner->body];
-                CW_TRY(body->scatterer->fields(body->scatterer, body->arriving, used, points + 3 * first, found, error));
+                CW_TRY(body->scatterer->fields(body->scatterer, body->arriving, used, points + 3 * first,
+                                               found, error));
             }
             for (size_t i = 0; i < 3 * used; i++)
-                values[3 * first + i] += weight * creal(owner->field->weights[k] * found[i / 3].of[field][i % 3]);
+                values[3 * first + i] +=
+                    weight * creal(owner->field->weights[k] * found[i / 3].of[field][i % 3]);
         }
     }
     return CW_OK;
 }
 
-static double accuracy_for(const cw_bromwich_shared *shared, const cw_excitation *excitation, double max_error) {
+static double accuracy_for(const cw_bromwich_shared *shared, const cw_excitation *excitation,
+                           double max_error) {
     const double peak = excitation->peak * (double)shared->tree.wave_count;
     return peak > 0 ? fmin(max_error / peak, 1e-3) : 0;
 }
 
-static cw_status add_direct(const cw_region *region, const cw_field_choice *choice, size_t count, const double *points,
-                            double *values, cw_error *error) {
+static cw_status add_direct(const cw_region *region, const cw_field_choice *choice, size_t count,
+                            const double *points, double *values, cw_error *error) {
     const region_owner *owner = region->owner;
     const cw_bromwich_shared *shared = owner->field->shared;
     for (size_t w = 0; w < shared->tree.wave_count; w++) {
@@ -73,33 +78,48 @@ static cw_status add_direct(const cw_region *region, const cw_field_choice *choi
                                       .accuracy = accuracy_for(shared, excitation, choice->max_error),
                                       .count = count,
                                       .points = points};
-        if (weight != 0 && shared->summed[w]) CW_TRY(add_summed(owner, w, weight, choice->field, count, points, values, error));
-        if (weight != 0 && !shared->summed[w]) CW_TRY(excitation->add_field(excitation, &query, weight, values, error));
+        if (weight != 0 && shared->summed[w])
+            CW_TRY(add_summed(owner, w, weight, choice->field, count, points, values, error));
+        if (weight != 0 && !shared->summed[w])
+            CW_TRY(excitation->add_field(excitation, &query, weight, values, error));
     }
     if (!is_meshed(owner) || choice->part == CW_PART_INCIDENT) return CW_OK;
     return add_summed(owner, shared->tree.wave_count, 1, choice->field, count, points, values, error);
 }
 
-static cw_status prepare_direct(const cw_region *region, const cw_field_choice *choice, const cw_rectangle *rectangle,
-                                cw_error *error) {
-    (void)rectangle;
+static cw_status prepare_direct(const cw_region *region, const cw_field_choice *choice,
+                                const cw_rectangle *rectangle, cw_error *error) {
     const region_owner *owner = region->owner;
-    return choice->part == CW_PART_INCIDENT ? CW_OK : cw_bromwich_solve(owner->field->shared, error);
+    cw_bromwich_shared *shared = owner->field->shared;
+    cw_plane_query query = {choice->field, owner->field->fields.time,
+                            .half = {rectangle->half[0], rectangle->half[1]}};
+    memcpy(query.center, rectangle->center, sizeof query.center);
+    memcpy(query.u, rectangle->u, sizeof query.u);
+    memcpy(query.v, rectangle->v, sizeof query.v);
+    for (size_t w = 0; w < shared->tree.wave_count; w++) {
+        query.accuracy = accuracy_for(shared, shared->excitations[w], choice->max_error);
+        if (weight_of(owner, w, choice->part) != 0 && !shared->summed[w])
+            CW_TRY(cw_excitation_prepare_plane(shared->excitations[w], &query, error));
+    }
+    return choice->part == CW_PART_INCIDENT ? CW_OK : cw_bromwich_solve(shared, error);
 }
 
 /* A layered body's gaps hold the medium of the region round it. */
-static void medium(const cw_region *region, const double point[3], cw_principal_values *eps, cw_principal_values *mu) {
+static void medium(const cw_region *region, const double point[3], cw_principal_values *eps,
+                   cw_principal_values *mu) {
     const region_owner *owner = region->owner;
     const cw_fields *fields = &owner->field->fields;
     const cw_tree *tree = &owner->field->shared->tree;
     const cw_tree_body *body = &tree->bodies[owner->body];
-    const double offset[3] = {point[0] - body->center[0], point[1] - body->center[1], point[2] - body->center[2]};
+    const double offset[3] = {point[0] - body->center[0], point[1] - body->center[1],
+                              point[2] - body->center[2]};
     double r = fmax(nextafter(region->inner, INFINITY), fmin(cw_norm(offset), region->outer));
     double values[CW_MU_TANGENTIAL + 1] = {creal(fields->background_eps), creal(fields->background_eps),
                                            creal(fields->background_mu), creal(fields->background_mu)};
     const cw_layer *layer = body->kind == CW_BODY_LAYERED ? cw_body_layer_at(&body->layers, r) : NULL;
     if ((!layer || layer->background) && (layer = tree->regions[body->region].layer)) r = layer->outer;
-    for (cw_coefficient coefficient = CW_EPS_RADIAL; layer && coefficient <= CW_MU_TANGENTIAL; coefficient++) {
+    for (cw_coefficient coefficient = CW_EPS_RADIAL; layer && coefficient <= CW_MU_TANGENTIAL;
+         coefficient++) {
         cw_dispersion dispersion;
         cw_layer_dispersion(layer, coefficient, r, &dispersion);
         values[coefficient] = dispersion.high_frequency;
@@ -113,14 +133,16 @@ static cw_status list_sums(const region_owner *owner, cw_region *region, cw_erro
     cw_bromwich *self = owner->field;
     const cw_tree *tree = &self->shared->tree;
     size_t count = 1;
-    for (size_t b = 0; owner->region >= 0 && b < tree->body_count; b++) count += tree->bodies[b].region == owner->region;
+    for (size_t b = 0; owner->region >= 0 && b < tree->body_count; b++)
+        count += tree->bodies[b].region == owner->region;
     cw_multipole_sum *sums;
     CW_ALLOCATE(&self->pool, sums, count, error);
     region->sums = sums;
     if (owner->body >= 0 && !is_meshed(owner))
         CW_TRY(cw_bromwich_sum(self, (size_t)owner->body, false, &sums[region->sum_count++], error));
     for (size_t b = 0; owner->region >= 0 && b < tree->body_count; b++)
-        if (tree->bodies[b].region == owner->region) CW_TRY(cw_bromwich_sum(self, b, true, &sums[region->sum_count++], error));
+        if (tree->bodies[b].region == owner->region)
+            CW_TRY(cw_bromwich_sum(self, b, true, &sums[region->sum_count++], error));
     return CW_OK;
 }
 
@@ -131,7 +153,9 @@ static cw_status set_region(cw_bromwich *self, int body, int index, cw_region *r
     CW_ALLOCATE(&self->pool, owner, 1, error);
     *owner = (region_owner){self, body, index};
     *region = (cw_region){.inner = index >= 0 ? tree->regions[index].inner : 0,
-                          .outer = body < 0 ? self->fields.radius : index >= 0 ? tree->regions[index].outer : tree->bodies[body].radius,
+                          .outer = body < 0     ? self->fields.radius
+                                   : index >= 0 ? tree->regions[index].outer
+                                                : tree->bodies[body].radius,
                           .add_direct = add_direct,
                           .prepare_direct = prepare_direct,
                           .without_direct = is_meshed(owner) ? 1U << CW_PART_INCIDENT : ~0U,
@@ -143,8 +167,9 @@ static cw_status set_region(cw_bromwich *self, int body, int index, cw_region *r
         for (cw_part part = CW_PART_TOTAL; part <= CW_PART_SPLIT; part++) {
             if (weight_of(owner, w, part) == 0) continue;
             region->without_direct &= ~(1U << part);
-            region->calls_user |= shared->summed[w] ? shared->contour.count > 0 && shared->plan.sources[w]->calls_back
-                                                    : shared->excitations[w]->calls_user;
+            region->calls_user |= shared->summed[w]
+                                      ? shared->contour.count > 0 && shared->plan.sources[w]->calls_back
+                                      : shared->excitations[w]->calls_user;
         }
     return shared->contour.count > 0 ? list_sums(owner, region, error) : CW_OK;
 }

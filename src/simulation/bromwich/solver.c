@@ -15,18 +15,21 @@ enum { PEAK_SAMPLES = 4000 };
 
 static cw_status check_keys(const cw_scene *scene, cw_error *error) {
     const cw_stepper_choice *stepper = &scene->stepper;
-    const char *key = scene->mesh.kind != CW_MESH_AUTO || scene->mesh.degree                  ? "mesh"
+    const char *key = scene->mesh.kind != CW_MESH_AUTO || scene->mesh.degree                     ? "mesh"
                       : stepper->kind != CW_STEPPER_RADAU || stepper->dt != 0 || stepper->stages ? "stepper"
-                      : scene->interface_radius != 0                                            ? "interface"
-                                                                                                : NULL;
+                      : scene->interface_radius != 0                                             ? "interface"
+                                                                                                 : NULL;
     if (key)
-        return CW_FAIL(error, CW_INVALID,
-                       "'%s' is for one layered sphere at the origin. Any other geometry is summed over frequencies, "
-                       "with no radial mesh and no time step; leave it out, and choose 'tolerance' or 'lmax'", key);
+        return CW_FAIL(
+            error, CW_INVALID,
+            "'%s' is for one layered sphere at the origin. Any other geometry is summed over frequencies, "
+            "with no radial mesh and no time step; leave it out, and choose 'tolerance' or 'lmax'",
+            key);
     if (scene->initial_E.call || scene->initial_H.call)
-        return CW_FAIL(error, CW_INVALID,
-                       "'initial' fields need one layered sphere at the origin; with this geometry, launch them as an "
-                       "incident wave or from a current");
+        return CW_FAIL(
+            error, CW_INVALID,
+            "'initial' fields need one layered sphere at the origin; with this geometry, launch them as an "
+            "incident wave or from a current");
     return CW_OK;
 }
 
@@ -36,11 +39,15 @@ static cw_status check_bodies(const cw_tree *tree, cw_error *error) {
         const bool layered = body->kind == CW_BODY_LAYERED;
         const double reach = cw_norm(body->center) + (layered ? body->radius : 0);
         if (ball > 0 && reach > ball * (1 + CW_TOUCHING))
-            return CW_FAIL(error, CW_INVALID,
-                           "a part of 'geometry' reaches r = %.12g, beyond 'radius' = %.12g; make 'radius' larger, or "
-                           "leave it out", reach, ball);
+            return CW_FAIL(
+                error, CW_INVALID,
+                "a part of 'geometry' reaches r = %.12g, beyond 'radius' = %.12g; make 'radius' larger, or "
+                "leave it out",
+                reach, ball);
         if (layered && body->layers.harmonic)
-            return CW_FAIL(error, CW_INVALID, "a constant that is complex or not above 0 holds at one frequency only; in time, give it as poles");
+            return CW_FAIL(error, CW_INVALID,
+                           "a constant that is complex or not above 0 holds at one frequency only; in time, "
+                           "give it as poles");
         if (layered) CW_TRY(cw_body_check_passive(&body->layers, 0, error));
     }
     return CW_OK;
@@ -66,7 +73,8 @@ static cw_status prepare_wave(cw_bromwich_shared *shared, size_t index, cw_pool 
     const cw_tree *tree = &shared->tree;
     const bool any = index < tree->wave_count, incident = index < shared->scene.incident_count;
     const cw_geometry medium = medium_of(tree, any ? tree->wave_regions[index] : CW_OUTSIDE);
-    const double bodies = cw_norm(tree->center) + tree->radius, radius = fmax(shared->scene.radius, fmax(bodies, tree->reach));
+    const double bodies = cw_norm(tree->center) + tree->radius,
+                 radius = fmax(shared->scene.radius, fmax(bodies, tree->reach));
     cw_body *body;
     cw_setting *setting;
     CW_ALLOCATE(pool, body, 1, error);
@@ -78,27 +86,36 @@ static cw_status prepare_wave(cw_bromwich_shared *shared, size_t index, cw_pool 
                             .tolerance = shared->scene.tolerance,
                             .interface_radius = bodies,
                             .threads = shared->scene.threads,
-                            .observer = &shared->scene.observer};
+                            .observer = &shared->scene.observer,
+                            .open = shared->scene.radius == 0};
     const cw_wave *wave = any ? cw_tree_wave(tree, index) : NULL;
-    const cw_scene alone = {.incident = wave, .incident_count = any && incident, .sources = wave, .source_count = any && !incident};
+    const cw_scene alone = {.incident = wave,
+                            .incident_count = any && incident,
+                            .sources = wave,
+                            .source_count = any && !incident};
     return cw_excitations_new(&alone, setting, pool, made, error);
 }
 
 /* A dipole's peak counts where it meets the nearest surface, as it does for one sphere. */
-static cw_status dipole_peak(const cw_bromwich_shared *shared, const cw_excitation *dipole, double *peak, cw_error *error) {
+static cw_status dipole_peak(const cw_bromwich_shared *shared, const cw_excitation *dipole, double *peak,
+                             cw_error *error) {
     const double *position = dipole->wave->position;
     double nearest = INFINITY;
-    for (const cw_tree_body *body = shared->tree.bodies; body < shared->tree.bodies + shared->tree.body_count; body++) {
+    for (const cw_tree_body *body = shared->tree.bodies; body < shared->tree.bodies + shared->tree.body_count;
+         body++) {
         const double r = cw_distance(position, body->center);
         nearest = fmin(nearest, fabs(r - body->radius));
-        for (size_t i = 0; i < body->layers.layer_count; i++) nearest = fmin(nearest, fabs(r - body->layers.layers[i].outer));
+        for (size_t i = 0; i < body->layers.layer_count; i++)
+            nearest = fmin(nearest, fabs(r - body->layers.layers[i].outer));
     }
-    const double offset = nearest / sqrt(3), point[3] = {position[0] + offset, position[1] + offset, position[2] + offset};
+    const double offset = nearest / sqrt(3),
+                 point[3] = {position[0] + offset, position[1] + offset, position[2] + offset};
     const double begin = fmax(0, dipole->begin), length = fmax(0, dipole->end - begin);
     const int count = (int)fmin(PEAK_SAMPLES, 8 + 2 * length * dipole->spectrum.omega_max);
     for (int i = 0; i <= count; i++) {
         double value[3] = {0};
-        const cw_field_query query = {.field = CW_FIELD_E, .time = begin + length * i / count, .count = 1, .points = point};
+        const cw_field_query query = {
+            .field = CW_FIELD_E, .time = begin + length * i / count, .count = 1, .points = point};
         CW_TRY(dipole->add_field(dipole, &query, 1, value, error));
         *peak = fmax(*peak, cw_norm(value));
     }
@@ -109,7 +126,8 @@ static cw_status prepare_waves(cw_bromwich_shared *shared, cw_pool *pool, cw_inf
     const cw_tree *tree = &shared->tree;
     cw_excitations made;
     if (shared->scene.incident_count > CW_MAX_WAVES || shared->scene.source_count > CW_MAX_WAVES)
-        return CW_FAIL(error, CW_LIMIT, "the scene has more waves or sources than the limit of %d", CW_MAX_WAVES);
+        return CW_FAIL(error, CW_LIMIT, "the scene has more waves or sources than the limit of %d",
+                       CW_MAX_WAVES);
     // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
     CW_ALLOCATE(pool, shared->excitations, tree->wave_count, error);
     CW_ALLOCATE(pool, shared->summed, tree->wave_count, error);
@@ -123,7 +141,8 @@ static cw_status prepare_waves(cw_bromwich_shared *shared, cw_pool *pool, cw_inf
         if (!(wave->peak > 0)) continue;
         info->peak = fmax(info->peak, wave->peak);
         if (wave->wave->kind == CW_WAVE_DIPOLE) CW_TRY(dipole_peak(shared, wave, &info->peak, error));
-        info->omega_min = fmin(info->omega_min, cw_spectrum_quantile(&wave->spectrum, shared->scene.tolerance));
+        info->omega_min =
+            fmin(info->omega_min, cw_spectrum_quantile(&wave->spectrum, shared->scene.tolerance));
         info->omega_max = fmax(info->omega_max, wave->spectrum.omega_max);
     }
     info->omega_min = fmin(info->omega_min, info->omega_max);
@@ -141,9 +160,11 @@ static double bytes_of(const cw_bromwich_shared *shared) {
 
 static cw_status check_bytes(const cw_bromwich_shared *shared, cw_error *error) {
     if (bytes_of(shared) <= CW_MAX_BYTES) return CW_OK;
-    return CW_FAIL(error, CW_LIMIT,
-                   "the solutions at %zu frequencies need %.3g GB, past the limit of %g GB; shorten 'duration', use a "
-                   "longer pulse, or raise 'tolerance'", shared->contour.count, bytes_of(shared) / 1e9, CW_MAX_BYTES / 1e9);
+    return CW_FAIL(
+        error, CW_LIMIT,
+        "the solutions at %zu frequencies need %.3g GB, past the limit of %g GB; shorten 'duration', use a "
+        "longer pulse, or raise 'tolerance'",
+        shared->contour.count, bytes_of(shared) / 1e9, CW_MAX_BYTES / 1e9);
 }
 
 static cw_status make_plan(cw_bromwich_shared *shared, cw_pool *pool, cw_info *info, cw_error *error) {
@@ -158,7 +179,8 @@ static cw_status make_plan(cw_bromwich_shared *shared, cw_pool *pool, cw_info *i
         .lmax = scene->lmax,
         .threads = scene->threads,
         .observer = &scene->observer,
-        .sources = {.in_time = true, .begin = contour->origin, .end = scene->duration, .taper = contour->taper}};
+        .sources = {
+            .in_time = true, .begin = contour->origin, .end = scene->duration, .taper = contour->taper}};
     size_t mode_count;
     CW_TRY(cw_cluster_plan_new(&request, pool, &shared->plan, error));
     CW_TRY(check_bytes(shared, error));
@@ -194,7 +216,8 @@ static cw_status solve_link(void *context, size_t chain, int thread, cw_error *e
     cw_cluster solution;
     options.start = job->link > 0 ? &shared->solutions[k - 1] : NULL;
     cw_pool_release(&shared->pools[k]);
-    CW_TRY(cw_cluster_solve(&shared->plan, &shared->contour.frequencies[k], &options, &shared->pools[k], &solution, error));
+    CW_TRY(cw_cluster_solve(&shared->plan, &shared->contour.frequencies[k], &options, &shared->pools[k],
+                            &solution, error));
     shared->solutions[k] = solution;
     return CW_OK;
 }
@@ -207,7 +230,8 @@ typedef struct {
 
 static bool report_within(void *user, double fraction) {
     const stretch *part = user;
-    return !part->observer->progress || part->observer->progress(part->observer->user, part->done + fraction * part->share);
+    return !part->observer->progress ||
+           part->observer->progress(part->observer->user, part->done + fraction * part->share);
 }
 
 static cw_status solve_all(cw_bromwich_shared *shared, cw_error *error) {
@@ -232,7 +256,8 @@ static cw_status solve_all(cw_bromwich_shared *shared, cw_error *error) {
 }
 
 /* Turns a body's coefficients to real harmonics, and puts the frequencies of each mode side by side. */
-static cw_status gather_body(cw_bromwich_shared *shared, size_t body, bool outside, cw_pool *pool, cw_error *error) {
+static cw_status gather_body(cw_bromwich_shared *shared, size_t body, bool outside, cw_pool *pool,
+                             cw_error *error) {
     CW_SCRATCH(scratch);
     const cw_scatterer *scatterer = shared->solutions->bodies[body].scatterer;
     const size_t count = cw_multipole_count(scatterer->lmax), walls = outside ? 1 : scatterer->wall_count;
@@ -242,7 +267,8 @@ static cw_status gather_body(cw_bromwich_shared *shared, size_t body, bool outsi
     CW_ALLOCATE(pool, gathered, count * terms, error);
     for (size_t term = 0; term < terms; term++) {
         const cw_cluster_body *solved = &shared->solutions[term / walls].bodies[body];
-        cw_multipoles_to_real(scatterer->lmax, (outside ? solved->leaving : solved->arriving) + term % walls * count, real);
+        cw_multipoles_to_real(scatterer->lmax,
+                              (outside ? solved->leaving : solved->arriving) + term % walls * count, real);
         double complex *to = gathered + term;
         for (int l = 1; l <= scatterer->lmax; l++)
             for (int polarization = 0; polarization < 2; polarization++)
@@ -260,9 +286,11 @@ static void warn_if_coarse(const cw_bromwich_shared *shared) {
     }
     if (!(errors > shared->scene.tolerance * peaks)) return;
     cw_warn(&shared->scene.observer,
-            "with degrees up to %d the fields may err by %.1e of their peak, past the tolerance of %g; %s, or accept it with tolerance = %.1g",
+            "with degrees up to %d the fields may err by %.1e of their peak, past the tolerance of %g; %s, "
+            "or accept it with tolerance = %.1g",
             shared->plan.lmax, errors / peaks, shared->scene.tolerance,
-            shared->scene.lmax ? "raise 'lmax' or leave it out" : "widen the narrowest gaps", fmin(0.1, 2 * errors / peaks));
+            shared->scene.lmax ? "raise 'lmax' or leave it out" : "widen the narrowest gaps",
+            fmin(0.1, 2 * errors / peaks));
 }
 
 cw_status cw_bromwich_solve(cw_bromwich_shared *shared, cw_error *error) {
@@ -272,7 +300,8 @@ cw_status cw_bromwich_solve(cw_bromwich_shared *shared, cw_error *error) {
     cw_pool_release(pool);
     for (size_t body = 0; body < shared->tree.body_count; body++) {
         CW_TRY(gather_body(shared, body, true, pool, error));
-        if (shared->tree.bodies[body].kind == CW_BODY_LAYERED) CW_TRY(gather_body(shared, body, false, pool, error));
+        if (shared->tree.bodies[body].kind == CW_BODY_LAYERED)
+            CW_TRY(gather_body(shared, body, false, pool, error));
     }
     shared->solved = true;
     warn_if_coarse(shared);
@@ -293,7 +322,8 @@ static void release(cw_fields *fields) {
     cw_bromwich *self = (cw_bromwich *)fields;
     cw_bromwich_shared *shared = self->shared;
     if (self->is_original) {
-        for (size_t k = 0; shared->pools && k <= shared->contour.count; k++) cw_pool_release(&shared->pools[k]);
+        for (size_t k = 0; shared->pools && k <= shared->contour.count; k++)
+            cw_pool_release(&shared->pools[k]);
         cw_pool_release(&shared->cache_pool);
         (void)pthread_mutex_destroy(&shared->lock);
     }
@@ -328,7 +358,8 @@ static cw_status sketch(const cw_fields *fields, double tolerance, cw_fields **c
 }
 
 static cw_status build(cw_bromwich *self, cw_error *error) {
-    static const cw_fields_methods METHODS = {.advance = advance, .sketch = sketch, .replay = replay, .free = release};
+    static const cw_fields_methods METHODS = {
+        .advance = advance, .sketch = sketch, .replay = replay, .free = release};
     cw_bromwich_shared *shared = self->shared;
     const cw_scene *scene = &shared->scene;
     cw_fields *fields = &self->fields;
@@ -342,7 +373,8 @@ static cw_status build(cw_bromwich *self, cw_error *error) {
                           .scene = scene,
                           .observer = &scene->observer,
                           .radius = scene->radius > 0 ? scene->radius : INFINITY};
-    if (scene->vector != CW_VECTOR_AUTO && scene->vector < fields->info.vector) fields->info.vector = scene->vector;
+    if (scene->vector != CW_VECTOR_AUTO && scene->vector < fields->info.vector)
+        fields->info.vector = scene->vector;
     cw_geometry_background(&scene->geometry, &fields->background_eps, &fields->background_mu);
     if (cimag(fields->background_eps) != 0 || cimag(fields->background_mu) != 0)
         return CW_FAIL(error, CW_INVALID, "in time the background must have no loss");
@@ -351,7 +383,8 @@ static cw_status build(cw_bromwich *self, cw_error *error) {
     CW_TRY(check_bodies(&shared->tree, error));
     fields->reach = shared->tree.reach;
     CW_TRY(prepare_waves(shared, &self->pool, &fields->info, error));
-    CW_TRY(cw_contour_new(&shared->tree, shared->excitations, shared->summed, &self->pool, &shared->contour, error));
+    CW_TRY(cw_contour_new(&shared->tree, shared->excitations, shared->summed, &self->pool, &shared->contour,
+                          error));
     if (shared->contour.count > 0) CW_TRY(make_plan(shared, &self->pool, &fields->info, error));
     return start_at(self, 0, error);
 }
@@ -361,7 +394,7 @@ cw_status cw_bromwich_new(const cw_scene *scene, cw_fields **fields, cw_error *e
     struct {
         cw_bromwich self;
         cw_bromwich_shared shared;
-    } *both;
+    } * both;
     CW_ALLOCATE(&pool, both, 1, error);
     both->self = (cw_bromwich){.pool = pool, .shared = &both->shared, .is_original = true};
     both->shared.scene = *scene;

@@ -1,5 +1,6 @@
-/* Any geometry in time, as a sum of its solutions along a Bromwich contour (contour.h). There is no time step:
- * the field at any time is a new weighting of the same solutions, which are found when a field is first needed.
+/* Any geometry in time, as a sum of its solutions along a Bromwich contour (contour.h). There is no time
+ * step: the field at any time is a new weighting of the same solutions, which are found when a field is first
+ * needed.
  *
  *     shared   what a simulation and its copies have in common: the tree, the contour and the solutions
  *     summed   a wave whose direct field has no closed form in time, and so comes from the sum too */
@@ -51,7 +52,9 @@ cw_status cw_bromwich_solve(cw_bromwich_shared *shared, cw_error *error);
 /* Fills in the regions and the surfaces. */
 cw_status cw_bromwich_describe(cw_bromwich *self, cw_error *error);
 
-/* A body's multipoles at the current time: those that leave it if `outside`, and else a layered body's own. */
-cw_status cw_bromwich_sum(cw_bromwich *self, size_t body, bool outside, cw_multipole_sum *sum, cw_error *error);
+/* A body's multipoles at the current time: those that leave it if `outside`, and else a layered body's own.
+ */
+cw_status cw_bromwich_sum(cw_bromwich *self, size_t body, bool outside, cw_multipole_sum *sum,
+                          cw_error *error);
 
 #endif

@@ -67,6 +67,8 @@ end)
 local background = options.rule("a medium, such as cw.medium { index = 1.33 }", function(value, context, key)
   if not medium.rule.accept(value) then
     return nil
+  elseif medium.data_of(value) then
+    return value -- a real material, for which the simulation finds a constant
   end
   for _, name in ipairs(engine.RESPONSES) do
     local pair = value.kind == "general" and #value[name .. "_poles"] == 0 and value[name]
@@ -80,32 +82,10 @@ end)
 
 geometry.rules = { geometry = shells:optional(), background = background:optional() }
 
----Whether a medium is the same at all places and in all directions.
----@param given cw.Medium
----@return boolean
-local function is_uniform(given)
-  if given.kind ~= "general" then
-    return given.kind == "measured"
-  end
-  for _, name in ipairs(engine.RESPONSES) do
-    if type(given[name].radial) == "function" or given[name].radial ~= given[name].tangential then
-      return false
-    end
-    for _, term in ipairs(given[name .. "_poles"]) do
-      for key, value in pairs(term) do
-        if type(value) == "function" or key == "along" and value ~= "both" then
-          return false
-        end
-      end
-    end
-  end
-  return true
-end
-
 local harmonic_background = options.rule(background.expected, function(value, context, key)
   if not medium.rule.accept(value) then
     return nil
-  elseif not is_uniform(value) then
+  elseif not medium.is_uniform(value) then
     errors.raise("%s: '%s' must be uniform and isotropic; give it numbers for eps, mu and their poles", context, key)
   end
   return value
@@ -118,9 +98,12 @@ geometry.harmonic_rules = { geometry = geometry.rules.geometry, background = har
 ---@param omega? number the only frequency
 ---@return table
 local function describe_background(given, omega)
-  if not (given and omega) then
+  if given and not omega and medium.data_of(given) then
+    errors.raise "'background' is dispersive, and this call has no frequency for it; give cw.medium { index = n }"
+  elseif not (given and omega) then
     return { background_eps = given and given.eps.radial, background_mu = given and given.mu.radial }
   end
+  medium.check_band(given, omega, omega)
   local found = medium.sample({ inner = 0, outer = 1 / omega, medium = given }, { 0 }, omega)[1]
   local eps, mu = found[1].value, found[3].value
   for _, value in ipairs { eps, mu } do
@@ -153,16 +136,16 @@ function geometry.describe(checked, omega, harmonic)
   return described
 end
 
----Warns, once for each metal, where a fit is used outside its range.
+---Warns, once for each material, where a fit is used outside its range.
 ---@param checked { geometry?: cw.Shell[] }
 ---@param omega_min number
 ---@param omega_max number
 function geometry.check_frequencies(checked, omega_min, omega_max)
   local warned = {}
   for _, shell in ipairs(checked.geometry or {}) do
-    local fit = shell.medium.fit
-    if fit and not warned[fit.name] then
-      warned[fit.name] = medium.check_band(shell.medium, omega_min, omega_max)
+    local band = shell.medium.band
+    if band and not warned[band.name] then
+      warned[band.name] = medium.check_band(shell.medium, omega_min, omega_max)
     end
   end
 end

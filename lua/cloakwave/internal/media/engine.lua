@@ -74,23 +74,18 @@ function engine.describe(medium, omega, harmonic)
   if medium.kind ~= "general" then
     return medium
   end
-  local described = { radial = {}, tangential = {} }
+  local described = { radial = {}, tangential = {}, harmonic = harmonic }
   for _, name in ipairs(engine.RESPONSES) do
-    local given = medium[name .. "_poles"]
-    local poles = table.move(given, 1, #given, 1, {})
     for _, direction in ipairs(engine.DIRECTIONS) do
       local value = medium[name][direction]
-      if needs_poles(value) then
-        if not harmonic then
-          refuse(medium, name, direction, omega)
-        end
-        local added
-        value, added = equivalent(value, omega, direction)
-        poles[#poles + 1] = added
+      if needs_poles(value) and not harmonic then
+        refuse(medium, name, direction, omega)
+      elseif type(value) == "table" then
+        value, described[direction][name .. "_imaginary"] = value.re, value.im
       end
       described[direction][name] = value
     end
-    described[name .. "_poles"] = poles
+    described[name .. "_poles"] = medium[name .. "_poles"]
   end
   return described
 end

@@ -51,19 +51,33 @@ function medium.measured(data)
   return medium.new { kind = "measured", data = data }
 end
 
----Whether a medium of poles is uniform and isotropic, with a permeability of 1.
+---Whether a medium is the same at all places and in all directions.
 ---@param self cw.Medium
 ---@return boolean
-function medium.is_dielectric(self)
-  for _, each in ipairs(self.eps_poles or {}) do
-    for key, value in pairs(each) do
-      if key == "along" or type(value) == "function" then
-        return false
+function medium.is_uniform(self)
+  if self.kind ~= "general" then
+    return self.kind == "measured"
+  end
+  for _, name in ipairs(engine.RESPONSES) do
+    if type(self[name].radial) == "function" or self[name].radial ~= self[name].tangential then
+      return false
+    end
+    for _, term in ipairs(self[name .. "_poles"]) do
+      for key, value in pairs(term) do
+        if type(value) == "function" or key == "along" and value ~= "both" then
+          return false
+        end
       end
     end
   end
-  return self.kind == "general" and type(self.eps.radial) ~= "function" and self.eps.radial == self.eps.tangential
-    and self.mu.radial == 1 and self.mu.tangential == 1 and #self.mu_poles == 0
+  return true
+end
+
+---Whether it also has a permeability of 1, and no measurements.
+---@param self cw.Medium
+---@return boolean
+function medium.is_dielectric(self)
+  return self.kind == "general" and medium.is_uniform(self) and self.mu.radial == 1 and #self.mu_poles == 0
 end
 
 ---A real material's permittivity over its band: the measurements, or the poles of a fit.
