@@ -22,7 +22,6 @@ end
 local spectrum = cw.monitors.cross_sections { omega = omega }
 cw.simulation({
   duration = 60 * u.fs,
-  radius = 1.5 * p.radius,
   background = water,
   geometry = { cw.sphere { radius = p.radius, medium = fitted } },
   incident = cw.waves.plane {

@@ -7,7 +7,7 @@ local simulation = require "cloakwave.internal.simulation.simulation"
 local wave = require "cloakwave.internal.waves.wave"
 
 local PREVIEW_TOLERANCE = 1e-3
-local BAND_TOLERANCE = 3e-5 -- the band then ends where the waves have about 1e-6 of their peak
+local BAND_TOLERANCE = 1e-6 -- at least, so that a preview fits its media over the same band
 
 ---@class cw.InitialFields
 ---@field E? fun(x: number, y: number, z: number): number, number, number
@@ -66,7 +66,7 @@ local rules = options.merge(geometry.rules, {
 ---@return cw.SceneBand
 local function band_of(o, carrier)
   local alone <close> = simulation.new({
-    radius = o.radius, duration = o.duration, tolerance = BAND_TOLERANCE, lmax = 1,
+    radius = o.radius, duration = o.duration, tolerance = math.min(o.tolerance, BAND_TOLERANCE), lmax = 1,
     incident = o.incident, sources = o.sources, initial = o.initial,
   }, true)
   local low, high = alone:info().omega_min, alone:info().omega_max

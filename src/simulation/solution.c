@@ -3,6 +3,7 @@
 
 #include "base/host.h"
 #include "base/parallel.h"
+#include "media/passivity.h"
 #include "numerics/vector.h"
 
 /* A series costs its degree for each plane wave, and a cluster's sphere about a tenth of the degree's square,
@@ -98,6 +99,8 @@ cw_status cw_solution_plan_new(const cw_solution_request *request, cw_pool *pool
     plan->count = request->count;
     for (size_t i = 0; i < plan->count; i++) {
         plan->frequencies[i] = (cw_cluster_frequency){request->omegas[i], .weight = 1};
+        for (size_t body = 0; body < plan->tree.body_count; body++)
+            CW_TRY(cw_body_check_passive(&plan->tree.bodies[body].layers, request->omegas[i], error));
         if (request->signals)
             plan->frequencies[i].drive.signals = request->signals + i * plan->tree.wave_count;
     }

@@ -84,7 +84,9 @@ describe("a file of optical constants gives its rows when it is", function()
     ["YAML with n and k apart"] = { "DATA:\n- type: tabulated k\n  data: |\n" .. lines "    $um $k"
       .. "- type: tabulated n\n  data: |\n" .. lines "    $um $n" },
     ["an export in two blocks"] = { "wl,n\n" .. lines "$um,$n" .. "\nwl,k\n" .. lines "$um,$k" },
-    ["that export from a spreadsheet"] = { ("wl;n\n" .. lines "$um;$n" .. ";\nwl;k\n" .. lines "$um;$k"):gsub("%.", ",") .. "" },
+    ["that export from a spreadsheet"] = {
+      ("wl;n\n" .. lines "$um;$n" .. ";\nwl;k\n" .. lines "$um;$k"):gsub("%.", ",") .. "",
+    },
     ["an ellipsometer's"] = { "Opt. Const. of Layer 2 vs. nm\nWavelength(nm)\tn\tk\t\n" .. lines "$nm\t$n\t$k\t" },
     ["Sopra's"] = { "VERSION*1*\nFORMAT*1*\nPOINTS*61*\n" .. lines "DATA1*$i*$nm*$n*$k*" .. "EOF*\n" },
     ["in eV and eps"] = { "# Energy (eV)  Re(eps)  Im(eps)\n" .. lines "$eV $re $im" },
@@ -213,7 +215,8 @@ describe("a fit", function()
       end
       poles[#poles + 1] = cw.poles.debye { tau = 1 / scale, strength = math.random() }
       local truth = cw.medium { eps = 1 + 5 * math.random(), eps_poles = poles }
-      local data = cw.media.from_function { omega = { scale, 3 * scale }, eps = function(w) return truth:at(0, w).eps end }
+      local function eps(omega) return truth:at(0, omega).eps end
+      local data = cw.media.from_function { omega = { scale, 3 * scale }, eps = eps }
       local fitted, report = data:fit { tolerance = 1e-3 }
       assert.near(0, report.rms, 1e-3)
       for _, pole in ipairs(fitted.eps_poles) do
@@ -237,7 +240,8 @@ describe("in time", function()
 
   it("a metal sphere in water goes from a table to a spectrum that agrees with the data to the misfit", function()
     local metal, omega = load(CSV), { u.omega(496), u.omega(532), u.omega(568), u.omega(628) }
-    local warning, sim = support.warnings(function() return cw.simulation(scene(metal, cw.media.water { unit = "nm" })) end)
+    local keys = scene(metal, cw.media.water { unit = "nm" })
+    local warning, sim = support.warnings(function() return cw.simulation(keys) end)
     local water, fit = table.unpack(sim:info().fits)
     assert.matches(("misfit of its permittivity, %.2g rms"):format(fit.rms), warning, 1, true)
     assert.is_true(fit.largest < 3e-3 and water.largest < 0.02)
@@ -245,7 +249,7 @@ describe("in time", function()
     local monitor = cw.monitors.cross_sections { omega = omega }
     sim:run { monitor }
     for i, area in ipairs(monitor:result().extinction) do
-      local mie = cw.mie { geometry = cw.sphere { radius = 40, medium = metal }, background = background, omega = omega[i] }
+      local mie = cw.mie { geometry = keys.geometry, background = background, omega = omega[i] }
       assert.near(1, area / mie:cross_sections().extinction, 5 * fit.largest)
     end
     local fitted = _G.load("return (...):" .. warning:match "medium:(fit %b{})")(metal)

@@ -94,7 +94,8 @@ return function(self, given)
   if report.rms > o.tolerance then
     runtime.warn("%s%s: the best passive fit of %s, with %d poles, has a misfit of %.2g, short of the tolerance %g; "
       .. "narrow 'wavelengths'%s, or accept it with tolerance = %.2g", errors.where(), CONTEXT, data.name, report.poles,
-      report.rms, o.tolerance, report.poles == o.max_poles and ", raise 'max_poles'" or "", math.min(1, 1.1 * report.rms))
+      report.rms, o.tolerance, report.poles == o.max_poles and ", raise 'max_poles'" or "",
+      math.min(1, 1.1 * report.rms))
   end
   if o.plot then
     plot(o.plot, data, fitted, report)

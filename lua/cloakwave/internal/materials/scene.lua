@@ -36,7 +36,8 @@ local function fitted_band(data, band)
       .. "real material. Use a longer pulse, or data that reach further", errors.where(), data.name,
       data:show(data.low, data.high), data:show(low, high))
   end
-  return math.max(low, data.low), math.min(high, data.high)
+  local tail = 0.24 * (band.high - band.low) -- a simulation expects a fit to hold in the middle half of its band
+  return math.max(math.min(low, band.low + tail), data.low), math.min(math.max(high, band.high - tail), data.high)
 end
 
 ---@param data cw.MaterialData
@@ -89,7 +90,8 @@ local function fit_background(data, band, tolerance)
   local low, high = fitted_band(data, band)
   local eps = data:at(band.carrier)
   if eps <= 0 then
-    errors.raise("'background' is %s, which is opaque at %s; in time it must be transparent", data.name,
+    errors.raise("'background' is %s, which is opaque at %s; in time it must be transparent, and nearly "
+      .. "non-dispersive", data.name,
       data:show(band.carrier, band.carrier))
   end
   local report = fit.misfit(data, fit.rows(data, low, high), function() return eps, 0 end)

@@ -101,7 +101,8 @@ return function(context, o, source)
   local curves = {}
   for i, item in ipairs(items) do
     local kind = type(item) == "table" and type(item.type) == "string" and item.type or ""
-    local formula, names = formulas[tonumber(kind:match "^formula%s+(%d)$" or "")], TABLES[kind:match "^tabulated%s+(.*)"]
+    local formula = formulas[tonumber(kind:match "^formula%s+(%d)$" or "")]
+    local names = TABLES[kind:match "^tabulated%s+(.*)"]
     local found = formula and read_formula(file, item, formula) or names and read_table(file, item, names)
       or file.fail(items[0][i], "the type %s is not one of tabulated nk, n or k, or formula 1 to 9", Table.show(kind))
     for name, each in pairs(found) do
