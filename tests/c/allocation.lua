@@ -37,6 +37,14 @@ return {
     cloak.medium:at(0.2, 3)
   end,
   function()
+    local bead = cw.sphere { radius = 0.05, center = { -0.05, 0, 0 }, medium = cw.media.pec }
+    local geometry = { cloak, bead, bead:shift { 0, 0.6, 0 } }
+    local solution = cw.solve { omega = 2, geometry = geometry, incident = plane, sources = dipole, tolerance = 0.1 }
+    solution:sample("E", 0, 0.1, 0)
+    solution:cross_sections()
+    solution:force(geometry[3])
+  end,
+  function()
     cw.waves.check(plane, { radius = 0.5, duration = 3, tolerance = 1e-2 })
   end,
   function()

@@ -152,6 +152,21 @@ function cases.mie(call)
   call(mie.coefficients, mie)
 end
 
+function cases.parts(call)
+  local file <close> = assert(io.open("spheres.csv", "w"))
+  assert(file:write "x,y,z,radius\n0,0,2,0.3\n0,2,0,0.4\n")
+  assert(file:flush())
+  local glass = cw.medium { index = 1.5 }
+  local listed = call(cw.spheres, { path = "spheres.csv", medium = glass, scale = 1, columns = { 1, 2, 3, 4 } })
+  local host = call(cw.shell, { inner = 0.3, outer = 0.4, center = { 0.1, 0, 0 }, medium = glass })
+  local guest = call(cw.sphere, { radius = 0.1, center = { 0, 0, 0.1 }, medium = cw.media.pec })
+  guest = call(guest.shift, guest, { 0.1, 0, 0 })
+  guest = call(guest.rotate, guest, { axis = { 1, 0, 0 }, angle = 1 })
+  local incident = cw.waves.plane(aimed())
+  local solution = cw.solve { omega = 3, geometry = { listed, host, guest }, incident = incident, tolerance = 1e-2 }
+  call(solution.sample, solution, "D", 0.1, 0.1, 0.1)
+end
+
 function cases.resolution(call)
   simulate(call, { mesh = call(cw.mesh.auto, { degree = 6 }), lmax = 3, interface = 0.4, background = cw.media.vacuum })
   simulate(call, { mesh = call(cw.mesh.graded, { elements = 2, ratio = 1.5, degree = 4 }) })
