@@ -11,23 +11,23 @@ LOGS := $(CHOSEN_LUA:%=$(BUILD)/logs/%_spec.tap) $(CHOSEN_C:%=$(BUILD)/logs/%.ta
 .PHONY: test test-slow suite sanitize fuzz lint lint-files
 
 test:
-	@$(NEED) run movies test
+	@$(NEED) run solids movies test
 	@$(MAKE) suite
 
 test-slow:
-	@$(NEED) run movies test
+	@$(NEED) run solids movies test
 	@$(MAKE) suite SPEC='slow/%' TEST_SECONDS=1800
 
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -fno-omit-frame-pointer
 
 sanitize:
-	@$(NEED) run movies test
+	@$(NEED) run solids movies test
 	@$(MAKE) suite SANITIZED=yes STATIC=no BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 $(SANITIZERS)'
 
 ROUNDS ?= 20000
 
 fuzz:
-	@$(NEED) run movies test
+	@$(NEED) run solids movies test
 	@CLOAKWAVE_FUZZ_ROUNDS=$(ROUNDS) $(MAKE) suite SPEC='fuzz% allocation% trace' TEST_SECONDS=0
 
 suite: $(LOGS)

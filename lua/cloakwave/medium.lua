@@ -4,7 +4,9 @@ local medium = require "cloakwave.internal.media.medium"
 local options = require "cloakwave.internal.options"
 local pole = require "cloakwave.internal.media.pole"
 
----@alias cw.Values cw.Value|{ radial: cw.Value, tangential: cw.Value }
+---@alias cw.Values cw.Value|{ radial: cw.Value, tangential: cw.Value }|cw.CylindricalValues
+
+---@alias cw.CylindricalValues { rho: cw.Value, phi: cw.Value, z: cw.Value, rho_z: cw.Value }
 
 ---@class cw.MediumOptions
 ---@field eps? cw.Values default 1
@@ -25,8 +27,21 @@ end)
 local scalar = options.any(options.number, options.func, complex)
 local directed = options.record("", { radial = scalar:default(1), tangential = scalar:default(1) })
 
-local values = options.rule("a number, a function(r) or { radial = , tangential = }", function(value, context, key)
+local signed_complex = options.record("", { re = options.number, im = options.number:default(0) })
+local cylindrical = options.record("", {
+  rho = scalar:default(1),
+  phi = scalar:default(1),
+  z = scalar:default(1),
+  rho_z = options.any(options.number, options.func, signed_complex):default(0),
+})
+
+local EXPECTED = "a number, a function(r), { radial = , tangential = } or { rho = , phi = , z = , rho_z = }"
+
+local values = options.rule(EXPECTED, function(value, context, key)
   local both = scalar.accept(value, context, key)
+  if not both and type(value) == "table" and (value.rho or value.phi or value.z or value.rho_z) then
+    return cylindrical.accept(value, context, key)
+  end
   return both and { radial = both, tangential = both } or directed.accept(value, context, key)
 end)
 
@@ -50,8 +65,8 @@ local BAD_INDEX = "cw.medium: 'index' must be above 0, not %g; for a negative in
 local function squared(index)
   if type(index) == "function" then
     local where = errors.where()
-    return function(r)
-      local n = index(r)
+    return function(...)
+      local n = index(...)
       if type(n) == "number" and n < 0 then
         error(where .. BAD_INDEX:format(n), 0)
       end
@@ -65,6 +80,18 @@ local function squared(index)
   return index ^ 2
 end
 
+---@param index table by direction
+---@return table
+local function permittivity_of(index)
+  if index.rho and index.rho_z ~= 0 then
+    errors.raise "cw.medium: 'index' takes principal values only; give a tensor with 'rho_z' as 'eps'"
+  elseif index.rho then
+    return { rho = squared(index.rho), phi = squared(index.phi), z = squared(index.z), rho_z = 0 }
+  end
+  local radial = squared(index.radial)
+  return { radial = radial, tangential = index.radial == index.tangential and radial or squared(index.tangential) }
+end
+
 ---@param given? cw.MediumOptions
 ---@return cw.Medium
 return function(given)
@@ -73,11 +100,10 @@ return function(given)
     if o.eps then
       errors.raise "cw.medium: 'index' is short for eps = index^2; give one of the two"
     end
-    local radial, isotropic = squared(o.index.radial), o.index.radial == o.index.tangential
-    o.eps = { radial = radial, tangential = isotropic and radial or squared(o.index.tangential) }
+    o.eps = permittivity_of(o.index)
   end
   return medium.new {
-    kind = "general",
+    kind = (o.eps and o.eps.rho or o.mu and o.mu.rho) and "tensor" or "general",
     eps = o.eps or { radial = 1, tangential = 1 },
     mu = o.mu or { radial = 1, tangential = 1 },
     eps_poles = o.eps_poles or {},

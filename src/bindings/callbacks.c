@@ -112,7 +112,14 @@ static const struct {
              [CW_LUA_VECTOR] = {3, 3, true, false, "three finite numbers"},
              [CW_LUA_SCALAR] = {3, 1, true, false, "a finite real number"},
              [CW_LUA_PROFILE] = {2, 2, false, true, "two finite numbers, real or complex"},
-             [CW_LUA_PROFILE_IN_TIME] = {2, 2, true, false, "two finite real numbers"}};
+             [CW_LUA_PROFILE_IN_TIME] = {2, 2, true, false, "two finite real numbers"},
+             [CW_LUA_MERIDIAN] = {2, 1, false, false, "a finite number"},
+             [CW_LUA_MAP] = {2, 2, false, false, "two finite numbers, rho and z"},
+             [CW_LUA_CURVE] = {1, 2, false, false, "two finite numbers, rho and z"}};
+
+static bool is_profile(cw_lua_form form) {
+    return form == CW_LUA_PROFILE || form == CW_LUA_PROFILE_IN_TIME;
+}
 
 /* The number at `index`, which is the function's result `position`, or a part of it. */
 static double number_at(lua_State *L, int index, int position, const batch *calls) {
@@ -147,12 +154,12 @@ static int run_batch(lua_State *L) {
             lua_pushnumber(L, calls->arguments[3 * calls->done + (size_t)i]);
         if (timed) lua_pushnumber(L, calls->time);
         lua_call(L, coordinates + timed, results);
-        for (int i = 1; i <= results; i++, value += coordinates == 2 ? 2 : 1) {
+        for (int i = 1; i <= results; i++, value += is_profile(calls->form) ? 2 : 1) {
             if (pairs)
                 complex_at(L, FUNCTION + i, i, calls, value);
             else
                 value[0] = number_at(L, FUNCTION + i, i, calls);
-            if (coordinates == 2 && !pairs) value[1] = 0;
+            if (is_profile(calls->form) && !pairs) value[1] = 0;
         }
         lua_settop(L, FUNCTION);
     }
@@ -184,10 +191,11 @@ static cw_status call_batch(batch *calls, cw_error *error) {
         const double *at = calls->arguments + 3 * calls->done;
         const char *line = cw_lua_has_line(cause) ? "" : function->defined_at;
         char place[100], time[32] = "";
-        if (calls->form == CW_LUA_OF_ONE)
+        if (FORMS[calls->form].coordinates == 1)
             (void)snprintf(place, sizeof place, "%s = %g", function->variable, at[0]);
         else if (FORMS[calls->form].coordinates == 2)
-            (void)snprintf(place, sizeof place, "a = %g, b = %g", at[0], at[1]);
+            (void)snprintf(place, sizeof place,
+                           is_profile(calls->form) ? "a = %g, b = %g" : "rho = %g, z = %g", at[0], at[1]);
         else
             (void)snprintf(place, sizeof place, "x = %g, y = %g, z = %g", at[0], at[1], at[2]);
         if (FORMS[calls->form].timed) (void)snprintf(time, sizeof time, ", t = %g", calls->time);
@@ -224,6 +232,28 @@ cw_vector_function cw_lua_field_function(lua_State *L, int index, const char *ke
     callback *function = new_callback(L, keeper, key, NULL);
     function->form = form;
     return (cw_vector_function){call_vector, function};
+}
+
+static cw_status call_point(void *user, const double *at, double point[2], cw_error *error) {
+    return call_vector(user, 1, at, 0, point, error);
+}
+
+static cw_status call_meridian(void *user, double rho, double z, double *value, cw_error *error) {
+    return call_vector(user, 1, (const double[]){rho, z}, 0, value, error);
+}
+
+cw_point_function cw_lua_point_function(lua_State *L, int index, const char *key, cw_lua_form form,
+                                        int keeper) {
+    callback *function = cw_lua_field_function(L, index, key, form, keeper).user;
+    if (function) function->variable = "u";
+    return (cw_point_function){function ? call_point : NULL, function};
+}
+
+cw_meridian_function cw_lua_meridian_function(lua_State *L, int index, const char *key, int keeper) {
+    index = lua_absindex(L, index);
+    void *function = cw_lua_field_function(L, index, key, CW_LUA_MERIDIAN, keeper).user;
+    return function ? (cw_meridian_function){0, call_meridian, function}
+                    : (cw_meridian_function){.value = cw_lua_number(L, index, key)};
 }
 
 cw_vector_function cw_lua_vector_function(lua_State *L, int index, const char *key, int keeper) {

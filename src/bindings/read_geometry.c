@@ -1,9 +1,9 @@
 /* Reads the table that cloakwave.internal.geometry.geometry.describe makes. */
 #include "bindings/scene.h"
 
-static const char *const MEDIUM_KINDS[] = {"general", "pec", "pendry", "transform", NULL};
+static const char *const MEDIUM_KINDS[] = {"general", "pec", "pendry", "transform", "mapped", NULL};
 static const char *const POLE_KINDS[] = {"drude", "lorentz", "debye", "conductivity", NULL};
-static const char *const DIRECTIONS[] = {"both", "radial", "tangential", NULL};
+static const char *const DIRECTIONS[] = {"both", "radial", "tangential", "rho", "phi", "z", NULL};
 
 /* Pushes a field that must be a table, and returns its index. */
 static int push_table(lua_State *L, int index, const char *key) {
@@ -18,20 +18,25 @@ static int push_item(lua_State *L, int list, size_t index) {
     return lua_gettop(L);
 }
 
-static cw_pole read_pole(lua_State *L, int index, int keeper) {
+static cw_pole read_pole(lua_State *L, int index, bool in_solid, int keeper) {
     cw_pole pole = {.kind = (cw_pole_kind)cw_lua_choice(L, index, "kind", POLE_KINDS)};
     pole.along = (cw_along)cw_lua_choice(L, index, "along", DIRECTIONS);
-    pole.frequency = cw_lua_function(L, index, pole.kind == CW_POLE_DRUDE ? "plasma" : "omega", "r", keeper);
-    pole.strength =
-        cw_lua_function(L, index, pole.kind == CW_POLE_CONDUCTIVITY ? "sigma" : "strength", "r", keeper);
-    pole.gamma = cw_lua_function(L, index, "gamma", "r", keeper);
-    pole.tau = cw_lua_function(L, index, "tau", "r", keeper);
+    const char *const keys[] = {pole.kind == CW_POLE_DRUDE ? "plasma" : "omega",
+                                pole.kind == CW_POLE_CONDUCTIVITY ? "sigma" : "strength", "gamma", "tau"};
+    cw_function *const numbers[] = {&pole.frequency, &pole.strength, &pole.gamma, &pole.tau};
+    cw_meridian_function *const meridian[] = {&pole.meridian.frequency, &pole.meridian.strength,
+                                              &pole.meridian.gamma, &pole.meridian.tau};
+    for (int i = 0; i < 4; i++) {
+        if (in_solid) *meridian[i] = cw_lua_meridian_function(L, index, keys[i], keeper);
+        *numbers[i] = in_solid ? (cw_function){.value = meridian[i]->value}
+                               : cw_lua_function(L, index, keys[i], "r", keeper);
+    }
     return pole;
 }
 
 /* Each direction is a table that holds the value under the user's key, which a callback's errors name. */
 static cw_response read_response(lua_State *L, int medium, const char *key, const char *poles_key,
-                                 int keeper) {
+                                 bool in_solid, int keeper) {
     cw_response response = {0};
     int top = lua_gettop(L);
     int radial = push_table(L, medium, "radial"), tangential = push_table(L, medium, "tangential");
@@ -49,7 +54,7 @@ static cw_response read_response(lua_State *L, int medium, const char *key, cons
     response.pole_count = (size_t)lua_rawlen(L, list);
     cw_pole *poles = cw_lua_keep(L, keeper, response.pole_count, sizeof *poles);
     for (size_t i = 0; i < response.pole_count; i++) {
-        poles[i] = read_pole(L, push_item(L, list, i), keeper);
+        poles[i] = read_pole(L, push_item(L, list, i), in_solid, keeper);
         lua_pop(L, 1);
     }
     response.poles = poles;
@@ -57,13 +62,16 @@ static cw_response read_response(lua_State *L, int medium, const char *key, cons
     return response;
 }
 
-static cw_medium read_medium(lua_State *L, int index, int keeper) {
+cw_medium cw_lua_read_medium(lua_State *L, int index, bool in_solid, int keeper) {
     cw_medium medium = {.kind = (cw_medium_kind)cw_lua_choice(L, index, "kind", MEDIUM_KINDS)};
     if (medium.kind == CW_MEDIUM_GENERAL) {
-        medium.eps = read_response(L, index, "eps", "eps_poles", keeper);
-        medium.mu = read_response(L, index, "mu", "mu_poles", keeper);
+        medium.eps = read_response(L, index, "eps", "eps_poles", in_solid, keeper);
+        medium.mu = read_response(L, index, "mu", "mu_poles", in_solid, keeper);
     }
-    medium.map = cw_lua_function(L, index, "map", "r", keeper);
+    if (in_solid)
+        medium.meridian_map = cw_lua_point_function(L, index, "map", CW_LUA_MAP, keeper);
+    else
+        medium.map = cw_lua_function(L, index, "map", "r", keeper);
     medium.omega = cw_lua_number(L, index, "omega");
     medium.gamma_e = cw_lua_number(L, index, "gamma_e");
     medium.gamma_m = cw_lua_number(L, index, "gamma_m");
@@ -75,9 +83,11 @@ static cw_medium read_medium(lua_State *L, int index, int keeper) {
 cw_geometry cw_lua_read_geometry(lua_State *L, int index, int keeper) {
     luaL_checkstack(L, LUA_MINSTACK, NULL);
     index = lua_absindex(L, index);
-    cw_geometry geometry;
+    cw_geometry geometry = {0};
     geometry.background_eps = cw_lua_number(L, index, "background_eps");
     geometry.background_mu = cw_lua_number(L, index, "background_mu");
+    geometry.background_eps_imaginary = cw_lua_number(L, index, "background_eps_imaginary");
+    geometry.background_mu_imaginary = cw_lua_number(L, index, "background_mu_imaginary");
     int list = push_table(L, index, "shells");
     geometry.shell_count = (size_t)lua_rawlen(L, list);
     cw_shell *shells = cw_lua_keep(L, keeper, geometry.shell_count, sizeof *shells);
@@ -86,10 +96,11 @@ cw_geometry cw_lua_read_geometry(lua_State *L, int index, int keeper) {
         shells[i].inner = cw_lua_number(L, shell, "inner");
         shells[i].outer = cw_lua_number(L, shell, "outer");
         cw_lua_vector(L, shell, "center", shells[i].center);
-        shells[i].medium = read_medium(L, push_table(L, shell, "medium"), keeper);
+        shells[i].medium = cw_lua_read_medium(L, push_table(L, shell, "medium"), false, keeper);
         lua_settop(L, list);
     }
     geometry.shells = shells;
     lua_pop(L, 1);
+    geometry.solids = cw_lua_read_solids(L, index, keeper, &geometry.solid_count);
     return geometry;
 }

@@ -7,6 +7,10 @@
 /* From a table made by cloakwave.internal.geometry.geometry.describe. */
 cw_geometry cw_lua_read_geometry(lua_State *L, int index, int keeper);
 
+/* Parts of that table: a medium, whose functions in a solid take rho and z, and the table's solids. */
+cw_medium cw_lua_read_medium(lua_State *L, int index, bool in_solid, int keeper);
+const cw_solid *cw_lua_read_solids(lua_State *L, int index, int keeper, size_t *count);
+
 /* From a list made by cloakwave.internal.waves.wave.describe. */
 const cw_wave *cw_lua_read_waves(lua_State *L, int index, int keeper, size_t *count);
 

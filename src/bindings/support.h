@@ -45,16 +45,24 @@ cw_function cw_lua_function(lua_State *L, int index, const char *key, const char
 cw_vector_function cw_lua_vector_function(lua_State *L, int index, const char *key, int keeper);
 
 typedef enum {
-    CW_LUA_OF_ONE,         /* function(x) */
-    CW_LUA_VECTOR,         /* function(x, y, z, t) with three results */
-    CW_LUA_SCALAR,         /* the same with one */
-    CW_LUA_PROFILE,        /* function(a, b) with two complex results, which make four values */
-    CW_LUA_PROFILE_IN_TIME /* function(a, b, t) with two real results, which make four values too */
+    CW_LUA_OF_ONE,          /* function(x) */
+    CW_LUA_VECTOR,          /* function(x, y, z, t) with three results */
+    CW_LUA_SCALAR,          /* the same with one */
+    CW_LUA_PROFILE,         /* function(a, b) with two complex results, which make four values */
+    CW_LUA_PROFILE_IN_TIME, /* function(a, b, t) with two real results, which make four values too */
+    CW_LUA_MERIDIAN,        /* function(rho, z) with one result */
+    CW_LUA_MAP,             /* the same with two */
+    CW_LUA_CURVE            /* function(u) with two */
 } cw_lua_form;
 
 /* Likewise, a function of any form but the first. */
 cw_vector_function cw_lua_field_function(lua_State *L, int index, const char *key, cw_lua_form form,
                                          int keeper);
+
+/* A number or a function(rho, z); and a function of the form CW_LUA_MAP or CW_LUA_CURVE, or nil. */
+cw_meridian_function cw_lua_meridian_function(lua_State *L, int index, const char *key, int keeper);
+cw_point_function cw_lua_point_function(lua_State *L, int index, const char *key, cw_lua_form form,
+                                        int keeper);
 
 /* Passes warnings and progress to cloakwave.internal.runtime. */
 cw_observer cw_lua_observer(lua_State *L, int keeper);

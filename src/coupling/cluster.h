@@ -112,6 +112,9 @@ cw_status cw_cluster_solve_many(const cw_cluster_plan *plan, const cw_cluster_fr
 
 cw_uniform cw_region_medium(const cw_tree *tree, int region, double complex omega);
 
+/* The plan of a body of revolution (revolution/body.h); NULL for a layered body, and in a plan of zeros. */
+const struct cw_revolution *cw_cluster_revolution(const cw_cluster_plan *plan, size_t body);
+
 /* A wave's tone in a solution: the medium of its region, and its signals. */
 cw_tone cw_cluster_tone(const cw_cluster *solution, size_t wave);
 

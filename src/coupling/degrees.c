@@ -127,7 +127,11 @@ cw_status cw_cluster_refine(cw_cluster_plan *plan, size_t count, const cw_cluste
             parts->degrees[b] = wanted < most ? wanted : most;
             *raised = true;
         }
-    return *raised ? cw_cluster_adopt_degrees(plan, pool, error) : CW_OK;
+    if (*raised) CW_TRY(cw_cluster_adopt_degrees(plan, pool, error));
+    bool refitted;
+    CW_TRY(cw_cluster_refit_meshes(plan, count, solutions, pool, &refitted, error));
+    *raised |= refitted;
+    return CW_OK;
 }
 
 typedef struct {
@@ -221,8 +225,10 @@ static void warn_of_truncation(const pilots *self) {
 
 cw_status cw_cluster_settle(cw_cluster_plan *plan, cw_pool *pool, cw_cluster *solution, cw_error *error) {
     __attribute__((cleanup(release_pilots))) pilots self = {.plan = plan};
-    if (plan->request.lmax > 0 && !solution) return CW_OK;
     choose_pilots(&self);
+    CW_TRY(cw_cluster_fit_meshes(plan, self.count, self.frequencies, pool, error));
+    if (plan->request.lmax > 0 && !solution && plan->request.tree->scene->geometry.solid_count == 0)
+        return CW_OK;
     bool raised = true;
     for (int round = 1; raised; round++) {
         CW_TRY(solve_pilots(&self, error));

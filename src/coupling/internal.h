@@ -4,6 +4,7 @@
 
 #include "coupling/cluster.h"
 #include "coupling/network.h"
+#include "revolution/body.h"
 
 /* What a wall of a body (fields/scatterer.h) is at all frequencies. */
 typedef struct {
@@ -19,6 +20,7 @@ typedef struct {
 
 typedef struct {
     const cw_scatterer_plan *plan;
+    cw_revolution *revolution; /* whose plan that is, or NULL */
     size_t first_wall, wall_count;
     int touches;    /* a body that it touches, or -1 */
     bool has_tails; /* some dipole reaches it whose high degrees the caller adds */
@@ -76,5 +78,23 @@ typedef struct {
 cw_status cw_cluster_iterate(const cw_cluster_system *system, const cw_cluster_options *options, bool guessed,
                              double complex *arriving, double complex *leaving, double *residual,
                              int *products, cw_error *error);
+
+/* ---- Bodies of revolution ---- */
+
+cw_status cw_cluster_plan_mesh(const cw_cluster_request *request, size_t body, cw_pool *pool,
+                               cw_cluster_member *member, cw_error *error);
+
+/* Gives each its first mesh, for at most CW_MOST_PILOTS frequencies. */
+cw_status cw_cluster_fit_meshes(cw_cluster_plan *plan, size_t count,
+                                const cw_cluster_frequency *const *frequencies, cw_pool *pool,
+                                cw_error *error);
+
+/* Refines the meshes that miss their accuracy in these solutions. */
+cw_status cw_cluster_refit_meshes(cw_cluster_plan *plan, size_t count, const cw_cluster *solutions,
+                                  cw_pool *pool, bool *changed, cw_error *error);
+
+/* Binds their scatterers to what arrives at them. */
+cw_status cw_cluster_bind(const cw_cluster_system *system, const cw_observer *observer, cw_pool *pool,
+                          cw_cluster_body *bodies, cw_error *error);
 
 #endif

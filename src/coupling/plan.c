@@ -115,6 +115,13 @@ static void estimate_cost(cw_cluster_plan *plan) {
         links > 0 ? (8 + products) * vector + 24 * links + fmin(sizeof(cw_lanes) * items, CW_TABLE_BYTES) : 0;
     plan->solve_flops =
         FLOPS_PER_CYCLE * (products * (work + products * vector / 16) + 1000 * degrees + vector);
+    for (size_t b = 0; b < tree->body_count; b++) {
+        if (!parts->members[b].revolution) continue;
+        const cw_revolution_cost cost = cw_revolution_cost_of(parts->members[b].revolution);
+        plan->solution_bytes += cost.kept_bytes;
+        plan->solve_bytes += cost.bytes;
+        plan->solve_flops += cost.flops;
+    }
 }
 
 cw_status cw_cluster_adopt_degrees(cw_cluster_plan *plan, cw_pool *pool, cw_error *error) {
@@ -151,7 +158,9 @@ cw_status cw_cluster_plan_new(const cw_cluster_request *request, cw_pool *pool, 
     CW_ALLOCATE(pool, parts->walls, tree->body_count + 2 * tree->region_count, error);
     *plan = (cw_cluster_plan){.request = *request, .degrees = parts->degrees, .parts = parts};
     for (size_t b = 0; b < tree->body_count; b++)
-        CW_TRY(plan_scatterer(&tree->bodies[b], pool, &parts->members[b].plan, error));
+        CW_TRY(tree->bodies[b].assembly
+                   ? cw_cluster_plan_mesh(request, b, pool, &parts->members[b], error)
+                   : plan_scatterer(&tree->bodies[b], pool, &parts->members[b].plan, error));
     list_walls(tree, parts);
     CW_TRY(cw_cluster_first_degrees(plan, error));
     return cw_cluster_adopt_degrees(plan, pool, error);

@@ -157,6 +157,7 @@ typedef struct {
     cw_cluster *solution;
     cw_cluster_body *bodies;
     double complex *arriving, *leaving;
+    cw_pool *pool; /* for bound scatterers; NULL if they are not wanted */
 } task;
 
 static cw_status task_new(const cw_cluster_system *system, const cw_cluster_drive *drive, cw_pool *pool,
@@ -218,9 +219,15 @@ static cw_status run_task(void *context, size_t index, int thread, cw_error *err
     CW_TRY(cw_parallel(options->threads, system->plan->parts->wall_count, drive_wall, self, error));
     if (self->drive->basis) CW_TRY(cw_cluster_spread(self->solution, self->drive, self->arriving, error));
     if (options->start) copy_start(self, options->start);
-    double residual;
-    CW_TRY(cw_cluster_iterate(system, options, options->start != NULL, self->arriving, self->leaving,
-                              &residual, &self->solution->iterations, error));
+    double residual = 0;
+    const bool alone =
+        self->pool && system->plan->request.tree->body_count == 1 && system->plan->parts->members->revolution;
+    if (!alone)
+        CW_TRY(cw_cluster_iterate(system, options, options->start != NULL, self->arriving, self->leaving,
+                                  &residual, &self->solution->iterations, error));
+    if (self->pool) CW_TRY(cw_cluster_bind(system, options->observer, self->pool, self->bodies, error));
+    if (alone)
+        CW_TRY(self->bodies->scatterer->apply(self->bodies->scatterer, self->arriving, self->leaving, error));
     return cw_cluster_measure(system->weights, system->accuracy, residual, self->bodies, self->solution,
                               error);
 }
@@ -239,6 +246,7 @@ cw_status cw_cluster_solve_many(const cw_cluster_plan *plan, const cw_cluster_fr
     const bool in_turn = count == 1 || plan->solve_flops >= CW_LONG_SOLVE;
     for (size_t i = 0; i < count; i++) {
         CW_TRY(task_new(&system, &drives[i], pool, &solutions[i], &tasks[i], error));
+        tasks[i].pool = count == 1 && !drives[i].basis ? pool : NULL;
         tasks[i].options = in_turn ? own : (cw_cluster_options){.threads = 1, .start = own.start};
     }
     const size_t batch = in_turn ? 1 : 4 * (size_t)own.threads;

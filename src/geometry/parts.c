@@ -1,6 +1,7 @@
 /* The parts of a geometry, one by one and in pairs. */
 #include "geometry/parts.h"
 
+#include "geometry/solid.h"
 #include "media/spans.h"
 #include "numerics/vector.h"
 
@@ -31,7 +32,7 @@ bool cw_ball_holds(const cw_ball *outer, const cw_ball *inner) {
 }
 
 size_t cw_part_count(const cw_geometry *geometry) {
-    return geometry->shell_count;
+    return geometry->shell_count + geometry->solid_count;
 }
 
 cw_ball cw_part_ball(const cw_geometry *geometry, int part) {
@@ -40,9 +41,13 @@ cw_ball cw_part_ball(const cw_geometry *geometry, int part) {
 }
 
 cw_name cw_name_of_part(const cw_geometry *geometry, int part) {
+    cw_name name;
+    if ((size_t)part >= geometry->shell_count) {
+        cw_solid_name(&geometry->solids[(size_t)part - geometry->shell_count], name.text, sizeof name.text);
+        return name;
+    }
     const cw_shell *shell = &geometry->shells[part];
     const double *c = shell->center;
-    cw_name name;
     if (shell->inner > 0)
         (void)snprintf(name.text, sizeof name.text,
                        "the shell from r = %.9g to %.9g about (%.9g, %.9g, %.9g)", shell->inner, shell->outer,
@@ -87,6 +92,11 @@ cw_status cw_parts_check(const cw_geometry *geometry, cw_error *error) {
         return CW_FAIL(error, CW_LIMIT, "'geometry' has more shells than the limit of %d", CW_MAX_SHELLS);
     if (geometry->shell_count > 0 && !geometry->shells)
         return CW_FAIL(error, CW_INVALID, "'geometry' has a count of shells, but no shells");
+    if (geometry->solid_count > CW_MAX_SOLIDS)
+        return CW_FAIL(error, CW_LIMIT, "'geometry' has more solids of revolution than the limit of %d",
+                       CW_MAX_SOLIDS);
+    if (geometry->solid_count > 0 && !geometry->solids)
+        return CW_FAIL(error, CW_INVALID, "'geometry' has a count of solids, but no solids");
     const cw_shell *shells = geometry->shells;
     for (int i = 0; i < (int)geometry->shell_count; i++) {
         CW_TRY(cw_shell_check(&shells[i], error));

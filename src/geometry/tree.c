@@ -22,6 +22,7 @@ typedef struct {
     cw_tree *tree;
     cw_tree_body *bodies;
     int *part_bodies;
+    cw_assemblies assemblies;
     guest *guests; /* the bodies, and then the waves */
     cw_pool *pool, *scratch;
     cw_error *error;
@@ -53,23 +54,60 @@ static int largest_first(const void *a, const void *b) {
     return (x->part > y->part) - (x->part < y->part);
 }
 
-/* A shell joins the innermost body that holds it if their centres agree, and else begins a body. */
+/* A dipole or a current as a ball; any other wave has a negative radius. */
+static cw_status source_ball(const builder *self, const cw_wave *wave, cw_ball *ball) {
+    *ball = (cw_ball){.radius = -1};
+    if (wave->kind != CW_WAVE_DIPOLE && wave->kind != CW_WAVE_CURRENT) return CW_OK;
+    const double *at = wave->position, ball_radius = self->tree->scene->radius;
+    const double extent = wave->kind == CW_WAVE_DIPOLE ? 0
+                          : wave->extent > 0           ? wave->extent
+                                                       : ball_radius + cw_norm(at);
+    *ball = (cw_ball){{at[0], at[1], at[2]}, extent};
+    if (isfinite(cw_norm(at) + extent)) return CW_OK;
+    return CW_FAIL(self->error, CW_INVALID, "a source's 'position' and 'extent' must be finite");
+}
+
+static cw_status find_assemblies(builder *self) {
+    cw_ball *sources;
+    size_t count = 0;
+    CW_ALLOCATE(self->scratch, sources, self->tree->wave_count, self->error);
+    for (size_t w = 0; w < self->tree->wave_count; w++) {
+        CW_TRY(source_ball(self, cw_tree_wave(self->tree, w), &sources[count]));
+        count += sources[count].radius >= 0;
+    }
+    return cw_assemblies_new(self->geometry, count, sources, &self->tree->scene->observer, self->pool,
+                             &self->assemblies, self->error);
+}
+
+static const cw_assembly *assembly_of(const builder *self, int part) {
+    return self->assemblies.of_part[part] < 0 ? NULL
+                                              : &self->assemblies.assemblies[self->assemblies.of_part[part]];
+}
+
+/* A part joins the innermost body that holds it if their centres and their kinds agree, and else begins a
+ * body. The parts of an assembly all count as its ball. */
 static cw_status group_parts(builder *self) {
     const size_t count = cw_part_count(self->geometry);
     piece *pieces;
     int *parts;
     CW_ALLOCATE(self->scratch, pieces, count, self->error);
     CW_ALLOCATE(self->pool, parts, count, self->error);
-    for (size_t i = 0; i < count; i++) pieces[i] = (piece){cw_part_ball(self->geometry, (int)i), (int)i};
+    for (int i = 0; i < (int)count; i++)
+        pieces[i] =
+            (piece){assembly_of(self, i) ? assembly_of(self, i)->ball : cw_part_ball(self->geometry, i), i};
     qsort(pieces, count, sizeof *pieces, largest_first);
     for (size_t i = 0; i < count; i++) {
         const cw_ball *ball = &pieces[i].ball;
         int body = holder(self, ball);
-        if (body < 0 || cw_ball_distance(&self->guests[body].ball, ball) > 0) {
+        const cw_assembly *assembly = assembly_of(self, pieces[i].part);
+        if (body < 0 || self->bodies[body].assembly != assembly ||
+            cw_ball_distance(&self->guests[body].ball, ball) > 0) {
             self->guests[self->tree->body_count] = (guest){.ball = *ball, .host = body};
             body = (int)self->tree->body_count++;
             memcpy(self->bodies[body].center, ball->center, sizeof ball->center);
             self->bodies[body].radius = ball->radius;
+            self->bodies[body].assembly = assembly;
+            self->bodies[body].kind = assembly ? CW_BODY_REVOLUTION : CW_BODY_LAYERED;
         }
         self->part_bodies[pieces[i].part] = body;
     }
@@ -139,13 +177,10 @@ static cw_status find_layer(const builder *self, guest *who, const cw_name *name
 
 static cw_status place_wave(const builder *self, const cw_wave *wave, guest *who) {
     who->host = -1;
-    if (wave->kind != CW_WAVE_DIPOLE && wave->kind != CW_WAVE_CURRENT) return CW_OK;
+    CW_TRY(source_ball(self, wave, &who->ball));
+    if (who->ball.radius < 0) return CW_OK;
     const bool dipole = wave->kind == CW_WAVE_DIPOLE;
-    const double *at = wave->position, ball_radius = self->tree->scene->radius;
-    const double extent = dipole ? 0 : wave->extent > 0 ? wave->extent : ball_radius + cw_norm(at);
-    if (!isfinite(cw_norm(at) + extent))
-        return CW_FAIL(self->error, CW_INVALID, "a source's 'position' and 'extent' must be finite");
-    who->ball = (cw_ball){{at[0], at[1], at[2]}, extent};
+    const double *at = wave->position, extent = who->ball.radius;
     self->tree->reach = fmax(self->tree->reach, cw_norm(at) + extent);
     cw_name name;
     (void)snprintf(name.text, sizeof name.text, "the %s at (%.9g, %.9g, %.9g)", dipole ? "dipole" : "current",
@@ -229,7 +264,8 @@ static void enclose(cw_tree *tree) {
     for (size_t b = 0; b < tree->body_count; b++) {
         const cw_tree_body *body = &tree->bodies[b];
         tree->radius = fmax(tree->radius, cw_distance(body->center, tree->center) + body->radius);
-        tree->reach = fmax(tree->reach, cw_norm(body->center) + body->radius);
+        tree->reach = fmax(tree->reach,
+                           cw_norm(body->center) + (body->assembly ? body->assembly->tight : body->radius));
     }
 }
 
@@ -248,9 +284,10 @@ cw_status cw_tree_new(const cw_scene *scene, cw_pool *pool, cw_tree *tree, cw_er
     CW_ALLOCATE(&scratch, self.guests, parts + waves, error);
     *tree = (cw_tree){
         .scene = scene, .wave_count = waves, .bodies = self.bodies, .part_bodies = self.part_bodies};
+    CW_TRY(find_assemblies(&self));
     CW_TRY(group_parts(&self));
     for (size_t b = 0; b < tree->body_count; b++) {
-        CW_TRY(stack_layers(&self, &self.bodies[b]));
+        if (!self.bodies[b].assembly) CW_TRY(stack_layers(&self, &self.bodies[b]));
         guest *who = &self.guests[b];
         if (who->host < 0) continue;
         const cw_name name = cw_name_of_part(geometry, self.bodies[b].parts[0]);

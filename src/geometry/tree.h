@@ -11,8 +11,8 @@
 #ifndef CW_GEOMETRY_TREE_H
 #define CW_GEOMETRY_TREE_H
 
+#include "geometry/assembly.h"
 #include "geometry/parts.h"
-#include "media/body.h"
 
 enum { CW_OUTSIDE = 0 }; /* the region round all bodies */
 
@@ -23,6 +23,7 @@ typedef struct {
     double center[3], radius; /* of the enclosing sphere */
     int region;               /* that the body lies in. A host comes before its guests */
     cw_body layers; /* LAYERED: out to `radius`. Its background layers hold the medium of `region` */
+    const cw_assembly *assembly; /* REVOLUTION; else NULL */
     size_t room_count;
     const size_t *rooms; /* indices of layers, ascending. Room i is the region first_room + i */
     int first_room;

@@ -3,8 +3,10 @@
 
 #include "base/host.h"
 #include "fields/regions.h"
+#include "fields/surfaces.h"
 #include "numerics/lanes.h"
 #include "numerics/vector.h"
+#include "revolution/snapshot.h"
 
 enum { POINTS_AT_ONCE = 256, PEAK_PROBES = 32 };
 
@@ -149,6 +151,11 @@ static void medium(const cw_region *region, const double point[3], cw_principal_
                    cw_principal_values *mu) {
     const harmonic_fields *self = region->owner;
     const cw_tree *tree = &self->solution->plan->tree;
+    const int body = cw_tree_locate(tree, point).body;
+    if (body >= 0 && tree->bodies[body].assembly &&
+        cw_revolution_medium(cw_cluster_revolution(self->solution->cluster->plan, (size_t)body), point, eps,
+                             mu))
+        return;
     const double eps_outside = creal(self->fields.background_eps),
                  mu_outside = creal(self->fields.background_mu);
     double values[4] = {eps_outside, eps_outside, mu_outside, mu_outside}, offset[3] = {0}, r;
@@ -158,8 +165,7 @@ static void medium(const cw_region *region, const double point[3], cw_principal_
         cw_layer_dispersion(layer, (cw_coefficient)i, r, &dispersion);
         values[i] = dispersion.high_frequency;
     }
-    for (int c = 0; layer && c < 3; c++)
-        offset[c] = point[c] - tree->bodies[cw_tree_locate(tree, point).body].center[c];
+    for (int c = 0; layer && c < 3; c++) offset[c] = point[c] - tree->bodies[body].center[c];
     *eps = cw_uniaxial(values[0], values[1], offset);
     *mu = cw_uniaxial(values[2], values[3], offset);
 }
@@ -171,22 +177,14 @@ static void free_fields(cw_fields *fields) {
 
 static cw_status describe_scene(harmonic_fields *self, cw_pool *pool, cw_error *error) {
     const cw_solution_plan *plan = self->solution->plan;
-    const cw_tree_sphere *spheres;
-    cw_surface *surfaces;
     double(*dipoles)[3];
-    CW_TRY(cw_tree_spheres(&plan->tree, pool, &spheres, &self->fields.surface_count, error));
-    CW_ALLOCATE(pool, surfaces, self->fields.surface_count, error);
+    CW_TRY(cw_fields_list_surfaces(&self->fields, &plan->tree, pool, error));
     CW_ALLOCATE(pool, dipoles, self->solution->facts.dipole_count, error);
-    for (size_t i = 0; i < self->fields.surface_count; i++) {
-        surfaces[i] = (cw_surface){.radius = spheres[i].radius, .conductor = spheres[i].conductor};
-        memcpy(surfaces[i].center, spheres[i].center, sizeof surfaces[i].center);
-    }
     for (size_t w = 0; w < plan->tree.wave_count; w++) {
         if (plan->sources[w]->calls_back) self->everywhere.calls_user = true;
         if (plan->sources[w]->dipole)
             memcpy(dipoles[self->fields.dipole_count++], plan->sources[w]->position, sizeof *dipoles);
     }
-    self->fields.surfaces = surfaces;
     self->fields.dipoles = (const double(*)[3])dipoles;
     return CW_OK;
 }

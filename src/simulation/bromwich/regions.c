@@ -2,7 +2,9 @@
  * rooms. The bodies give the multipole sums, and the waves the direct terms. */
 #include "simulation/bromwich/solver.h"
 
+#include "fields/surfaces.h"
 #include "numerics/vector.h"
+#include "revolution/snapshot.h"
 
 #include <string.h>
 
@@ -10,8 +12,9 @@ enum { POINTS_AT_ONCE = 64 };
 
 typedef struct {
     cw_bromwich *field;
-    int body;   /* -1 for the outside */
-    int region; /* of the tree; -1 within a body but in none of its rooms */
+    int body;              /* -1 for the outside */
+    int region;            /* of the tree; -1 within a body but in none of its rooms */
+    cw_snapshot *snapshot; /* of a body of revolution, once it has been sampled */
 } region_owner;
 
 /* The factor of a wave's direct field in a part of the field. It belongs to the total field in its own
@@ -31,8 +34,7 @@ static bool is_meshed(const region_owner *owner) {
            shared->contour.count > 0;
 }
 
-/* Adds a wave's direct field, or past the last wave the field within the region's body, frequency by
- * frequency. */
+/* Adds a wave's direct field, frequency by frequency. */
 static cw_status add_summed(const region_owner *owner, size_t wave, double weight, cw_field field,
                             size_t count, const double *points, double *values, cw_error *error) {
     cw_bromwich_shared *shared = owner->field->shared;
@@ -43,21 +45,40 @@ static cw_status add_summed(const region_owner *owner, size_t wave, double weigh
             const cw_cluster *solution = &shared->solutions[k];
             cw_phasors found[POINTS_AT_ONCE];
             memset(found, 0, used * sizeof *found);
-            if (wave < shared->tree.wave_count) {
-                const cw_source *source = shared->plan.sources[wave];
-                const cw_tone tone = cw_cluster_tone(solution, wave);
-                CW_TRY(source->fields(source, &tone, used, points + 3 * first, found, error));
-            } else {
-                const cw_cluster_body *body = &solution->bodies[owner->body];
-                CW_TRY(body->scatterer->fields(body->scatterer, body->arriving, used, points + 3 * first,
-                                               found, error));
-            }
+            const cw_source *source = shared->plan.sources[wave];
+            const cw_tone tone = cw_cluster_tone(solution, wave);
+            CW_TRY(source->fields(source, &tone, used, points + 3 * first, found, error));
             for (size_t i = 0; i < 3 * used; i++)
                 values[3 * first + i] +=
                     weight * creal(owner->field->weights[k] * found[i / 3].of[field][i % 3]);
         }
     }
     return CW_OK;
+}
+
+static cw_status update_snapshot(region_owner *owner, cw_error *error) {
+    const cw_bromwich_shared *shared = owner->field->shared;
+    if (!owner->snapshot) {
+        CW_SCRATCH(scratch);
+        const cw_scatterer **scatterers;
+        CW_ALLOCATE(&scratch, scatterers, shared->contour.count, error);
+        for (size_t k = 0; k < shared->contour.count; k++)
+            scatterers[k] = shared->solutions[k].bodies[owner->body].scatterer;
+        CW_TRY(
+            cw_snapshot_new(shared->contour.count, scatterers, &owner->field->pool, &owner->snapshot, error));
+    }
+    cw_snapshot_set(owner->snapshot, owner->field->weights);
+    return CW_OK;
+}
+
+static cw_status add_meshed(region_owner *owner, cw_field field, size_t count, const double *points,
+                            double *values, cw_error *error) {
+    cw_bromwich_shared *shared = owner->field->shared;
+    CW_TRY(cw_bromwich_solve(shared, error));
+    (void)pthread_mutex_lock(&shared->lock);
+    const cw_status status = update_snapshot(owner, error);
+    (void)pthread_mutex_unlock(&shared->lock);
+    return status == CW_OK ? cw_snapshot_add(owner->snapshot, field, count, points, values, error) : status;
 }
 
 static double accuracy_for(const cw_bromwich_shared *shared, const cw_excitation *excitation,
@@ -84,7 +105,7 @@ static cw_status add_direct(const cw_region *region, const cw_field_choice *choi
             CW_TRY(excitation->add_field(excitation, &query, weight, values, error));
     }
     if (!is_meshed(owner) || choice->part == CW_PART_INCIDENT) return CW_OK;
-    return add_summed(owner, shared->tree.wave_count, 1, choice->field, count, points, values, error);
+    return add_meshed(region->owner, choice->field, count, points, values, error);
 }
 
 static cw_status prepare_direct(const cw_region *region, const cw_field_choice *choice,
@@ -111,6 +132,10 @@ static void medium(const cw_region *region, const double point[3], cw_principal_
     const cw_fields *fields = &owner->field->fields;
     const cw_tree *tree = &owner->field->shared->tree;
     const cw_tree_body *body = &tree->bodies[owner->body];
+    if (body->assembly &&
+        cw_revolution_medium(cw_cluster_revolution(&owner->field->shared->plan, (size_t)owner->body), point,
+                             eps, mu))
+        return;
     const double offset[3] = {point[0] - body->center[0], point[1] - body->center[1],
                               point[2] - body->center[2]};
     double r = fmax(nextafter(region->inner, INFINITY), fmin(cw_norm(offset), region->outer));
@@ -151,7 +176,7 @@ static cw_status set_region(cw_bromwich *self, int body, int index, cw_region *r
     const cw_tree *tree = &shared->tree;
     region_owner *owner;
     CW_ALLOCATE(&self->pool, owner, 1, error);
-    *owner = (region_owner){self, body, index};
+    *owner = (region_owner){self, body, index, NULL};
     *region = (cw_region){.inner = index >= 0 ? tree->regions[index].inner : 0,
                           .outer = body < 0     ? self->fields.radius
                                    : index >= 0 ? tree->regions[index].outer
@@ -177,20 +202,12 @@ static cw_status set_region(cw_bromwich *self, int body, int index, cw_region *r
 static cw_status list_outlines(cw_bromwich *self, cw_error *error) {
     const cw_tree *tree = &self->shared->tree;
     cw_fields *fields = &self->fields;
-    const cw_tree_sphere *spheres;
-    cw_surface *surfaces;
     double(*dipoles)[3];
-    CW_TRY(cw_tree_spheres(tree, &self->pool, &spheres, &fields->surface_count, error));
-    CW_ALLOCATE(&self->pool, surfaces, fields->surface_count, error);
+    CW_TRY(cw_fields_list_surfaces(fields, tree, &self->pool, error));
     CW_ALLOCATE(&self->pool, dipoles, tree->wave_count, error);
-    for (size_t i = 0; i < fields->surface_count; i++) {
-        surfaces[i] = (cw_surface){.radius = spheres[i].radius, .conductor = spheres[i].conductor};
-        memcpy(surfaces[i].center, spheres[i].center, sizeof surfaces[i].center);
-    }
     for (size_t w = 0; w < tree->wave_count; w++)
         if (cw_tree_wave(tree, w)->kind == CW_WAVE_DIPOLE)
             memcpy(dipoles[fields->dipole_count++], cw_tree_wave(tree, w)->position, sizeof *dipoles);
-    fields->surfaces = surfaces;
     fields->dipoles = (const double(*)[3])dipoles;
     return CW_OK;
 }

@@ -5,6 +5,7 @@ local medium = require "cloakwave.internal.media.medium"
 local options = require "cloakwave.internal.options"
 local part = require "cloakwave.internal.geometry.part"
 local seal = require "cloakwave.internal.seal"
+local solid = require "cloakwave.internal.geometry.solid"
 
 ---@class cw.Shell: cw.Part
 ---@field inner number 0 for a sphere
@@ -13,7 +14,7 @@ local seal = require "cloakwave.internal.seal"
 local Shell = part.class "cw.Shell"
 
 ---@class cw.GeometryOptions
----@field geometry? cw.Shell|(cw.Shell|cw.Shell[])[] spheres and shells, in any order
+---@field geometry? cw.Part|(cw.Part|cw.Part[])[] spheres, shells and solids of revolution, in any order
 ---@field background? cw.Medium uniform, lossless and non-dispersive; default vacuum
 
 local geometry = {}
@@ -27,14 +28,18 @@ local MAX_DEPTH = 8
 ---@param center number[]
 ---@return cw.Shell
 function geometry.shell(inner, outer, filling, center)
+  if select(2, solid.directions(filling)) then
+    errors.raise("'medium' has the directions rho, phi and z of a solid of revolution; put it in a cw.spheroid with "
+      .. "equal semi-axes, or give a sphere radial and tangential values")
+  end
   local placed = medium.place(filling, inner, outer)
   return seal({ inner = inner, outer = outer, medium = placed, center = part.point(center) }, Shell)
 end
 
 geometry.shell_rule = options.object("cw.Shell", "a cw.sphere or a cw.shell")
 
-local items = options.list(options.rule("a cw.sphere, a cw.shell or a list of them", function(value)
-  return type(value) == "table" and (options.class_of(value) or "cw.Shell") == "cw.Shell" and value or nil
+local items = options.list(options.rule("a cw.sphere, a cw.shell, another part or a list of them", function(value)
+  return type(value) == "table" and (not options.class_of(value) or part.rule.accept(value)) and value or nil
 end), geometry.MAX_SHELLS)
 
 ---The shells of a nested list. `budget.left` bounds the work on lists that hold one another.
@@ -49,7 +54,7 @@ local function gather(value, context, key, budget, depth)
     errors.raise("%s: 'geometry' has lists nested deeper than the limit of %d", context, MAX_DEPTH)
   elseif budget.left < 0 or #budget.shells > geometry.MAX_SHELLS then
     errors.raise("%s: 'geometry' has more shells than the limit of %d", context, geometry.MAX_SHELLS)
-  elseif geometry.shell_rule.accept(value) then
+  elseif part.rule.accept(value) then
     table.insert(budget.shells, value)
   else
     for i, item in ipairs(options.value(context, key, value, items)) do
@@ -128,10 +133,14 @@ end
 function geometry.describe(checked, omega, harmonic)
   omega = omega and omega > 0 and omega or nil
   local described = describe_background(checked.background, harmonic and omega or nil)
-  described.shells = {}
-  for i, shell in ipairs(checked.geometry or {}) do
-    local filling = engine.describe(shell.medium, omega, harmonic)
-    described.shells[i] = { inner = shell.inner, outer = shell.outer, medium = filling, center = shell.center }
+  described.shells, described.solids = {}, {}
+  for _, item in ipairs(checked.geometry or {}) do
+    if item.shape then
+      table.insert(described.solids, solid.describe(item, omega, harmonic))
+    else
+      local filling = engine.describe(item.medium, omega, harmonic)
+      table.insert(described.shells, { inner = item.inner, outer = item.outer, medium = filling, center = item.center })
+    end
   end
   return described
 end

@@ -22,7 +22,7 @@ local seal = require "cloakwave.internal.seal"
 ---@field im? number
 
 ---@class cw.Medium
----@field kind "general"|"pec"|"pendry"|"transform"|"measured"
+---@field kind "general"|"pec"|"pendry"|"transform"|"measured"|"tensor"|"mapped"
 ---@field band? { name: string, low: number, high: number, unit: number? } the frequencies at which a fit holds
 ---@field data? cw.MaterialData of a measured medium
 ---@field where? string the scene's line that made it
@@ -189,6 +189,8 @@ local function shell_round(self, r)
   local holder = holders[self]
   if self.kind == "pec" then
     errors.raise("medium:at: a perfect conductor has no finite eps")
+  elseif select(2, require("cloakwave.internal.geometry.solid").directions(self)) then
+    errors.raise "medium:at: this medium is for a solid of revolution, and has no radial and tangential values"
   elseif self.kind == "measured" then
     return { inner = 0, outer = r > 0 and r or 1, medium = self }
   elseif self.kind == "general" then

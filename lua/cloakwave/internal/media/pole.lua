@@ -5,7 +5,7 @@ local seal = require "cloakwave.internal.seal"
 ---@alias cw.Profile number|fun(r: number): number
 
 ---@class cw.PoleOptions
----@field along? "radial"|"tangential" the one direction in which it acts; default both
+---@field along? "radial"|"tangential"|"rho"|"phi"|"z" the one direction in which it acts; default all
 
 ---@class cw.Pole
 ---@field kind "drude"|"lorentz"|"debye"|"conductivity"
@@ -29,7 +29,7 @@ pole.loss = options.any(options.func, pole.constant_loss)
 ---It may be negative where the sum of a medium's poles still absorbs; the engine judges that.
 pole.strength = options.any(options.number, options.func)
 
-local shared = { along = options.choice("radial", "tangential"):optional() }
+local shared = { along = options.choice("radial", "tangential", "rho", "phi", "z"):optional() }
 
 ---@param fields table `kind`, `along` and the numbers, already checked
 ---@return cw.Pole
