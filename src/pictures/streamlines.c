@@ -11,6 +11,7 @@
 #include "pictures/streamlines.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -24,6 +25,9 @@ enum {
 /* Each goes from none at the first number to all at the second. Amplitudes are relative to the peak. */
 static const float SEED_CLEARANCE[2] = {0.74F, 0.86F}, LINE_CLEARANCE[2] = {0.36F, 0.56F},
                    AMPLITUDE[2] = {0.012F, 0.04F};
+
+enum { BLUR_POINTS = 10 }; /* of the flow's grid, each way: a little over a pitch */
+static const float BLUR_SHARE = 0.5F;
 
 typedef struct {
     const cw_flow *flow;
@@ -151,11 +155,47 @@ static cw_status trace(const tracer *job, float x, float y, cw_pool *pool, const
     return CW_OK;
 }
 
+/* One pass of a triangular blur, along rows or along columns. Points without a field count as zero. */
+static void blur(const cw_flow *flow, bool along_rows, float (*to)[2]) {
+    const int length = along_rows ? flow->columns : flow->rows, stride = along_rows ? 1 : flow->columns;
+    for (int i = 0; i < flow->columns * flow->rows; i++) {
+        const int place = i / stride % length;
+        for (int k = 1 - BLUR_POINTS; k < BLUR_POINTS; k++) {
+            if (place + k < 0 || place + k >= length || isnan(flow->vectors[i + k * stride][0])) continue;
+            const float weight = (float)(BLUR_POINTS - abs(k)) / (BLUR_POINTS * BLUR_POINTS);
+            for (int axis = 0; axis < 2; axis++) to[i][axis] += weight * flow->vectors[i + k * stride][axis];
+        }
+    }
+}
+
+/* At an instant, S vanishes twice in each wavelength and points anywhere there, which would put travelling kinks in
+ * every line. So a share of its surroundings is added, which decides the direction only where S is weak. */
+static cw_status bridge_nodes(const cw_flow *flow, cw_pool *pool, cw_flow *bridged, cw_error *error) {
+    const int count = flow->columns * flow->rows;
+    cw_flow half = *flow;
+    *bridged = *flow;
+    CW_ALLOCATE(pool, half.vectors, count, error);
+    CW_ALLOCATE(pool, bridged->vectors, count, error);
+    blur(flow, true, half.vectors);
+    blur(&half, false, bridged->vectors);
+    for (int i = 0; i < count; i++) {
+        const float *own = flow->vectors[i], share = own[0] == 0 && own[1] == 0 ? 0 : BLUR_SHARE; /* not in a conductor */
+        for (int axis = 0; axis < 2; axis++) bridged->vectors[i][axis] = own[axis] + share * bridged->vectors[i][axis];
+    }
+    return CW_OK;
+}
+
 cw_status cw_trace_streamlines(const cw_panel *panel, const cw_flow *flow, cw_pool *pool,
                                const cw_streamline **lines, cw_error *error) {
     tracer job = {.flow = flow,
                   .quadratic = cw_layer_power(&panel->layers[CW_STREAMLINES]) == 2,
                   .pitch = (float)cw_panel_flow_pitch(panel)};
+    const cw_layer_plan *layer = &panel->layers[CW_STREAMLINES];
+    cw_flow bridged;
+    if (job.quadratic && !layer->averaged && !layer->cycle_mean) {
+        CW_TRY(bridge_nodes(flow, pool, &bridged, error));
+        job.flow = &bridged;
+    }
     job.columns = (int)((float)panel->columns / job.pitch * CELLS) + 4;
     job.rows = (int)((float)panel->rows / job.pitch * CELLS) + 4;
     CW_ALLOCATE(pool, job.clearance, job.columns * job.rows, error);
