@@ -170,6 +170,8 @@ static cw_status begin_page(drawing *job, cw_error *error) {
                            &easel->painting, error));
     easel->painting.vector = job->first->vector;
     easel->marks = 0;
+    if (job->page->count == 1)
+        CW_TRY(cw_painting_fix_ink(&easel->painting, cw_layout_field(job->layout, 0), &easel->pool, error));
     if (!needs_cairo(job->first)) return CW_OK;
     CW_TRY(cw_canvas_open(job->canvas, CW_FORMAT_PNG, whole.width, whole.height, NULL, error));
     CW_TRY(draw_ink(job, error));

@@ -13,6 +13,8 @@ enum { GRAYS = 32, FIRST_GRAY = 256 - GRAYS, MOST_SHADES = 16, FEWEST_SHADES = 5
 
 enum { INK_STEP = 17, INK_KINDS = 256 }; /* 16 levels of opacity times 16 of grey */
 
+enum { STRETCH = 16 }; /* pixels of a row that are searched for ink together */
+
 enum { BRIGHT = 170 }; /* the luma from which a white contour line is too faint */
 
 static int shades_of(const cw_scale *scale) {
@@ -58,6 +60,11 @@ cw_status cw_painting_new(cw_image_format format, int width, int height, const c
     if (format != CW_IMAGE_INDEXED) return CW_OK;
     fill_palette(scale, &painting->image);
     CW_ALLOCATE(pool, painting->entries, (size_t)scale->tones * INK_KINDS, error);
+    return CW_OK;
+}
+
+cw_status cw_painting_fix_ink(cw_painting *painting, cw_box box, cw_pool *pool, cw_error *error) {
+    CW_ALLOCATE(pool, painting->clear, box.height * ((box.width + STRETCH - 1) / STRETCH), error);
     return CW_OK;
 }
 
@@ -124,22 +131,16 @@ static void add_ink(cw_painting *painting, const cw_scale *scale, uint8_t tone, 
         put_translucent(scale, tone, ink, pixel);
 }
 
-/* The first pixel from `from` on that has ink, or `count`. Most have none. */
-static int next_ink(const uint32_t *ink, int from, int count) {
-    enum { STRETCH = 32 };
-    for (; from + STRETCH <= count && !ink[from]; from += STRETCH) {
-        uint32_t any = 0;
+static bool has_ink(const uint32_t *ink, int count) {
+    uint32_t any = 0;
 #pragma omp simd reduction(| : any)
-        for (int i = 0; i < STRETCH; i++) any |= ink[from + i];
-        if (any) break;
-    }
-    while (from < count && !ink[from]) from++;
-    return from;
+    for (int i = 0; i < count; i++) any |= ink[i];
+    return any != 0;
 }
 
-/* `ink` may be NULL. */
+/* `ink` may be NULL. `clear`, which may be too, remembers the row's stretches that have none. */
 static void compose(cw_painting *painting, const cw_scale *scale, cw_box row, const uint8_t *tones,
-                    const uint32_t *ink) {
+                    const uint32_t *ink, bool *clear) {
     const cw_image_format format = painting->image.format;
     const size_t step = cw_image_pixel_size(&painting->image);
     uint8_t *pixels = cw_image_at(&painting->image, row.x, row.y);
@@ -152,8 +153,14 @@ static void compose(cw_painting *painting, const cw_scale *scale, cw_box row, co
     } else {
         for (int i = 0; i < row.width; i++) put_translucent(scale, tones[i], 0, pixels + 4 * i);
     }
-    for (int i = 0; ink && (i = next_ink(ink, i, row.width)) < row.width; i++)
-        add_ink(painting, scale, tones[i], ink[i], pixels + step * (size_t)i);
+    for (int first = 0; ink && first < row.width; first += STRETCH) {
+        const int end = first + STRETCH < row.width ? first + STRETCH : row.width;
+        if (clear && clear[first / STRETCH]) continue;
+        const bool any = has_ink(ink + first, end - first);
+        if (clear) clear[first / STRETCH] = !any;
+        for (int i = first; any && i < end; i++)
+            if (ink[i]) add_ink(painting, scale, tones[i], ink[i], pixels + step * (size_t)i);
+    }
 }
 
 static const uint32_t *ink_at(const cw_painting *painting, int x, int y) {
@@ -161,13 +168,13 @@ static const uint32_t *ink_at(const cw_painting *painting, int x, int y) {
 }
 
 void cw_paint_paper(cw_painting *painting, const cw_scale *scale, cw_box box) {
-    enum { STRETCH = 2048 };
-    uint8_t paper[STRETCH];
+    enum { RUN = 2048 };
+    uint8_t paper[RUN];
     memset(paper, CW_PAPER, sizeof paper);
     for (int y = box.y; y < box.y + box.height; y++)
-        for (int x = box.x, end = box.x + box.width; x < end; x += STRETCH)
-            compose(painting, scale, (cw_box){x, y, end - x < STRETCH ? end - x : STRETCH, 1}, paper,
-                    ink_at(painting, x, y));
+        for (int x = box.x, end = box.x + box.width; x < end; x += RUN)
+            compose(painting, scale, (cw_box){x, y, end - x < RUN ? end - x : RUN, 1}, paper,
+                    ink_at(painting, x, y), NULL);
 }
 
 /* ---- Tones from values ---- */
@@ -185,27 +192,26 @@ static void find_fractions(cw_range range, double unit, int count, const float *
     for (int i = 0; i < count; i++) fractions[i] = gain * (values[i] - low);
 }
 
-static void find_tones(const cw_scale *scale, int count, const float *fractions, uint8_t *tones) {
+/* Finds the tones of the fractions gain (value - low), and returns what they include. `bounds` are the
+ * fractions at which values leave the range, and then those at which they stop being blank. */
+static int find_tones(const cw_scale *scale, float gain, float low, int count, const float *values,
+                      const float bounds[4], uint8_t *tones) {
     const float last = (float)(scale->tones - 1);
-    const float gain = scale->continuous ? last : last + 1, offset = scale->continuous ? 0.5F : 0;
-#pragma omp simd
+    const float steps = scale->continuous ? last : last + 1, offset = scale->continuous ? 0.5F : 0;
+    const float bottom = bounds[0], top = bounds[1], below = bounds[2], above = bounds[3];
+    int outside = 0;
+#pragma omp simd reduction(| : outside)
     for (int i = 0; i < count; i++) {
-        float tone = gain * fractions[i] + offset;
-        int paper = isnan(tone) ? CW_PAPER : 0;
+        const float fraction = gain * (values[i] - low);
+        float tone = steps * fraction + offset;
+        outside |= (fraction < bottom ? CW_BELOW_RANGE : 0) | (fraction > top ? CW_ABOVE_RANGE : 0) |
+                   ((fraction < below) | (fraction > above) ? CW_NOT_BLANK : 0);
+        const int paper = isnan(tone) ? CW_PAPER : 0;
         tone = tone > 0 ? tone : 0;
         tone = tone < last ? tone : last;
         tones[i] = (uint8_t)((int)tone | paper);
     }
-}
-
-static unsigned find_extremes(float blank, int count, const float *values, const float *fractions) {
-    unsigned found = 0;
-#pragma omp simd reduction(| : found)
-    for (int i = 0; i < count; i++)
-        found |= (fractions[i] < -CW_CLIP_MARGIN ? CW_BELOW_RANGE : 0U) |
-                 (fractions[i] > 1 + CW_CLIP_MARGIN ? CW_ABOVE_RANGE : 0U) |
-                 (fabsf(values[i]) > blank ? CW_NOT_BLANK : 0U);
-    return found;
+    return outside;
 }
 
 static bool lightens(const cw_scale *scale, float fraction) {
@@ -252,50 +258,80 @@ typedef struct {
     float *fractions; /* of three rows in turn, each with a NaN before and after it */
     uint8_t *tones;
     uint32_t *lined; /* a row's ink with the contour lines */
-    unsigned found;
+    float bounds[4];
+    int found;
 } painter;
+
+/* The usual case needs no fractions. */
+static void paint_plain_rows(painter *job) {
+    const cw_range range = job->scale->range;
+    const cw_box box = job->box;
+    bool *clear = job->painting->clear;
+    const int stretches = (box.width + STRETCH - 1) / STRETCH;
+    const float gain = (float)(job->raster.unit / (range.high - range.low)),
+                low = (float)(range.low / job->raster.unit);
+    for (int y = 0; y < box.height; y++) {
+        job->found |= find_tones(job->scale, gain, low, box.width,
+                                 job->raster.values + (size_t)y * (size_t)box.width, job->bounds, job->tones);
+        compose(job->painting, job->scale, (cw_box){box.x, box.y + y, box.width, 1}, job->tones,
+                ink_at(job->painting, box.x, box.y + y), clear ? clear + y * stretches : NULL);
+    }
+}
 
 static void paint_rows(painter *job) {
     const cw_scale *scale = job->scale;
+    if (!scale->range.logarithmic && !scale->line_bands) {
+        paint_plain_rows(job);
+        return;
+    }
     const cw_box box = job->box;
     const size_t width = (size_t)box.width, padded = width + 2;
-    const float blank = (float)fmin(scale->blank / job->raster.unit, 1e38);
     float *rows[3] = {job->fractions + 1, job->fractions + padded + 1, job->fractions + 2 * padded + 1};
     find_fractions(scale->range, job->raster.unit, box.width, job->raster.values, rows[2]);
     for (int y = 0; y < box.height; y++) {
-        const float *values = job->raster.values + (size_t)y * width;
         float *oldest = rows[0];
         rows[0] = rows[1];
         rows[1] = rows[2];
         rows[2] = oldest;
         if (y + 1 < box.height)
-            find_fractions(scale->range, job->raster.unit, box.width, values + width, rows[2]);
+            find_fractions(scale->range, job->raster.unit, box.width,
+                           job->raster.values + (size_t)(y + 1) * width, rows[2]);
         else
             fill_with_nan(width, rows[2]);
-        find_tones(scale, box.width, rows[1], job->tones);
-        job->found |= find_extremes(blank, box.width, values, rows[1]);
+        job->found |= find_tones(scale, 1, 0, box.width, rows[1], job->bounds, job->tones);
         const uint32_t *ink = ink_at(job->painting, box.x, box.y + y);
         if (scale->line_bands) {
             for (size_t i = 0; i < width; i++) job->lined[i] = ink ? ink[i] : 0;
             add_lines(scale, box.width, rows, job->lined);
             ink = job->lined;
         }
-        compose(job->painting, scale, (cw_box){box.x, box.y + y, box.width, 1}, job->tones, ink);
+        compose(job->painting, scale, (cw_box){box.x, box.y + y, box.width, 1}, job->tones, ink, NULL);
     }
 }
 
-CW_DISPATCH(dispatch_rows, paint_rows, painter *)
+CW_DISPATCH(dispatch_paint, paint_rows, painter *)
+
+static float near_fraction(cw_range range, double value) {
+    return (float)fmin(fmax(cw_range_fraction(range, value), -1e30), 1e30);
+}
 
 cw_status cw_paint(cw_painting *painting, const cw_scale *scale, cw_box box, cw_raster raster,
                    unsigned *found, cw_error *error) {
     CW_SCRATCH(pool);
     const size_t width = (size_t)box.width;
-    painter job = {.painting = painting, .scale = scale, .box = box, .raster = raster};
+    painter job = {
+        .painting = painting,
+        .scale = scale,
+        .box = box,
+        .raster = raster,
+        .bounds = {-CW_CLIP_MARGIN, 1 + CW_CLIP_MARGIN,
+                   scale->range.logarithmic ? -INFINITY : near_fraction(scale->range, -scale->blank),
+                   near_fraction(scale->range, scale->blank)}};
     CW_ALLOCATE(&pool, job.fractions, 3 * (width + 2), error);
     CW_ALLOCATE(&pool, job.tones, width, error);
     CW_ALLOCATE(&pool, job.lined, width, error);
     fill_with_nan(3 * (width + 2), job.fractions);
-    dispatch_rows(painting->vector, &job);
-    *found |= job.found;
+    dispatch_paint(painting->vector, &job);
+    *found |= (unsigned)job.found;
     return CW_OK;
 }

@@ -41,6 +41,7 @@ typedef struct {
     cw_image image;
     const uint32_t *ink; /* of a canvas of the image's size, or NULL */
     uint16_t *entries;   /* by tone and kind of grey ink: 1 + the nearest entry of the palette, once known */
+    bool *clear; /* see cw_painting_fix_ink */
     cw_vector_choice vector;
 } cw_painting;
 
@@ -54,6 +55,9 @@ cw_image_format cw_scale_format(const cw_scale *scale, bool inked);
 /* `scale` gives an indexed image its palette. */
 cw_status cw_painting_new(cw_image_format format, int width, int height, const cw_scale *scale, cw_pool *pool,
                           cw_painting *painting, cw_error *error);
+
+/* Promises that cw_paint gets only this box, and that the ink there stays as it is. It is then searched only once. */
+cw_status cw_painting_fix_ink(cw_painting *painting, cw_box box, cw_pool *pool, cw_error *error);
 
 /* Paints a box of the image, and adds to `found` what its values include. */
 cw_status cw_paint(cw_painting *painting, const cw_scale *scale, cw_box box, cw_raster raster,

@@ -168,8 +168,9 @@ static void blur(const cw_flow *flow, bool along_rows, float (*to)[2]) {
     }
 }
 
-/* At an instant, S vanishes twice in each wavelength and points anywhere there, which would put travelling kinks in
- * every line. So a share of its surroundings is added, which decides the direction only where S is weak. */
+/* At an instant, S vanishes twice in each wavelength and points anywhere there, which would put travelling
+ * kinks in every line. So a share of its surroundings is added, which decides the direction only where S is
+ * weak. */
 static cw_status bridge_nodes(const cw_flow *flow, cw_pool *pool, cw_flow *bridged, cw_error *error) {
     const int count = flow->columns * flow->rows;
     cw_flow half = *flow;
@@ -179,8 +180,10 @@ static cw_status bridge_nodes(const cw_flow *flow, cw_pool *pool, cw_flow *bridg
     blur(flow, true, half.vectors);
     blur(&half, false, bridged->vectors);
     for (int i = 0; i < count; i++) {
-        const float *own = flow->vectors[i], share = own[0] == 0 && own[1] == 0 ? 0 : BLUR_SHARE; /* not in a conductor */
-        for (int axis = 0; axis < 2; axis++) bridged->vectors[i][axis] = own[axis] + share * bridged->vectors[i][axis];
+        const float *own = flow->vectors[i],
+                    share = own[0] == 0 && own[1] == 0 ? 0 : BLUR_SHARE; /* not in a conductor */
+        for (int axis = 0; axis < 2; axis++)
+            bridged->vectors[i][axis] = own[axis] + share * bridged->vectors[i][axis];
     }
     return CW_OK;
 }
