@@ -431,9 +431,10 @@ typedef struct {
 
 CW_API cw_status cw_solution_areas(cw_solution *solution, cw_areas *areas, cw_error *error);
 
-/* As cw_simulation_render. A component is shown at the time phase / omega; "|E|" is the complex magnitude. */
-CW_API cw_status cw_solution_render(cw_solution *solution, const cw_picture *picture, double phase,
-                                    const char *path, cw_error *error);
+/* As cw_simulation_render. A component is shown at the picture's phase, "|E|" is the complex magnitude, and S
+ * and the energy are means over a period. */
+CW_API cw_status cw_solution_render(cw_solution *solution, const cw_picture *picture, const char *path,
+                                    cw_error *error);
 
 /* ---- Lua ---- */
 

@@ -4,6 +4,7 @@
 #include "base/host.h"
 #include "pictures/range.h"
 #include "pictures/tuning.h"
+#include "simulation/solution.h"
 
 static cw_status take_page(cw_recorder *recorder, const cw_moment *moment, cw_shot_kind kind, cw_page *page,
                            cw_error *error) {
@@ -118,4 +119,15 @@ cw_status cw_simulation_render(cw_simulation *simulation, const cw_picture *pict
     if (!simulation || !picture)
         return CW_FAIL(error, CW_INVALID, "rendering needs a simulation and a picture");
     return render(simulation, picture, path, error);
+}
+
+cw_status cw_solution_render(cw_solution *solution, const cw_picture *picture, const char *path,
+                             cw_error *error) {
+    CW_PUBLIC_CALL(error);
+    if (!solution || !picture) return CW_FAIL(error, CW_INVALID, "rendering needs a solution and a picture");
+    cw_fields *fields;
+    CW_TRY(cw_solution_fields(solution, &fields, error));
+    const cw_status status = render(fields, picture, path, error);
+    cw_fields_free(fields);
+    return status;
 }

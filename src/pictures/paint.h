@@ -41,7 +41,7 @@ typedef struct {
     cw_image image;
     const uint32_t *ink; /* of a canvas of the image's size, or NULL */
     uint16_t *entries;   /* by tone and kind of grey ink: 1 + the nearest entry of the palette, once known */
-    bool *clear; /* see cw_painting_fix_ink */
+    bool *clear;         /* see cw_painting_fix_ink */
     cw_vector_choice vector;
 } cw_painting;
 
@@ -56,7 +56,8 @@ cw_image_format cw_scale_format(const cw_scale *scale, bool inked);
 cw_status cw_painting_new(cw_image_format format, int width, int height, const cw_scale *scale, cw_pool *pool,
                           cw_painting *painting, cw_error *error);
 
-/* Promises that cw_paint gets only this box, and that the ink there stays as it is. It is then searched only once. */
+/* Promises that cw_paint gets only this box, and that the ink there stays as it is. It is then searched only
+ * once. */
 cw_status cw_painting_fix_ink(cw_painting *painting, cw_box box, cw_pool *pool, cw_error *error);
 
 /* Paints a box of the image, and adds to `found` what its values include. */

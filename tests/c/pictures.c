@@ -37,6 +37,13 @@ static int tear_down(void **state) {
     return 0;
 }
 
+static void read_gray(const char *path, png_uint_32 width, png_uint_32 height, uint8_t *pixels) {
+    png_image image = {.version = PNG_IMAGE_VERSION};
+    assert_true(png_image_begin_read_from_file(&image, path));
+    assert_true(image.width == width && image.height == height && image.format == PNG_FORMAT_GRAY);
+    assert_true(png_image_finish_read(&image, NULL, pixels, 0, NULL));
+}
+
 static void a_host_renders_the_exact_plane_wave(void **state) {
     enum { SIZE = 50, MIDDLE = SIZE / 2 };
     char path[] = "/tmp/cloakwave-XXXXXX";
@@ -48,17 +55,58 @@ static void a_host_renders_the_exact_plane_wave(void **state) {
                                 .levels = CW_LEVELS_CONTINUOUS,
                                 .bare = true};
     OK(cw_simulation_render(*state, &picture, path, &error));
-    png_image image = {.version = PNG_IMAGE_VERSION};
     uint8_t pixels[SIZE][SIZE];
-    assert_true(png_image_begin_read_from_file(&image, path));
-    assert_true(image.width == SIZE && image.height == SIZE && image.format == PNG_FORMAT_GRAY);
-    assert_true(png_image_finish_read(&image, NULL, pixels, 0, NULL));
+    read_gray(path, SIZE, SIZE, &pixels[0][0]);
     assert_int_equal(unlink(path), 0);
     for (int i = 0; i < SIZE; i++) {
         double x = -1 + (i + 0.5) * 2 / SIZE, exact = cos(6 * x) * exp(-x * x / (2 * 0.3 * 0.3));
         assert_true(fabs(pixels[MIDDLE][i] - 255 * (exact + 1) / 2) < 1);
     }
     assert_int_equal(pixels[0][0], 255);
+}
+
+static cw_status power_along_x(void *user, size_t count, const double *fields, double *values,
+                               cw_error *error) {
+    (void)user;
+    (void)error;
+    for (size_t i = 0; i < count; i++) values[i] = -fields[6 * i + 2] * fields[6 * i + 4];
+    return CW_OK;
+}
+
+/* The field is Ez = -Hy = cos(6 x - phase). */
+static void a_host_renders_a_solution(void **state) {
+    (void)state;
+    enum { WIDTH = 30, HEIGHT = 4 };
+    char path[] = "/tmp/cloakwave-XXXXXX";
+    assert_int_equal(close(mkstemp(path)), 0);
+    cw_error error;
+    cw_solution *solution;
+    OK(cw_solution_new(&(cw_scene){.incident = &PULSE, .incident_count = 1, .threads = 1}, 6, &solution,
+                       &error));
+    cw_picture picture = {.size = WIDTH,
+                          .height = HEIGHT,
+                          .extent = 1,
+                          .range = {-1.5, 1.5},
+                          .phase = 0.7,
+                          .colormap = CW_COLORMAP_GRAY,
+                          .levels = CW_LEVELS_CONTINUOUS,
+                          .bare = true};
+    static const char *const fields[] = {"Ez", "|E|", "Sx", NULL};
+    for (int kind = 0; kind < 4; kind++) {
+        uint8_t pixels[HEIGHT][WIDTH];
+        picture.field = fields[kind];
+        picture.function.call = picture.field ? NULL : power_along_x;
+        OK(cw_solution_render(solution, &picture, path, &error));
+        read_gray(path, WIDTH, HEIGHT, &pixels[0][0]);
+        for (int i = 0; i < WIDTH; i++) {
+            const double wave = cos(6 * (-1 + (i + 0.5) * 2 / WIDTH) - 0.7),
+                         exact[] = {wave, 1, 0.5, wave * wave};
+            assert_true(fabs(pixels[1][i] - 255 * (exact[kind] + 1.5) / 3) < 1);
+        }
+    }
+    assert_int_equal(cw_solution_render(NULL, &picture, path, &error), CW_INVALID);
+    assert_int_equal(unlink(path), 0);
+    cw_solution_free(solution);
 }
 
 static void bad_pictures_are_refused(void **state) {
@@ -212,6 +260,7 @@ static void times_get_just_enough_digits(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_host_renders_the_exact_plane_wave),
+                                       cmocka_unit_test(a_host_renders_a_solution),
                                        cmocka_unit_test(bad_pictures_are_refused),
                                        cmocka_unit_test(tick_labels_are_true_and_apart),
                                        cmocka_unit_test(text_stays_off_the_edges_and_the_fields),
