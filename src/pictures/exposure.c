@@ -66,34 +66,69 @@ cw_status cw_exposure_capture(cw_exposure *exposure, const cw_moment *moment, cw
     return capture_at(exposure, moment, moment->time, held, error);
 }
 
+static cw_status rasterize(cw_exposure *exposure, const cw_moment *moment, double time, double *values,
+                           cw_error *error) {
+    __attribute__((cleanup(cw_held_capture_release))) cw_held_capture held = {0};
+    CW_TRY(capture_at(exposure, moment, time, &held, error));
+    return cw_capture_doubles(held.capture, values, error);
+}
+
+bool cw_exposure_keeps_phases(const cw_exposure *exposure) {
+    const cw_exposure_plan *plan = &exposure->plan;
+    const cw_layer_plan *layer = &plan->panel->layers[plan->role];
+    const bool linear = cw_layer_power(layer) == 1 && !layer->squared;
+    return plan->fields->omega > 0 && plan->moment_count > 2 && (linear || layer->cycle_mean);
+}
+
+/* F(t) = F(0) cos(omega t) + F(T / 4) sin(omega t), while the view stays the first. A mean over the cycle is
+ * constant. */
+static cw_status read_field(cw_exposure *exposure, const cw_moment *moment, double time, size_t count,
+                            double *values, cw_error *error) {
+    if (!cw_exposure_keeps_phases(exposure) || !same_view(moment, exposure->plan.moments))
+        return rasterize(exposure, moment, time, values, error);
+    const bool steady = exposure->plan.panel->layers[exposure->plan.role].cycle_mean;
+    const double omega = exposure->plan.fields->omega, cosine = steady ? 1 : cos(omega * time),
+                 sine = steady ? 0 : sin(omega * time);
+    for (int i = 0; i < 2 && !exposure->phases[1]; i++) {
+        double *phase = exposure->phases[0];
+        if (i == 0 || !steady) {
+            CW_ALLOCATE(&exposure->pool, phase, count, error);
+            CW_TRY(rasterize(exposure, moment, i * CW_PI / 2 / omega, phase, error));
+        }
+        exposure->phases[i] = phase;
+    }
+    for (size_t k = 0; k < count; k++)
+        values[k] = cosine * exposure->phases[0][k] + sine * exposure->phases[1][k];
+    return CW_OK;
+}
+
 /* The function sees only the points at which there is a field. */
-static cw_status apply_function(const cw_exposure *exposure, const cw_capture *capture, size_t count,
-                                double *values, cw_error *error) {
+static cw_status apply_function(const cw_exposure *exposure, size_t count, const double *both, double *values,
+                                cw_error *error) {
     const cw_field_function function = exposure->plan.panel->function;
-    CW_SCRATCH(pool);
-    double(*both)[6];
-    CW_ALLOCATE(&pool, both, count, error);
-    CW_TRY(cw_capture_doubles(capture, (double *)both, error));
     for (size_t first = 0, end; first < count; first = end) {
-        for (end = first; end < count && end - first < BATCH && !isnan(both[end][0]);) end++;
+        for (end = first; end < count && end - first < BATCH && !isnan(both[6 * end]);) end++;
         if (end == first) {
             values[end++] = NAN;
             continue;
         }
         CW_TRY(cw_progress(exposure->plan.observer, 0, error));
         cw_error_set(error, CW_CALLBACK, "the picture's function failed");
-        CW_TRY(function.call(function.user, end - first, both[first], values + first, error));
+        CW_TRY(function.call(function.user, end - first, both + 6 * first, values + first, error));
     }
     return CW_OK;
 }
 
 static cw_status sample(cw_exposure *exposure, const cw_moment *moment, double time, double *values,
                         cw_error *error) {
-    __attribute__((cleanup(cw_held_capture_release))) cw_held_capture held = {0};
-    CW_TRY(capture_at(exposure, moment, time, &held, error));
+    const size_t count = value_count(exposure, moment);
     if (exposure->plan.role != CW_COLORS || !exposure->plan.panel->function.call)
-        return cw_capture_doubles(held.capture, values, error);
-    return apply_function(exposure, held.capture, value_count(exposure, moment), values, error);
+        return read_field(exposure, moment, time, count, values, error);
+    CW_SCRATCH(pool);
+    double *both;
+    CW_ALLOCATE(&pool, both, 6 * count, error);
+    CW_TRY(read_field(exposure, moment, time, 6 * count, both, error));
+    return apply_function(exposure, count, both, values, error);
 }
 
 /* ---- Averages ---- */

@@ -27,6 +27,7 @@ typedef struct {
     cw_fields *replay;
     cw_slice *slice; /* of the first view, which most sequences keep */
     cw_slice_request request;
+    double *phases[2];           /* see cw_exposure_keeps_phases */
     size_t first_open, end_open; /* the moments whose windows are open */
     size_t sum_count;
     double **sums;  /* moment i has sum i modulo their count */
@@ -38,6 +39,9 @@ typedef struct {
     cw_capture *capture;
     cw_slice *slice;
 } cw_held_capture;
+
+/* Whether it keeps a harmonic field's values at two phases, and makes those of all its moments from them. */
+bool cw_exposure_keeps_phases(const cw_exposure *exposure);
 
 /* Both read a field in time at its current time, which must be the moment's. */
 

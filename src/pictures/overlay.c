@@ -205,9 +205,9 @@ static void draw_arrows(const overlay *job) {
 
 cw_status cw_draw_overlay(cw_canvas *canvas, const cw_shot *shot, size_t plane, cw_box box, cw_error *error) {
     const double width =
-        fmax(1, (shot->panel.perspective ? 1.4 : 1) * (0.4 + cw_panel_side(&shot->panel) / 800));
+        fmax(1.15, (shot->panel.perspective ? 1.4 : 1) * (0.4 + cw_panel_side(&shot->panel) / 800));
     const overlay job = {canvas, shot,       &shot->panes[plane], box.width / (2 * shot->moment.extent),
-                         width,  0.7 * width};
+                         width,  0.8 * width};
     cw_status status = CW_OK;
     cw_canvas_clip(canvas, box);
     cairo_translate(canvas->cairo, box.x + box.width / 2.0, box.y + box.height / 2.0);

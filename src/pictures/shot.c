@@ -57,7 +57,8 @@ static cw_status take_colors(cw_exposure *exposure, cw_shot_kind kind, cw_shot *
     const cw_panel *panel = &shot->panel;
     const size_t count = (size_t)panel->columns * (size_t)panel->rows;
     pane->raster.unit = unit_of(panel->scale.range);
-    const bool plain = !panel->layers[CW_COLORS].averaged && !panel->function.call && pane->raster.unit == 1;
+    const bool plain = !panel->layers[CW_COLORS].averaged && !panel->function.call &&
+                       pane->raster.unit == 1 && !cw_exposure_keeps_phases(exposure);
     if (plain) CW_TRY(cw_exposure_capture(exposure, &shot->moment, &pane->held, error));
     if (plain && kind == CW_SHOT_QUICK) return CW_OK;
     CW_ALLOCATE(&shot->pool, pane->raster.values, count, error);

@@ -23,7 +23,7 @@ enum {
 };
 
 /* Each goes from none at the first number to all at the second. Amplitudes are relative to the peak. */
-static const float SEED_CLEARANCE[2] = {0.74F, 0.86F}, LINE_CLEARANCE[2] = {0.36F, 0.56F},
+static const float SEED_CLEARANCE[2] = {0.74F, 0.86F}, LINE_CLEARANCE[2] = {0.3F, 0.48F},
                    AMPLITUDE[2] = {0.012F, 0.04F};
 
 enum { BLUR_POINTS = 10 }; /* of the flow's grid, each way: a little over a pitch */
@@ -155,6 +155,17 @@ static cw_status trace(const tracer *job, float x, float y, cw_pool *pool, const
     return CW_OK;
 }
 
+/* Seeds count half pitches from the middle. They come in mirror pairs, so that a symmetric field looks it.
+ * Those that a coarser stride has tried get no further than their clearance. */
+static cw_status seed_column(const tracer *job, int column, int stride, cw_pool *pool,
+                             const cw_streamline **lines, cw_error *error) {
+    for (int row = 0; row <= job->rows / CELLS + 1; row += stride)
+        for (int side = row ? -1 : 1; side <= 1; side += 2)
+            CW_TRY(trace(job, job->pitch * (float)column / 2, job->pitch * (float)(side * row) / 2, pool,
+                         lines, error));
+    return CW_OK;
+}
+
 /* One pass of a triangular blur, along rows or along columns. Points without a field count as zero. */
 static void blur(const cw_flow *flow, bool along_rows, float (*to)[2]) {
     const int length = along_rows ? flow->columns : flow->rows, stride = along_rows ? 1 : flow->columns;
@@ -206,14 +217,13 @@ cw_status cw_trace_streamlines(const cw_panel *panel, const cw_flow *flow, cw_po
     CW_ALLOCATE(pool, job.strengths, 2 * LONGEST + 1, error);
     for (int i = 0; i < job.columns * job.rows; i++) job.clearance[i] = 1;
     *lines = NULL;
-    /* Seeds count half pitches from a point just off the middle, since a line on an axis of symmetry may end
-     * at a body. Each level adds the points between those of the last. */
-    const int across = job.columns / CELLS + 1, up = job.rows / CELLS + 1;
+    /* A column at the left edge goes first, so that a wave that comes from there arrives on evenly spaced
+     * lines. */
+    const int across = job.columns / CELLS + 1, left = 2 - (int)((float)panel->columns / job.pitch);
+    for (int stride = 2 * COARSEST_SEEDS; stride >= 2; stride /= 2)
+        CW_TRY(seed_column(&job, left, stride, pool, lines, error));
     for (int stride = 2 * COARSEST_SEEDS; stride >= 1; stride /= 2)
-        for (int j = -up / stride * stride; j <= up; j += stride)
-            for (int i = -across / stride * stride; i <= across; i += stride)
-                if (stride == 2 * COARSEST_SEEDS || i % (2 * stride) || j % (2 * stride))
-                    CW_TRY(trace(&job, job.pitch * (float)(i + 1) / 2, job.pitch * (float)(j + 1) / 2, pool,
-                                 lines, error));
+        for (int i = -across / stride * stride; i <= across; i += stride)
+            CW_TRY(seed_column(&job, i, stride, pool, lines, error));
     return CW_OK;
 }

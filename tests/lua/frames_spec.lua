@@ -241,7 +241,7 @@ describe("frames", function()
       ["'range' must be"] = { range = { 1, 1 } },
       ["must start above 0"] = { range = { 0, 1 }, scale = "log" },
       ["two integer fields"] = { path = "%d%d.png" },
-      ["ends in .jpg, but this writes PNG"] = { path = "%d.JPG" },
+      ["ends in .jpg, but this writes PNG, PDF or SVG"] = { path = "%d.JPG" },
       ["or use cw.output.movie"] = { path = "a.mp4" },
       ["'size' must be"] = { size = 1e6 },
       ["'title' must be"] = { title = ("x"):rep(1001) },

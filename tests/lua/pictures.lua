@@ -16,13 +16,14 @@ local sim = cw.simulation {
 ]]
 
 ---An oblique pulse on a sphere, so that no mirror image of a picture looks the same.
----@param changes? { unit: number?, index: number?, amplitude: number? }
+---@param changes? { unit: number?, index: number?, amplitude: number?, tolerance: number?, open: boolean? }
 ---@return cw.Simulation
 function pictures.simulation(changes)
   changes = changes or {}
   local unit = changes.unit or 1
   return cw.simulation {
-    radius = unit,
+    radius = not changes.open and unit or nil,
+    tolerance = changes.tolerance,
     duration = 3 * unit,
     geometry = { cw.sphere { radius = 0.4 * unit, medium = cw.medium { index = changes.index or 1.5 } } },
     incident = cw.waves.plane {
@@ -32,6 +33,27 @@ function pictures.simulation(changes)
       signal = cw.signals.gaussian { omega = 8 / unit, delay = 2.5 * unit, width = 0.25 * unit },
     },
   }
+end
+
+---A pulse along x in an empty ball. Ez = -Hy is pictures.wave, and all other components are 0.
+---@return cw.Simulation
+function pictures.plane_pulse()
+  return cw.simulation {
+    radius = 2,
+    duration = 7,
+    incident = cw.waves.plane {
+      direction = { 1, 0, 0 },
+      polarization = { 0, 0, 1 },
+      signal = cw.signals.gaussian { omega = 8, delay = 6, width = 0.6 },
+    },
+  }
+end
+
+---@param x number
+---@param t number
+---@return number
+function pictures.wave(x, t)
+  return math.cos(8 * (t - x - 6)) * math.exp(-(t - x - 6) ^ 2 / 0.72)
 end
 
 ---@param path string
@@ -73,6 +95,32 @@ function pictures.pixels(path, format)
   local outcome = support.execute { "ffmpeg", "-v", "error", "-i", path, "-f", "rawvideo", "-pix_fmt", format, "-" }
   assert(outcome.status == 0, outcome.stderr)
   return outcome.stdout
+end
+
+---A picture's pixels, by their column and row from 0.
+---@param path string
+---@param format "gray"|"rgb24"|"rgba"
+---@return fun(column: integer, row: integer): integer, integer?, integer?, integer?
+---@return integer width
+---@return integer height
+function pictures.reader(path, format)
+  local header, bytes = pictures.header(path), pictures.pixels(path, format)
+  local depth = #bytes // (header.width * header.height)
+  return function(column, row)
+    local first = (row * header.width + column) * depth + 1
+    return bytes:byte(first, first + depth - 1)
+  end, header.width, header.height
+end
+
+---The lines of text in an SVG file, without their styles.
+---@param path string
+---@return string[]
+function pictures.labels(path)
+  local labels = {}
+  for text in support.read(path):gmatch "<text[^>]*>(.-)</text>" do
+    labels[#labels + 1] = text:gsub("<[^>]*>", ""):gsub("\u{a0}", " ")
+  end
+  return labels
 end
 
 return pictures
