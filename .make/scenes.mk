@@ -17,13 +17,12 @@ gallery:
 gallery-page: .make/gallery.lua docs/cloak.gif $(SCENES:%=docs/gallery/%.png)
 	$(LUA) $< docs/gallery.md $(SCENES)
 
-# The README's animation. Its loop begins in the middle of the pulse, for viewers that show only the first frame.
-docs/cloak.gif: scenes/animation.lua $(BUILD)/cloakwave always
+# The README's animation, with few frames to keep it small.
+docs/cloak.gif: scenes/cloak-beside-sphere.lua $(BUILD)/cloakwave always
 	@rm -rf $(BUILD)/gallery/gif
 	$(call say,RUN)$(BUILD)/cloakwave run $< --out $(BUILD)/gallery/gif --threads 1 --quiet \
-		--set format=gif --set size=264 --set extent=0.7 --set from=2.6 --set to=6 --set interval=0.04
-	@convert $(BUILD)/gallery/gif/animation/animation.gif -coalesce \( -clone 0-43 \) -delete 0-43 \
-		-set delay 6 -layers optimize $@
+		--set format=gif --set width=360 --set frames=10 --set fps=12.5
+	@convert $(BUILD)/gallery/gif/*/*.gif -coalesce -layers optimize $@
 
 # A scene's picture is NAME/NAME.png, or else the middle one of its frames.
 docs/gallery/%.png: scenes/%.lua $(BUILD)/cloakwave always

@@ -1,10 +1,9 @@
 -- A pulse crosses the cloak, as a whole sequence of frames and as a movie. --set movie=false needs no ffmpeg.
 local cw = require "cloakwave"
 
-local p = cw.params { from = 2.0, to = 7.0, interval = 0.025, size = 500, extent = 1.0, movie = true, format = "mp4" }
+local p = cw.params { from = 2.0, to = 7.0, interval = 0.025, size = 640, extent = 1.0, movie = true, format = "mp4" }
 
 local sim = cw.simulation {
-  radius = 1,
   duration = p.to,
   geometry = { cw.shell { inner = 0.15, outer = 0.35, medium = cw.media.pendry { omega = 40, gamma = 0.001 } } },
   incident = cw.waves.plane {
@@ -15,7 +14,8 @@ local sim = cw.simulation {
 }
 
 local function view(path)
-  return { path = path, field = "Dz", size = p.size, extent = p.extent, title = "A pulse on the cloak" }
+  local size = { p.size, p.size * 9 // 16 }
+  return { path = path, field = "Dz", size = size, extent = p.extent, title = "A pulse on the cloak" }
 end
 
 local hooks = {

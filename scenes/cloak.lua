@@ -4,7 +4,6 @@ local cw = require "cloakwave"
 local p = cw.params { omega = 40, inner = 0.15, outer = 0.35 }
 
 local sim = cw.simulation {
-  radius = 1,
   duration = 14,
   geometry = {
     cw.shell { inner = p.inner, outer = p.outer, medium = cw.media.pendry { omega = 40, gamma = 0.001 } },
@@ -17,6 +16,7 @@ local sim = cw.simulation {
 }
 
 sim:run {
-  cw.every(1, cw.output.frames { field = "Dz", path = "cloak/%04d.png" }, { from = 5 }),
-  cw.at_end(cw.output.frames { field = "Dz", extent = 0.7, path = "cloak/cloak.png", title = "Pendry's cloak" }),
+  cw.loop({ period = 2 * math.pi / p.omega, frames = 8 },
+    cw.output.frames { field = "Dz", size = { 1280, 720 }, path = "cloak/%04d.png" }),
+  cw.at_end(cw.output.frames { field = "Dz", size = { 800, 450 }, path = "cloak/cloak.png", title = "Pendry's cloak" }),
 }

@@ -232,7 +232,7 @@ describe("cloakwave new and check", function()
     assert.equal('my "50%d".lua', support.output({ "ls", "-A" }, where))
 
     local outcome = support.cloakwave({ "run", 'my "50%d".lua', "--preview" }, where)
-    assert.matches('^wrote 15 frames to my "50%%d"/', outcome.stderr)
+    assert.matches('^wrote 141 frames to my "50%%d"/', outcome.stderr)
   end)
 
   it("check finds an output that could not be written", function()

@@ -18,11 +18,10 @@ local cw = require "cloakwave"
 local p = cw.params { omega = 40, inner = 0.15, outer = 0.35, field = "Dz" }
 
 local sim = cw.simulation {
-  radius = 1, -- fields are known inside this sphere, and leave it without reflection
   duration = 6,
   tolerance = 1e-6, -- relative to the field's peak; mesh and time step follow from it
 
-  -- Concentric layers. Try cw.sphere { radius = 0.3, medium = cw.medium { index = 1.5 } } instead.
+  -- Try cw.sphere { radius = 0.3, medium = cw.medium { index = 1.5 } } instead.
   geometry = {
     cw.shell { inner = p.inner, outer = p.outer, medium = cw.media.pendry { omega = 40, gamma = 0.001 } },
   },
@@ -36,8 +35,13 @@ local sim = cw.simulation {
 }
 
 sim:run {
-  -- Pictures at regular times. For an animation, use cw.output.movie and a path that ends in .mp4.
-  cw.every(0.25, cw.output.frames { field = p.field, plane = "xy", path = $FRAMES }, { from = 2.5 }),
+  -- Pictures, six in each period. For an animation, use cw.output.movie and a path that ends in .mp4.
+  cw.every(0.025, cw.output.frames {
+    field = p.field,
+    plane = "xy",
+    size = { 960, 540 },
+    path = $FRAMES,
+  }, { from = 2.5 }),
 
   -- Any function of the simulation is an action too.
   cw.at(4.5, function(s)
