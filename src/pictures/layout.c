@@ -79,7 +79,8 @@ bool cw_layout_suits(const cw_layout *layout, const cw_page *page) {
 void cw_layout_set_clocks(cw_layout *layout, cw_page *page) {
     for (size_t i = 0; i < page->count; i++) {
         const cw_notation own = page->shots[i]->clock;
-        const int decimals = own.decimals - own.exponent + layout->clock.exponent;
+        const int decimals =
+            own.decimals - own.exponent + layout->clock.exponent - page->shots[i]->open_ended;
         if (page->shots[i]->panel.omega == 0 && decimals > layout->clock.decimals && decimals <= 12)
             layout->clock.decimals = decimals;
     }

@@ -205,7 +205,7 @@ static int find_tones(const cw_scale *scale, float gain, float low, int count, c
         const float fraction = gain * (values[i] - low);
         float tone = steps * fraction + offset;
         outside |= (fraction < bottom ? CW_BELOW_RANGE : 0) | (fraction > top ? CW_ABOVE_RANGE : 0) |
-                   ((fraction < below) | (fraction > above) ? CW_NOT_BLANK : 0);
+                   (fraction < below ? CW_NOT_BLANK : 0) | (fraction > above ? CW_NOT_BLANK : 0);
         const int paper = isnan(tone) ? CW_PAPER : 0;
         tone = tone > 0 ? tone : 0;
         tone = tone < last ? tone : last;

@@ -17,8 +17,16 @@ enum {
 static const double WEDGE_HALF_ANGLE = 1.0; /* radians */
 static const double GLASS[3] = {0.70, 0.80, 0.90}, METAL[3] = {0.74, 0.74, 0.77};
 
+enum { RUN_SIDES = 12 }; /* of an outline, which a ray passes by together */
+
+/* The ring that holds what a run of sides sweeps out. */
+typedef struct {
+    double low, high, inner, outer;
+} ring;
+
 typedef struct {
     const cw_surface *surface;
+    const ring *rings;
     double center[3], radius;
     bool whole;                      /* a solid conductor has nothing inside to show */
     double left, right, top, bottom; /* pixels from the middle that it may cover, with y up */
@@ -30,7 +38,7 @@ typedef struct {
     double light[3], wedge[2][2]; /* the inward normals of the wedge's faces, in x and y */
     size_t body_count, row_count;
     body *bodies;
-    const body **in_row;
+    body *in_row; /* those that the current row of pixels may meet */
 } caster;
 
 typedef struct {
@@ -169,6 +177,21 @@ static void side_normal(const cw_surface *surface, size_t i, double share, doubl
         normal[k] = normals[0][k] + (smooth ? fabs(share - 0.5) * (normals[1][k] - normals[0][k]) : 0);
 }
 
+/* Whether a ray misses a ring. At the distance s, it is at the height z + s climb, and rho^2 is the
+ * polynomial `square`. */
+static bool misses(const ring *bounds, double z, double climb, const double square[3]) {
+    if (fabs(climb) < 1e-6) return z < bounds->low - 1e-5 || z > bounds->high + 1e-5;
+    const double ends[2] = {(bounds->low - z) / climb, (bounds->high - z) / climb};
+    const double first = square[0] + ends[0] * (2 * square[1] + ends[0] * square[2]);
+    const double second = square[0] + ends[1] * (2 * square[1] + ends[1] * square[2]);
+    const bool turns = (square[1] + ends[0] * square[2]) * (square[1] + ends[1] * square[2]) < 0;
+    const double least = turns            ? square[0] - square[1] * square[1] / square[2]
+                         : first < second ? first
+                                          : second;
+    return (first > second ? first : second) < bounds->inner * bounds->inner ||
+           least > bounds->outer * bounds->outer;
+}
+
 /* Each side of the outline sweeps out a piece of a cone, (rho - rho0) dz = (z - z0) drho. Along the ray, z is
  * linear and rho^2 quadratic in the distance s from `near`, so the square of that equation is a quadratic
  * one. */
@@ -179,6 +202,10 @@ static void hit_revolution(const caster *job, const body *own, const double near
     const double square[3] = {cw_dot(near, near) - z * z, -z * climb,
                               1 - climb * climb}; /* of 1, 2 s and s^2 */
     for (size_t i = 0; i < surface->corner_count; i++) {
+        if (i % RUN_SIDES == 0 && misses(&own->rings[i / RUN_SIDES], z, climb, square)) {
+            i += RUN_SIDES - 1;
+            continue;
+        }
         const double *from = surface->corners[i], *to = surface->corners[(i + 1) % surface->corner_count];
         const double rho0 = from[0] * job->per_extent, z0 = from[1] * job->per_extent;
         const double drho = to[0] * job->per_extent - rho0, dz = to[1] * job->per_extent - z0;
@@ -240,10 +267,30 @@ static bool is_solid_conductor(const cw_shot *shot, size_t index) {
     return surface->conductor;
 }
 
-static void add_body(caster *job, size_t index) {
+static cw_status find_rings(const caster *job, cw_pool *pool, body *own, cw_error *error) {
+    const size_t count = own->surface->corner_count;
+    const double margin = 1e-9;
+    ring *rings;
+    CW_ALLOCATE(pool, rings, count / RUN_SIDES + 1, error);
+    for (size_t first = 0; first < count; first += RUN_SIDES) {
+        ring bounds = {INFINITY, -INFINITY, INFINITY, 0};
+        for (size_t i = first; i <= first + RUN_SIDES && i <= count; i++) {
+            const double *corner = own->surface->corners[i % count];
+            const double rho = corner[0] * job->per_extent, z = corner[1] * job->per_extent;
+            bounds = (ring){fmin(bounds.low, z - margin), fmax(bounds.high, z + margin),
+                            fmin(bounds.inner, rho), fmax(bounds.outer, rho)};
+        }
+        rings[first / RUN_SIDES] = bounds;
+    }
+    own->rings = rings;
+    return CW_OK;
+}
+
+static cw_status add_body(caster *job, size_t index, cw_pool *pool, cw_error *error) {
     const cw_stage *stage = job->stage;
     const cw_surface *surface = &stage->shot->surfaces[index];
     body own = {surface,
+                NULL,
                 {0},
                 surface->radius * job->per_extent,
                 is_solid_conductor(stage->shot, index),
@@ -264,7 +311,9 @@ static void add_body(caster *job, size_t index) {
         own.bottom = fmin((y - r) * most, (y - r) * least) - 1;
         own.top = fmax((y + r) * most, (y + r) * least) + 1;
     }
+    if (surface->corner_count) CW_TRY(find_rings(job, pool, &own, error));
     job->bodies[job->body_count++] = own;
+    return CW_OK;
 }
 
 /* ---- Pixels ---- */
@@ -281,7 +330,7 @@ static void cast(const caster *job, double x, double y, float weight, float colo
             (x * stage->right[i] + y * stage->up[i] - stage->focal * stage->backward[i]) / length;
     for (size_t i = 0; i < stage->shot->panel.plane_count; i++) hit_plane(job, &stage->planes[i], &beam);
     for (size_t i = 0; i < job->row_count; i++)
-        if (x >= job->in_row[i]->left && x <= job->in_row[i]->right) hit_body(job, job->in_row[i], &beam);
+        if (x >= job->in_row[i].left && x <= job->in_row[i].right) hit_body(job, &job->in_row[i], &beam);
     for (int i = 0; i < beam.count && beam.hits[i].distance <= beam.limit; i++) {
         for (int k = 0; k < 4; k++) color[k] += weight * beam.hits[i].color[k];
         weight *= 1 - beam.hits[i].color[3];
@@ -313,7 +362,7 @@ static void cast_all(caster *job, const cw_image *rough, cw_image *image) {
         const double y = image->height / 2.0 - row - 0.5;
         job->row_count = 0;
         for (const body *own = job->bodies; own < job->bodies + job->body_count; own++)
-            if (y >= own->bottom && y <= own->top) job->in_row[job->row_count++] = own;
+            if (y >= own->bottom && y <= own->top) job->in_row[job->row_count++] = *own;
         for (int column = 0; column < image->width; column++) {
             const double x = column + 0.5 - image->width / 2.0;
             float color[4] = {0};
@@ -338,11 +387,10 @@ cw_status cw_cast_rays(const cw_stage *stage, cw_image *image, cw_error *error) 
     CW_SCRATCH(pool);
     cw_image rough;
     CW_ALLOCATE(&pool, job.bodies, shot->surface_count, error);
-    CW_ALLOCATE(&pool, job.in_row, shot->surface_count,
-                error); // NOLINT(bugprone-sizeof-expression): pointers
+    CW_ALLOCATE(&pool, job.in_row, shot->surface_count, error);
     CW_TRY(cw_image_new(CW_IMAGE_RGBA, image->width, image->height, &pool, &rough, error));
     for (size_t i = 0; i < shot->surface_count; i++)
-        if (!is_left_out(shot, i)) add_body(&job, i);
+        if (!is_left_out(shot, i)) CW_TRY(add_body(&job, i, &pool, error));
     cast_all(&job, NULL, &rough);
     memcpy(image->pixels, rough.pixels, 4 * (size_t)image->width * (size_t)image->height);
     cast_all(&job, &rough, image);

@@ -26,6 +26,7 @@ static cw_status choose_clock(cw_recorder *recorder, size_t count, const cw_mome
 cw_status cw_recorder_start(cw_recorder *recorder, cw_fields *fields, const cw_picture *picture, size_t count,
                             const cw_moment *moments, bool open_ended, cw_error *error) {
     recorder->fields = fields;
+    recorder->open_ended = open_ended;
     CW_TRY(cw_panel_new(picture, fields, &recorder->panel, error));
     if (!cw_picture_has_range(picture) || count == 0)
         return CW_FAIL(error, CW_INVALID, "a sequence needs a range and at least one time");
@@ -185,7 +186,11 @@ cw_status cw_recorder_take(cw_recorder *recorder, const cw_moment *moment, cw_sh
     *shot = NULL;
     CW_TRY(cw_moment_check(moment, error));
     CW_ALLOCATE(&pool, made, 1, error);
-    *made = (cw_shot){.pool = pool, .panel = recorder->panel, .moment = *moment, .clock = recorder->clock};
+    *made = (cw_shot){.pool = pool,
+                      .panel = recorder->panel,
+                      .moment = *moment,
+                      .clock = recorder->clock,
+                      .open_ended = recorder->open_ended};
     const cw_status status = take(recorder, kind, made, error);
     if (status == CW_OK)
         *shot = made;

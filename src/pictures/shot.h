@@ -32,6 +32,7 @@ typedef struct {
     cw_panel panel;
     cw_moment moment;
     cw_notation clock; /* of its time, in the panel's units */
+    bool open_ended;   /* so the clock has a digit to spare */
     cw_pane panes[CW_MAX_PLANES];
     size_t surface_count;
     const cw_surface *surfaces;
@@ -43,6 +44,7 @@ typedef struct {
     cw_fields *fields;
     cw_panel panel;
     cw_notation clock;
+    bool open_ended;
     cw_exposure exposures[CW_MAX_PLANES][CW_ROLES];
 } cw_recorder;
 

@@ -12,11 +12,12 @@ typedef struct {
     double size;
 } unit;
 
-/* In metres and in seconds, by falling size. The last ones spell micro with the micro sign and with mu. */
-static const unit LENGTHS[] = {{"km", "km", 1e3},   {"m", "m", 1},      {"cm", "cm", 1e-2},
-                               {"mm", "mm", 1e-3},  {"um", "µm", 1e-6}, {"nm", "nm", 1e-9},
-                               {"pm", "pm", 1e-12}, {"µm", "µm", 1e-6}, {"μm", "µm", 1e-6},
-                               {"Å", "Å", 1e-10},   {NULL, NULL, 0}};
+/* In metres and in seconds, by falling size. Other spellings follow, with the micro sign and with mu. */
+static const unit LENGTHS[] = {
+    {"km", "km", 1e3},      {"m", "m", 1},          {"cm", "cm", 1e-2},       {"mm", "mm", 1e-3},
+    {"um", "µm", 1e-6},     {"nm", "nm", 1e-9},     {"pm", "pm", 1e-12},      {"µm", "µm", 1e-6},
+    {"μm", "µm", 1e-6},     {"micron", "µm", 1e-6}, {"angstrom", "Å", 1e-10}, {"Å", "Å", 1e-10},
+    {"\u212b", "Å", 1e-10}, {NULL, NULL, 0}};
 static const unit TIMES[] = {
     {"s", "s", 1},       {"ms", "ms", 1e-3},  {"us", "µs", 1e-6}, {"ns", "ns", 1e-9}, {"ps", "ps", 1e-12},
     {"fs", "fs", 1e-15}, {"as", "as", 1e-18}, {"µs", "µs", 1e-6}, {"μs", "µs", 1e-6}, {NULL, NULL, 0}};

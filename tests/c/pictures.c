@@ -181,8 +181,9 @@ static bool is_blank(const cw_canvas *canvas, cw_box box) {
 static void check_page(const cw_page *page, const cw_layout *layout) {
     cw_easel easel = {0};
     cw_bytes png = {0};
-    cw_error error;
-    OK(cw_easel_draw(&easel, page, layout, CW_FORMAT_PNG, &png, &(unsigned){0}, &error));
+    cw_error error = {0};
+    unsigned found = 0;
+    OK(cw_easel_draw(&easel, page, layout, CW_FORMAT_PNG, &png, &found, &error));
     const int width = layout->width, height = layout->height;
     const cw_box edges[] = {
         {0, 0, width, 2}, {0, height - 2, width, 2}, {0, 0, 2, height}, {width - 2, 0, 2, height}};

@@ -37,9 +37,12 @@ static void draw_glyph(const line *text, cw_glyph glyph) {
     const double em = text->type.em, size = em * STYLES[text->style].scale;
     const cairo_glyph_t placed = {glyph.index, text->width, -round(em * STYLES[text->style].rise)};
     cairo_set_font_face(cairo, glyph.face);
-    cairo_set_font_matrix(cairo,
-                          &(cairo_matrix_t){.xx = size, .xy = -size * STYLES[text->style].slant, .yy = size});
-    (text->canvas->format == CW_FORMAT_PNG ? cairo_glyph_path : cairo_show_glyphs)(cairo, &placed, 1);
+    const cairo_matrix_t shape = {.xx = size, .xy = -size * STYLES[text->style].slant, .yy = size};
+    cairo_set_font_matrix(cairo, &shape);
+    if (text->canvas->format == CW_FORMAT_PNG)
+        cairo_glyph_path(cairo, &placed, 1);
+    else
+        cairo_show_glyphs(cairo, &placed, 1);
 }
 
 static void add_character(line *text, const char **next) {

@@ -1,4 +1,6 @@
 -- The pixels behind the functions that cw.image returns.
+local errors = require "cloakwave.internal.errors"
+local options = require "cloakwave.internal.options"
 
 ---@class cw.Pixels cover [-1, 1]^2: pixel (i, j), from 0 at the top left, is the rectangle from
 ---a = -1 + 2 i / width to the right, and from b = 1 - 2 j / height down
@@ -23,6 +25,9 @@ function image.new(pixels)
   local width, height, levels = pixels.width, pixels.height, pixels.levels
   local floor, min, unpack = math.floor, math.min, string.unpack
   local function value(a, b)
+    if type(a) ~= "number" or type(b) ~= "number" then
+      errors.raise("an image takes two numbers, a and b, not %s and %s", options.show(a), options.show(b))
+    end
     if image.on_use then
       image.on_use(pixels, a, b)
     end

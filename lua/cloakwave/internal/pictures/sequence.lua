@@ -124,7 +124,8 @@ function Sequence:close(count, completed)
   if session and session.pages then
     local _ <close> = session.recorder
     if picture.finish(session.pages, count) and completed then
-      picture.explain_blank(self.context, self.options, session.object, session.list)
+      -- A hook may have closed the simulation, and the pictures are written all the same.
+      pcall(picture.explain_blank, self.context, self.options, session.object, session.list)
     end
   end
 end
