@@ -290,7 +290,7 @@ static void warn_if_coarse(const cw_bromwich_shared *shared) {
             "or accept it with tolerance = %.1g",
             shared->plan.lmax, errors / peaks, shared->scene.tolerance,
             shared->scene.lmax ? "raise 'lmax' or leave it out" : "widen the narrowest gaps",
-            fmin(0.1, 2 * errors / peaks));
+            fmin(0.1, 5 * errors / peaks));
 }
 
 cw_status cw_bromwich_solve(cw_bromwich_shared *shared, cw_error *error) {
