@@ -10,7 +10,7 @@ local gold = cw.media.from_table {
   n = { 1.46, 1.45, 1.38, 1.31, 1.04, 0.62, 0.43, 0.29, 0.21, 0.14, 0.13, 0.14, 0.16 },
   k = { 1.958, 1.948, 1.914, 1.849, 1.833, 2.081, 2.455, 2.863, 3.272, 3.697, 4.103, 4.542, 5.083 },
 }
-local fitted, report = gold:fit { wavelengths = { 430, 756 }, tolerance = 0.015, plot = "gold-in-water/fit.png" }
+local fitted, report = gold:fit { wavelengths = { 414, 821 }, tolerance = 0.02, plot = "gold-in-water/fit.png" }
 local water = cw.medium { index = 1.333 }
 
 local wavelengths, omega = {}, {}
@@ -21,13 +21,13 @@ end
 
 local spectrum = cw.monitors.cross_sections { omega = omega }
 cw.simulation({
-  duration = 60 * u.fs,
+  duration = 100 * u.fs,
   background = water,
   geometry = { cw.sphere { radius = p.radius, medium = fitted } },
   incident = cw.waves.plane {
     direction = { 1, 0, 0 },
     polarization = { 0, 0, 1 },
-    signal = cw.signals.gaussian { omega = u.omega(550), width = 2.5 * u.fs, delay = 18 * u.fs },
+    signal = cw.signals.gaussian { omega = u.omega(550), width = 2.7 * u.fs, delay = 19 * u.fs },
   },
 }):run { spectrum }
 

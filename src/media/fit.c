@@ -32,9 +32,9 @@ static const double SMOOTH_WIDTH = 0.7, SHARP_WIDTH = 0.1;
 /* The search moves on to a model that is up to this much worse than its best, to leave a local minimum. */
 static const double DETOUR = 1.6;
 
-/* Entries of Jacobians that a search may compute. A count, unlike a clock, repeats; these take about 0.6 s
+/* Entries of Jacobians that a search may compute. A count, unlike a clock, repeats; these take about 0.4 s
  * and 0.1 s on an EPYC of family 25. */
-static const double FULL_WORK = 6e7, QUICK_WORK = 1e7;
+static const double FULL_WORK = 5e7, QUICK_WORK = 1e7;
 
 /* Beyond this multiple of the band a pole acts as a constant or a conductivity, and only stiffens a run. */
 static const double FARTHEST = 300;
@@ -85,7 +85,7 @@ static double least_damping(const fitter *f, double frequency) {
     const bool guarded = beyond > 0 && frequency > f->request->guard[0] && frequency < f->request->guard[1];
     const double gap = (samples[last].omega - samples[first].omega) * (double)f->stride;
     return fmax(guarded ? 0.05 * frequency : 0,
-                (f->request->quick ? SMOOTH_WIDTH : SHARP_WIDTH) * fmin(gap, frequency) - beyond);
+                (f->request->sharp ? SHARP_WIDTH : SMOOTH_WIDTH) * fmin(gap, frequency) - beyond);
 }
 
 static cw_term term_of(const fitter *f, const double *p) {

@@ -22,7 +22,8 @@ typedef struct {
     int max_poles;                /* up to CW_MAX_POLES */
     double guard[2]; /* optional: a wider band that is to hold no sharp line beyond the samples */
     const cw_observer *observer;
-    bool quick; /* search less and keep lines broad, for a somewhat larger misfit */
+    bool quick; /* search less, for a misfit some per cent larger */
+    bool sharp; /* allow lines much narrower than the gaps between measurements */
 } cw_fit_request;
 
 /* The fewest poles that meet the tolerance, or else the best that was found. The same request gives the same

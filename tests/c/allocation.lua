@@ -45,6 +45,19 @@ return {
     solution:force(geometry[3])
   end,
   function()
+    local beads = { glass[1]:shift { 0.4, 0, 0 }, glass[1]:shift { -0.5, 0, 0 } }
+    local sim <close> = cw.simulation { duration = 2, tolerance = 0.1, geometry = beads, incident = plane }
+    sim:advance(2)
+    sim:sample("D", 0.4, 0, 0)
+    sim:slice { field = "Ez", size = 6 }
+  end,
+  function()
+    local file <close> = assert(io.open("glass.yml", "w"))
+    file:write "DATA:\n- type: tabulated nk\n  data: |\n    0.4 1.6 0.1\n    0.5 1.55 0.05\n    0.7 1.5 0.02\n"
+    file:flush()
+    cw.media.from_file({ path = "glass.yml", unit = "um" }):fit { tolerance = 0.02 }
+  end,
+  function()
     cw.waves.check(plane, { radius = 0.5, duration = 3, tolerance = 1e-2 })
   end,
   function()

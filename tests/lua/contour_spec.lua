@@ -84,7 +84,8 @@ describe("a shifted sphere meets the tolerance, with no warning, under", functio
     },
     ["a beam"] = {
       wave = cw.waves.beam {
-        direction = { 0, 1, 0 }, polarization = { 1, 0, 0 }, waist = 0.6, signal = pulse(12, 0.6), focus = { 0.1, 0, 0 },
+        direction = { 0, 1, 0 }, polarization = { 1, 0, 0 }, waist = 0.6,
+        signal = pulse(12, 0.6), focus = { 0.1, 0, 0 },
       },
     },
     ["a dipole outside"] = { source = dipole { 0.5, 0.1, -0.2 } },

@@ -138,6 +138,7 @@ describe("bad data are refused with their cause:", function()
     ['pass loss = "negative"'] = "eV,e1,e2\n" .. lines "$eV,$re,$minus",
     ["line 63: k = -0.001 is gain"] = CSV .. "1100,0.2,-0.001\n",
     ["columns = { 1, 2, 3 }"] = lines "$nm $n $k $re",
+    ['column 3 is headed "k", but holds no numbers'] = "nm,n,k\n" .. lines "$nm,$n,",
     ["has only k"] = "DATA:\n- type: tabulated k\n  data: |\n" .. lines "    $um $k",
     ["too few rows"] = "wl,n,k\n0.5,1.5,0\n0.5,1.5,0\n",
     ["line 8: the k \"x\""] = YAML:gsub("(0%.376 %S+) %S+", "%1 x"),

@@ -70,6 +70,7 @@ describe("a trace reads as the clean file does with", function()
       .. CLEAN:gsub("([^,\n]+),([^\n]+)", "%2 %1"),
     ["a heading in a comment"] = "# volts time\n" .. CLEAN:gsub("([^,\n]+),([^\n]+)", "%2 %1"),
     ["the index of a data frame"] = ",t,E\n" .. numbered(CLEAN, 0),
+    ["a count in the last column"] = "t,E,index\n" .. numbered(CLEAN, 0):gsub("(%d+),([^\n]+)", "%2,%1"),
     ["R's row numbers"] = '"time","E"\n' .. numbered(CLEAN, 1),
     ["a typographic minus"] = CLEAN:gsub("%-", "\u{2212}"),
   }
@@ -120,6 +121,7 @@ end)
 
 describe("an ambiguous or damaged trace", function()
   local cases = {
+    ["the values are missing"] = ",t,E\n0,0.1,\n1,0.2,\n",
     ["columns = { 2, 3 }, if column 1 only counts"] = "0,0.5,2\n1,0.7,3\n2,0.9,1\n",
     ["line 1: the header does not show which column"] = "Probe voltage elapsed time\n0.1 0.2\n0.2 0.3\n0.3 0.35\n",
     ["line 1: 3 columns hold numbers"] = "0,1,2\n1,2,3\n",

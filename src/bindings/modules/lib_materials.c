@@ -92,7 +92,7 @@ static cw_status fit_in_own_mode(const cw_fit_request *request, cw_dispersion *f
     return cw_fit_poles(request, fit, error);
 }
 
-/* fit { samples = { omega, re, im, weight, ... }, tolerance, max_poles, guard_low, guard_high, quick }
+/* fit { samples = { omega, re, im, weight, ... }, tolerance, max_poles, guard_low, guard_high, quick, sharp }
  * -> { high_frequency, { strength, damping, stiffness }, ... } */
 static int fit(lua_State *L) {
     enum { REQUEST = 1, KEEPER };
@@ -111,7 +111,8 @@ static int fit(lua_State *L) {
         cw_lua_integer(L, REQUEST, "max_poles"),
         {cw_lua_number(L, REQUEST, "guard_low"), cw_lua_number(L, REQUEST, "guard_high")},
         &observer,
-        cw_lua_boolean(L, REQUEST, "quick")};
+        cw_lua_boolean(L, REQUEST, "quick"),
+        cw_lua_boolean(L, REQUEST, "sharp")};
     luaL_argcheck(L, request.count >= 2 && request.max_poles >= 0 && request.max_poles <= CW_MAX_POLES,
                   REQUEST, "out of range");
     cw_dispersion found = {0};

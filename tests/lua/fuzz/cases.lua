@@ -327,4 +327,23 @@ function cases.constitutive(call)
   call(stream.step, stream, 1, 2, 3)
 end
 
+-- ---- Materials and units
+
+function cases.materials(call)
+  local file <close> = assert(io.open("material.csv", "w"))
+  file:write "1,1.5,0.1\n2,1.4,0.05\n3,1.35,0.02\n9,1.3,0.01\n"
+  file:flush()
+  local measured = call(cw.media.from_file, {
+    path = "material.csv", unit = "um", file_unit = "um", quantity = "nk", columns = { 1, 2, 3 }, loss = "positive",
+    clip_gain = true, skip = 0, decimal = ".",
+  })
+  call(measured.at, measured, 0, 3)
+  call(measured.fit, measured, { wavelengths = { 1, 3 }, tolerance = 0.05, max_poles = 2 })
+  call(cw.media.from_table, { wavelength = { 1, 2 }, n = { 1.5, 1.4 }, k = { 0, 0.1 } })
+  local formula = call(cw.media.from_function, { eps = function(omega) return 2, 0.1 / omega end, omega = { 0.1, 30 } })
+  simulate(call, { geometry = ball(formula), background = call(cw.media.water, { unit = 2e-7 }) })
+  call(cw.media.gold, { unit = "nm", source = "johnson-christy" })
+  call(call(cw.units, "nm").omega, 500)
+end
+
 return cases

@@ -63,7 +63,7 @@ return function(header, separator, row)
       break
     end
     local is_units = true
-    for column = 1, count do
+    for column = 1, math.min(#names, #cells) do
       local name = names[column]:lower()
       headings[column] = (name .. " " .. (headings[column] or "")):match "^%s*(.-)%s*$"
       is_units = is_units and #name:gsub("^[(%[].*[)%]]$", "") <= #"sequence" and not name:find "^[ntk]$"

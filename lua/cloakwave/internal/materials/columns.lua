@@ -123,6 +123,13 @@ local function choose(file, o)
       .. "columns = { %d, %d, %d }", #listed, listed[1], listed[2], listed[3])
   end
   chosen = chosen or { x = listed[1], real = listed[2], imaginary = listed[3] }
+  for column, heading in pairs(not (o.columns or chosen.imaginary) and file.headings or {}) do
+    local role = role_of(in_ascii(heading))
+    if role == "k" or role == "im" then
+      file:fail(file.example, "column %d is headed %s, but holds no numbers; fill it, or take the medium as lossless "
+        .. "with columns = { %d, %d }", column, Table.show(heading), chosen.x, chosen.real)
+    end
+  end
   local role = role_of(in_ascii(file.headings[chosen.real]))
   chosen.quantity = chosen.quantity or role == "n" and "nk" or role == "re" and "eps" or nil
   chosen.unit = unit_of(in_ascii(file.headings[chosen.x]))
@@ -174,6 +181,13 @@ local function read_block(context, o, part)
   return rows.curves(given, o)
 end
 
+---@param line string in lower case
+---@return boolean
+local function is_heading(line)
+  return #line < 200
+    and line:find "%f[%w][nk]%f[%W]" and (line:find "%f[%w]wl%f[%W]" or line:find "wavel")
+end
+
 ---Cuts the text where a second table begins under a heading such as "wl,k", as in refractiveindex.info's export.
 ---@param source string
 ---@return { text: string, line: integer }[]
@@ -181,7 +195,7 @@ local function blocks_of(source)
   local at, number, seen_rows = 1, 1, false
   while at <= #source do
     local line, past, kind = text.line(source, at)
-    if seen_rows and kind == "content" and #line < 100 and line:lower():find "^%W*%a.*[,;|%s]%W*[nk]%W*$" then
+    if seen_rows and kind == "content" and is_heading(line:lower()) then
       return { { text = source:sub(1, at - 1), line = 1 }, { text = source:sub(at), line = number } }
     end
     seen_rows = seen_rows or line:find '^[%s"]*[%d.,]+[eE%d+-]*["%s,;|]+[%d.,+-]' ~= nil

@@ -110,6 +110,7 @@ end
 ---@field tolerance number
 ---@field max_poles integer
 ---@field quick? boolean
+---@field sharp? boolean allow lines that are narrow enough to follow single rows
 ---@field guard? number[] a wider band that is to hold no sharp line
 
 ---@param data cw.MaterialData
@@ -126,7 +127,7 @@ function fit.poles(data, request)
   end
   local found = core.fit {
     samples = samples, tolerance = request.tolerance, max_poles = request.max_poles,
-    guard_low = guard[1] / high, guard_high = guard[2] / high, quick = request.quick,
+    guard_low = guard[1] / high, guard_high = guard[2] / high, quick = request.quick, sharp = request.sharp,
   }
   local poles = {}
   for i, term in ipairs(found) do

@@ -9,6 +9,7 @@ local runtime = require "cloakwave.internal.runtime"
 local units = require "cloakwave.internal.units"
 
 local CONTEXT = "medium:fit"
+local WORTH_SHARP = 0.98 -- narrow lines may ripple between the rows, so they are the last resort
 local PLOTTED, MOST_MARKERS = 400, 80
 
 ---@class cw.FitOptions
@@ -91,6 +92,13 @@ return function(self, given)
     data:check_covers(o.low, o.high)
   end
   local fitted, report = fit.poles(data, o)
+  if report.rms > o.tolerance and report.poles == o.max_poles and data.rows then
+    o.sharp = true
+    local other, its_report = fit.poles(data, o)
+    if its_report.rms < WORTH_SHARP * report.rms then
+      fitted, report = other, its_report
+    end
+  end
   if report.rms > o.tolerance then
     runtime.warn("%s%s: the best passive fit of %s, with %d poles, has a misfit of %.2g, short of the tolerance %g; "
       .. "narrow 'wavelengths'%s, or accept it with tolerance = %.2g", errors.where(), CONTEXT, data.name, report.poles,

@@ -67,15 +67,36 @@ local function is_monotonic(list)
   return true
 end
 
+---A column that counts the rows beside the time: by its heading, or the first of three or more.
+---@param file cw.Table
+---@return integer?
+local function count_among(file)
+  local columns, timed = file.columns, false
+  for _, column in ipairs(columns) do
+    timed = timed or means_time(file.headings[column])
+  end
+  for i, column in ipairs(columns) do
+    local heading = file.headings[column]
+    if (timed and means_count(heading) or i == 1 and #columns > 2 and not means_time(heading))
+      and Table.is_count((file:read({ column, columns[i % #columns + 1] }, { "count", "next number" }))) then
+      return column
+    end
+  end
+end
+
 ---The columns of the time and the value, where the scene names none.
 ---@param file cw.Table
 ---@return integer[]
 local function choose_columns(file)
   local columns, headings = table.move(file.columns, 1, #file.columns, 1, {}), file.headings
-  local numbered = #columns > 2 and not means_time(headings[columns[1]])
-    and Table.is_count((file:read({ columns[1], columns[2] }, { "first number", "second number" })))
-  if numbered then
-    table.remove(columns, 1)
+  local numbered = count_among(file)
+  if numbered and #columns == 2 then
+    file:fail(file.example, "beside the time, column %d only counts the samples; the values are missing", numbered)
+  end
+  for i, column in ipairs(file.columns) do
+    if column == numbered then
+      table.remove(columns, i)
+    end
   end
   for i, column in ipairs(columns) do
     if means_time(headings[column]) and not means_time(headings[columns[1]]) then
@@ -83,7 +104,7 @@ local function choose_columns(file)
     end
   end
   if #columns > 2 or numbered and not means_time(headings[columns[1]]) then
-    local advice = numbered and (", if column %d only counts the samples"):format(file.columns[1])
+    local advice = numbered and (", if column %d only counts the samples"):format(numbered)
       or file.separator == "," and ", or use semicolons if some of the commas are decimal" or ""
     file:fail(file.example, "%d columns hold numbers; choose the time and the value with columns = { %d, %d }%s",
       #file.columns, columns[1], columns[2], advice)
