@@ -24,13 +24,14 @@ enum { SPARE_BYTES = 256 << 10 };
 #define FUNCTIONS(X)                                                                                         \
     X(H5open) X(H5Eauto_is_v2) X(H5Eget_auto2) X(H5Eset_auto2) X(H5Eclear2) X(H5Idec_ref)                    \
     X(H5Fcreate) X(H5Fopen) X(H5Fclose) X(H5Fflush) X(H5Fget_filesize) X(H5Gcreate2) X(H5Lexists)            \
-    X(H5Pcreate) X(H5Pset_chunk) X(H5Pset_obj_track_times)        \
+    X(H5Pcreate) X(H5Pset_chunk) X(H5Pset_obj_track_times) X(H5Pset_create_intermediate_group)               \
+    X(H5Tcreate) X(H5Tinsert)                                                                                \
     X(H5Screate_simple) X(H5Sselect_hyperslab) X(H5Sget_simple_extent_dims)    \
     X(H5Tcopy) X(H5Tset_size) X(H5Tset_cset) X(H5Acreate_by_name) X(H5Awrite)                                \
     X(H5Dcreate2) X(H5Dopen2) X(H5Dget_space) X(H5Dset_extent) X(H5Dwrite) X(H5Dflush)
 #define CONSTANTS(X)                                                                                         \
     X(H5T_NATIVE_DOUBLE_g) X(H5T_NATIVE_FLOAT_g) X(H5T_NATIVE_INT64_g) X(H5T_C_S1_g)                         \
-    X(H5P_CLS_FILE_ACCESS_ID_g) X(H5P_CLS_DATASET_CREATE_ID_g)
+    X(H5P_CLS_FILE_ACCESS_ID_g) X(H5P_CLS_DATASET_CREATE_ID_g) X(H5P_CLS_LINK_CREATE_ID_g)
 // clang-format on
 
 /* The flags H5F_ACC_RDWR and H5F_ACC_TRUNC, whose macros call into the library. */
@@ -93,7 +94,7 @@ typedef struct {
     H5E_auto2_t handler;
     herr_t (*old_handler)(void *);
     void *handler_data;
-    hid_t held[4];
+    hid_t held[6];
     int held_count;
 } visit;
 
@@ -157,12 +158,25 @@ static hid_t type_of(visit *use, cw_hdf5_type type) {
     if (type == CW_HDF5_DOUBLE) return *h5->H5T_NATIVE_DOUBLE_g;
     if (type == CW_HDF5_FLOAT) return *h5->H5T_NATIVE_FLOAT_g;
     if (type == CW_HDF5_INTEGER) return *h5->H5T_NATIVE_INT64_g;
+    if (type != CW_HDF5_TEXT) {
+        const size_t size = type == CW_HDF5_COMPLEX ? sizeof(double) : sizeof(float);
+        const hid_t part = type == CW_HDF5_COMPLEX ? *h5->H5T_NATIVE_DOUBLE_g : *h5->H5T_NATIVE_FLOAT_g;
+        const hid_t pair = hold(use, h5->H5Tcreate(H5T_COMPOUND, 2 * size));
+        return h5->H5Tinsert(pair, "r", 0, part) >= 0 && h5->H5Tinsert(pair, "i", size, part) >= 0 ? pair
+                                                                                                   : -1;
+    }
     const hid_t text = hold(use, h5->H5Tcopy(*h5->H5T_C_S1_g));
     return h5->H5Tset_size(text, H5T_VARIABLE) >= 0 && h5->H5Tset_cset(text, H5T_CSET_UTF8) >= 0 ? text : -1;
 }
 
+static hid_t with_groups_above(visit *use) {
+    const hid_t links = hold(use, use->h5->H5Pcreate(*use->h5->H5P_CLS_LINK_CREATE_ID_g));
+    return use->h5->H5Pset_create_intermediate_group(links, 1) >= 0 ? links : -1;
+}
+
 size_t cw_hdf5_bytes(const cw_hdf5_array *array) {
-    size_t bytes = array->type == CW_HDF5_FLOAT ? sizeof(float) : sizeof(double);
+    size_t bytes = array->type == CW_HDF5_FLOAT ? sizeof(float)
+                                                : (array->type == CW_HDF5_COMPLEX ? 2 : 1) * sizeof(double);
     for (int axis = 0; axis < array->rank; axis++) bytes *= array->shape[axis];
     return bytes;
 }
@@ -246,12 +260,29 @@ cw_status cw_hdf5_attribute(cw_hdf5 *file, const char *group, const char *name, 
     const library *h5 = &file->h5;
     VISIT(use, file);
     CW_TRY(reserve(file, array->type == CW_HDF5_TEXT ? strlen(*(const char *const *)values) : 0, error));
-    if (h5->H5Lexists(file->id, group, H5P_DEFAULT) == 0)
-        (void)hold(&use, h5->H5Gcreate2(file->id, group, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+    if (h5->H5Lexists(file->id, group, H5P_DEFAULT) <= 0)
+        (void)hold(&use, h5->H5Gcreate2(file->id, group, with_groups_above(&use), H5P_DEFAULT, H5P_DEFAULT));
     const hid_t type = type_of(&use, array->type), space = space_of(&use, array);
     const hid_t attribute = hold(&use, h5->H5Acreate_by_name(file->id, group, name, type, space, H5P_DEFAULT,
                                                              H5P_DEFAULT, H5P_DEFAULT));
     return outcome(file, h5->H5Awrite(attribute, type, values) >= 0, name, error);
+}
+
+/* A short text takes its pointer's room about eight times over, in the dataset and in the heap. */
+cw_status cw_hdf5_store(cw_hdf5 *file, const char *name, const cw_hdf5_array *array, const void *values,
+                        cw_error *error) {
+    const library *h5 = &file->h5;
+    VISIT(use, file);
+    CW_TRY(reserve(file, (array->type == CW_HDF5_TEXT ? 8 : 1) * cw_hdf5_bytes(array), error));
+    const hid_t type = type_of(&use, array->type), space = space_of(&use, array);
+    const hid_t layout = hold(&use, h5->H5Pcreate(*h5->H5P_CLS_DATASET_CREATE_ID_g));
+    CW_TRY(outcome(file, h5->H5Pset_obj_track_times(layout, false) >= 0, name, error));
+    const hid_t dataset =
+        hold(&use, h5->H5Dcreate2(file->id, name, type, space, with_groups_above(&use), layout, H5P_DEFAULT));
+    return outcome(file,
+                   h5->H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0 &&
+                       h5->H5Dflush(dataset) >= 0,
+                   name, error);
 }
 
 cw_status cw_hdf5_dataset(cw_hdf5 *file, const char *name, const cw_hdf5_array *chunk, const size_t *shape,

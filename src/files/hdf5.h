@@ -1,4 +1,4 @@
-/* HDF5 files that grow by one time after another.
+/* HDF5 files, whose datasets may grow by one time after another.
  *
  * libhdf5 brings dozens of libraries with it, so it is loaded on first use. It never prints, and the host's
  * error handler is put back after each call. */
@@ -11,9 +11,17 @@ enum { CW_HDF5_MAX_RANK = 5 };
 
 typedef struct cw_hdf5 cw_hdf5;
 
-typedef enum { CW_HDF5_DOUBLE, CW_HDF5_FLOAT, CW_HDF5_INTEGER, CW_HDF5_TEXT } cw_hdf5_type;
+typedef enum {
+    CW_HDF5_DOUBLE,
+    CW_HDF5_FLOAT,
+    CW_HDF5_COMPLEX,
+    CW_HDF5_FLOAT_COMPLEX,
+    CW_HDF5_INTEGER,
+    CW_HDF5_TEXT
+} cw_hdf5_type;
 
-/* Values are doubles, floats, int64_t, or one pointer to UTF-8 text. */
+/* Values are doubles, floats, pairs of either, int64_t, or pointers to UTF-8 text. A complex number is the
+ * compound of `r` and `i` that h5py reads. */
 typedef struct {
     cw_hdf5_type type;
     int rank;
@@ -32,9 +40,13 @@ cw_status cw_hdf5_commit(cw_hdf5 *file, cw_error *error);
 /* Discards the file unless it was committed. */
 void cw_hdf5_free(cw_hdf5 *file);
 
-/* Makes the group if it is missing. */
+/* Of a group or a dataset. It makes the group, and those above it, if they are missing. */
 cw_status cw_hdf5_attribute(cw_hdf5 *file, const char *group, const char *name, const cw_hdf5_array *array,
                             const void *values, cw_error *error);
+
+/* A whole dataset of fixed size, and the groups above it. */
+cw_status cw_hdf5_store(cw_hdf5 *file, const char *name, const cw_hdf5_array *array, const void *values,
+                        cw_error *error);
 
 /* A dataset of zeros whose first axis can grow, stored in chunks of the given shape. */
 cw_status cw_hdf5_dataset(cw_hdf5 *file, const char *name, const cw_hdf5_array *chunk, const size_t *shape,

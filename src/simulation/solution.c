@@ -67,8 +67,8 @@ static cw_status try_series(cw_solution_plan *plan, const cw_solution_request *r
     return CW_OK;
 }
 
-static cw_status plan_cluster(cw_solution_plan *plan, const cw_solution_request *request, cw_pool *pool,
-                              cw_error *error) {
+cw_status cw_solution_plan_cluster(cw_solution_plan *plan, const cw_source_request *sources, cw_pool *pool,
+                                   cw_error *error) {
     const cw_scene *scene = &plan->scene;
     const cw_cluster_request own = {.tree = &plan->tree,
                                     .frequency_count = plan->count,
@@ -77,7 +77,7 @@ static cw_status plan_cluster(cw_solution_plan *plan, const cw_solution_request 
                                     .lmax = scene->lmax,
                                     .threads = scene->threads,
                                     .observer = &scene->observer,
-                                    .sources = request->sources,
+                                    .sources = *sources,
                                     .dipole_tails = scene->lmax == 0};
     CW_TRY(cw_cluster_plan_new(&own, pool, &plan->cluster, error));
     CW_TRY(cw_cluster_settle(&plan->cluster, pool, plan->count == 1 ? &plan->settled : NULL, error));
@@ -85,8 +85,8 @@ static cw_status plan_cluster(cw_solution_plan *plan, const cw_solution_request 
     return CW_OK;
 }
 
-cw_status cw_solution_plan_new(const cw_solution_request *request, cw_pool *pool,
-                               const cw_solution_plan **made, cw_error *error) {
+cw_status cw_solution_plan_begin(const cw_solution_request *request, cw_pool *pool, cw_solution_plan **made,
+                                 cw_error *error) {
     CW_TRY(check_request(request, error));
     cw_solution_plan *plan;
     CW_ALLOCATE(pool, plan, 1, error);
@@ -105,8 +105,16 @@ cw_status cw_solution_plan_new(const cw_solution_request *request, cw_pool *pool
             plan->frequencies[i].drive.signals = request->signals + i * plan->tree.wave_count;
     }
     *made = plan;
+    return CW_OK;
+}
+
+cw_status cw_solution_plan_new(const cw_solution_request *request, cw_pool *pool,
+                               const cw_solution_plan **made, cw_error *error) {
+    cw_solution_plan *plan;
+    CW_TRY(cw_solution_plan_begin(request, pool, &plan, error));
+    *made = plan;
     CW_TRY(try_series(plan, request, pool, error));
-    return plan->by_series ? CW_OK : plan_cluster(plan, request, pool, error);
+    return plan->by_series ? CW_OK : cw_solution_plan_cluster(plan, &request->sources, pool, error);
 }
 
 static cw_status set_tones(cw_solution *solution, const cw_cluster_frequency *frequency, cw_pool *pool,

@@ -43,6 +43,17 @@ static inline bool cw_is_lossless(const cw_uniform *medium) {
     return cimag(medium->eps) == 0 && cimag(medium->mu) == 0;
 }
 
+/* The factor of a wave's direct field in a part of the field. It belongs to the total field in its own
+ * region, and to the incident field everywhere. */
+int cw_solution_wave_weight(const cw_solution *solution, size_t wave, cw_part part, cw_place place);
+
+/* The two halves of a cluster's plan: the scene and its tree, and then the degrees for the frequencies'
+ * drives. */
+cw_status cw_solution_plan_begin(const cw_solution_request *request, cw_pool *pool, cw_solution_plan **plan,
+                                 cw_error *error);
+cw_status cw_solution_plan_cluster(cw_solution_plan *plan, const cw_source_request *sources, cw_pool *pool,
+                                   cw_error *error);
+
 /* Solves each series of a solution whose tones, and cluster if any, are set. */
 cw_status cw_solution_add_series(cw_solution *solution, cw_pool *pool, cw_error *error);
 

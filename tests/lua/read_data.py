@@ -60,4 +60,5 @@ def read_pvd(path):
 
 
 READERS = {"csv": read_csv, "npy": read_npy, "h5": read_h5, "vti": read_vti, "pvd": read_pvd}
-print(lua([READERS[path.rsplit(".", 1)[1]](path) for path in sys.argv[1:]]))
+if __name__ == "__main__":
+    print(lua([READERS[path.rsplit(".", 1)[1]](path) for path in sys.argv[1:]]))

@@ -6,6 +6,9 @@
 
 #define CLASS "cloakwave.hdf5"
 
+static const char *const PRECISIONS[] = {"double",  "single", "complex", "complex_single",
+                                         "integer", "text",   NULL};
+
 static cw_hdf5 *open_file(lua_State *L) {
     cw_hdf5 *file = *(cw_hdf5 **)luaL_checkudata(L, 1, CLASS);
     luaL_argcheck(L, file, 1, "the file is closed");
@@ -27,8 +30,8 @@ static int read_sizes(lua_State *L, int index, size_t sizes[CW_HDF5_MAX_RANK]) {
 
 /* The arguments name, precision, shape and `sizes`. */
 static cw_hdf5_array read_array(lua_State *L, size_t sizes[CW_HDF5_MAX_RANK]) {
-    static const char *const precisions[] = {"double", "single", NULL};
-    cw_hdf5_array array = {.type = (cw_hdf5_type)luaL_checkoption(L, 3, NULL, precisions)};
+    cw_hdf5_array array = {.type = (cw_hdf5_type)luaL_checkoption(L, 3, NULL, PRECISIONS)};
+    luaL_argcheck(L, array.type != CW_HDF5_TEXT, 3, "only store takes text");
     array.rank = read_sizes(L, 4, array.shape);
     luaL_argcheck(L, read_sizes(L, 5, sizes) == array.rank, 5, "the ranks differ");
     return array;
@@ -76,6 +79,32 @@ static int write_block(lua_State *L) {
     return 0;
 }
 
+/* file:store(name, precision, shape, values), with a string of bytes, or a list of texts. */
+static int store(lua_State *L) {
+    cw_hdf5_array array = {.type = (cw_hdf5_type)luaL_checkoption(L, 3, NULL, PRECISIONS)};
+    array.rank = read_sizes(L, 4, array.shape);
+    size_t length;
+    const void *values;
+    if (array.type == CW_HDF5_TEXT) {
+        luaL_checktype(L, 5, LUA_TTABLE);
+        const size_t count = lua_rawlen(L, 5);
+        const char **texts = (const char **)lua_newuserdatauv(L, count * sizeof *texts, 0);
+        for (size_t i = 0; i < count; i++) {
+            luaL_argcheck(L, lua_rawgeti(L, 5, (lua_Integer)i + 1) == LUA_TSTRING, 5, "texts expected");
+            texts[i] = lua_tostring(L, -1); /* the list keeps it */
+            lua_pop(L, 1);
+        }
+        values = (const void *)texts;
+        length = count * sizeof(double);
+    } else {
+        values = luaL_checklstring(L, 5, &length);
+    }
+    luaL_argcheck(L, length == cw_hdf5_bytes(&array), 5, "the values do not fill the dataset");
+    cw_error error;
+    cw_lua_check(L, cw_hdf5_store(open_file(L), luaL_checkstring(L, 2), &array, values, &error), &error);
+    return 0;
+}
+
 /* file:resize(name, length) */
 static int resize(lua_State *L) {
     const size_t length = (size_t)luaL_checkinteger(L, 3);
@@ -117,8 +146,8 @@ static int check(lua_State *L) {
 
 int cw_lua_open_hdf5(lua_State *L) {
     static const luaL_Reg methods[] = {{"attribute", attribute}, {"dataset", dataset}, {"write", write_block},
-                                       {"resize", resize},       {"commit", commit},   {"__gc", release},
-                                       {"__close", release},     {NULL, NULL}};
+                                       {"store", store},         {"resize", resize},   {"commit", commit},
+                                       {"__gc", release},        {"__close", release}, {NULL, NULL}};
     static const luaL_Reg functions[] = {{"open", open_path}, {"check", check}, {NULL, NULL}};
     luaL_newmetatable(L, CLASS);
     luaL_setfuncs(L, methods, 0);

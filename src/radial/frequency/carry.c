@@ -4,13 +4,13 @@
 
 enum { MAX_TERMS = 96, U = 0, P = 1 };
 
-/* Moves a state to the far side of a segment. */
-static void arrive(const cw_segment *segment, double complex u, double complex p, double exponent,
-                   cw_radial_state *state) {
-    exponent += cw_normalize_pair(&u, &p);
-    double flux =
-        segment->lossy ? cimag(conj(u) * p) : creal(cw_scale(state->flux, 2 * (state->exponent - exponent)));
-    *state = (cw_radial_state){u, p, exponent, flux};
+/* Moves a state to the far side of a segment. `gain` is what the segment adds to the flux, with the new
+ * exponent. */
+static void arrive(double complex u, double complex p, double exponent, double gain, cw_radial_state *state) {
+    const int shift = cw_normalize_pair(&u, &p);
+    double flux = creal(cw_scale(gain, -2.0 * shift));
+    if (state->flux != 0) flux += creal(cw_scale(state->flux, 2 * (state->exponent - exponent - shift)));
+    *state = (cw_radial_state){u, p, exponent + shift, flux};
 }
 
 /* ---- Uniform segments ---- */
@@ -27,10 +27,31 @@ static cw_radial_state combine(const cw_segment *segment, const cw_segment_solut
                              .exponent = exponent};
 }
 
+/* With n the index and u' = eps p, the flux is Im(conj(u) u') Re(1 / eps) + Re(conj(u) u') Im(1 / eps), and
+ * the first Im changes by -Im(n^2) times the integral of |u|^2. Where the loss is weak, that is Lommel's
+ * integral for a real n^2 (DLMF 10.22.5), and nothing cancels. This is the flux so found, up to a constant.
+ */
+static double weak_flux(const cw_segment *segment, int degree, double x, const cw_radial_state *state) {
+    const double complex slope = segment->eps * state->p, inverse = cw_reciprocal(segment->eps);
+    const double real = creal(segment->index_squared), product = creal(conj(state->u) * slope);
+    const double integral = (x * cw_abs_squared(slope) +
+                             (real * x - degree * (degree + 1.0) / x) * cw_abs_squared(state->u) - product) /
+                            (2 * real);
+    return product * cimag(inverse) - cimag(segment->index_squared) * integral * creal(inverse);
+}
+
+/* Whether that is nearer the truth than Im(conj(u) p) itself, whose rounding does not fall with the loss. */
+static bool loss_is_weak(const cw_segment *segment) {
+    const double loss = fabs(cimag(segment->index_squared) / creal(segment->index_squared));
+    const double error = loss * fmax(1, cw_size_of(segment->index) * segment->outer);
+    return error * loss * (1 - segment->inner / segment->outer) < 1e-16 && error < 1e-4;
+}
+
 /* u = A psi + B xi, with A and B from the Wronskian at the entry. */
 static void carry_uniform(const cw_segment *segment, cw_multipole_kind kind, cw_spherical_wave *scratch,
                           cw_radial_state *states) {
     const bool outwards = kind == CW_REGULAR, core = segment->inner == 0;
+    const bool weak = segment->lossy && loss_is_weak(segment);
     const double complex impedance = cw_reciprocal(segment->admittance);
     cw_spherical_wave *to = scratch, *from = scratch + segment->lmax + 1;
     cw_spherical_waves(segment->lmax, segment->index * (outwards ? segment->outer : segment->inner), to);
@@ -50,7 +71,18 @@ static void carry_uniform(const cw_segment *segment, cw_multipole_kind kind, cw_
                 {states[l].exponent + from[l].exponent, states[l].exponent - from[l].exponent}};
         }
         cw_radial_state exit = combine(segment, solution, &to[l]);
-        arrive(segment, exit.u, exit.p, exit.exponent, &states[l]);
+        double gain = 0;
+        if (weak) {
+            gain = weak_flux(segment, l, outwards ? segment->outer : segment->inner, &exit);
+            if (!core)
+                gain -= creal(
+                    cw_scale(weak_flux(segment, l, outwards ? segment->inner : segment->outer, &states[l]),
+                             2 * (states[l].exponent - exit.exponent)));
+        } else if (segment->lossy) {
+            gain = cimag(conj(exit.u) * exit.p);
+            states[l].flux = 0;
+        }
+        arrive(exit.u, exit.p, exit.exponent, gain, &states[l]);
     }
 }
 
@@ -138,6 +170,14 @@ static inline int expand_both(const rates *r, series both[2]) {
     return n + 1;
 }
 
+/* The flux of a first + b second, less the part that their Wronskian makes, which is constant. What is left
+ * comes from their imaginary parts, which the loss alone causes, so nothing cancels. */
+static inline double lossy_flux(cw_complex_lanes both[2][2], int lane, double complex a, double complex b,
+                                double complex u, double complex p) {
+    return creal(conj(a * both[0][P].im[lane] + b * both[1][P].im[lane]) * u -
+                 conj(a * both[0][U].im[lane] + b * both[1][U].im[lane]) * p);
+}
+
 static void carry_series(series_job *job) {
     const cw_segment *segment = job->segment;
     const double t = job->kind == CW_REGULAR ? 1 : -1; /* at the exit */
@@ -158,8 +198,11 @@ static void carry_series(series_job *job) {
             double complex b = cw_lane(&entry[0][U], i) * state->p - cw_lane(&entry[0][P], i) * state->u;
             segment->solutions[job->kind][first + i] =
                 (cw_segment_solution){{a, b}, {state->exponent, state->exponent}};
-            arrive(segment, a * cw_lane(&exit[0][U], i) + b * cw_lane(&exit[1][U], i),
-                   a * cw_lane(&exit[0][P], i) + b * cw_lane(&exit[1][P], i), state->exponent, state);
+            const double complex u = a * cw_lane(&exit[0][U], i) + b * cw_lane(&exit[1][U], i);
+            const double complex p = a * cw_lane(&exit[0][P], i) + b * cw_lane(&exit[1][P], i);
+            const double gain =
+                lossy_flux(exit, i, a, b, u, p) - lossy_flux(entry, i, a, b, state->u, state->p);
+            arrive(u, p, state->exponent, gain, state);
         }
     }
 }
@@ -191,16 +234,20 @@ static void evaluate_series(series_job *job) {
 CW_DISPATCH(dispatch_carry, carry_series, series_job *)
 CW_DISPATCH(dispatch_evaluate, evaluate_series, series_job *)
 
-/* The solution that grows outwards, for the medium frozen at a segment's inner end. It is exact at the
- * centre, and elsewhere its error decays. Where neither grows, it is the one that carries energy in. */
-static void start_growing(const cw_path *path, const cw_segment *segment, int known,
+/* The solution that grows across a segment, for the medium frozen at its entry. It is exact at the centre,
+ * and elsewhere its error decays. Where neither grows, it is the one that carries energy in. A degree that
+ * has been carried before and died out gets a huge exponent, so that nothing passes between its two
+ * stretches. */
+static void start_growing(const cw_path *path, const cw_segment *segment, cw_multipole_kind kind, int known,
                           cw_radial_state *states) {
-    const double x = segment->inner;
+    const double x = kind == CW_REGULAR ? segment->inner : segment->outer;
     const cw_radial_medium m = cw_path_medium(path, segment->layer, x);
     for (int l = known + 1; l <= segment->lmax; l++) {
         double complex root = csqrt(0.25 + m.eps_t * (l * (l + 1.0) / m.eps_r - m.mu_t * x * x));
         if (creal(root) == 0 && cimag(root / m.eps_t) > 0) root = -root;
-        states[l] = (cw_radial_state){x * m.eps_t, 0.5 + root, 0, cimag(conj(x * m.eps_t) * (0.5 + root))};
+        const double complex u = x * m.eps_t, p = kind == CW_REGULAR ? 0.5 + root : 0.5 - root;
+        const bool before = states[l].u != 0 || states[l].p != 0;
+        states[l] = (cw_radial_state){u, p, before ? states[l].exponent + 1e4 : 0, cimag(conj(u) * p)};
     }
 }
 
@@ -213,7 +260,7 @@ cw_status cw_segment_carry(const cw_path *path, cw_segment *segment, cw_multipol
         return CW_OK;
     }
     CW_ALLOCATE(pool, segment->solutions[kind], segment->lmax + 1, error);
-    if (known < segment->lmax && segment->inner > 0) start_growing(path, segment, known, states);
+    if (known < segment->lmax && segment->inner > 0) start_growing(path, segment, kind, known, states);
     if (segment->series)
         dispatch_carry(cw_lanes_vector(), &(series_job){segment, kind, .states = states});
     else

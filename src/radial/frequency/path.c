@@ -18,6 +18,11 @@ typedef struct {
     cw_error *error;
     int lmax;      /* the highest degree that gets this deep */
     bool dropping; /* whether degrees may die out here */
+    /* The path outwards from the next room below, whose degrees this one must keep too, as far as it is left.
+     */
+    cw_segment *const *from_below;
+    size_t left_below;
+    bool outwards; /* it is itself such a path */
     double *decay; /* of each degree's field so far, as a logarithm */
     double recurrence;
     size_t capacity;
@@ -123,8 +128,11 @@ static bool fit(const planner *plan, const double complex *values, double size, 
         for (int j = 0; j < TERMS; j++) series[k] += values[j] * plan->cosines[k][j];
         series[k] *= (k ? 2.0 : 1.0) / TERMS;
         if (k >= TERMS - TAIL && magnitude(series[k]) > allowed) return false;
-        if (k >= count && magnitude(series[k]) > 8 * DBL_EPSILON * size) count = k + 1;
     }
+    for (int k = 1; k < TERMS; k++) /* a weak loss keeps digits of its own */
+        if (magnitude(series[k]) > 8 * DBL_EPSILON * size ||
+            fabs(cimag(series[k])) > CW_SEGMENT_TOLERANCE * fabs(cimag(series[0])))
+            count = k + 1;
     *polynomial = (cw_polynomial){.count = count};
     double chebyshev[TERMS][TERMS] = {{1}, {0, 1}}; /* T_k in powers */
     for (int k = 0; k < count; k++)
@@ -141,11 +149,11 @@ static cw_status try_segment(const planner *plan, cw_segment *segment, double *p
     CW_TRY(sample(plan, segment, &s));
     const cw_layer *layer = segment->layer;
     double width = segment->outer - segment->inner;
-    double force = plan->lmax * (plan->lmax + 1.0) * s.barrier_size + s.mu_t_size;
+    double force = segment->lmax * (segment->lmax + 1.0) * s.barrier_size + s.mu_t_size;
     *phase = width * sqrt(s.eps_t_size * force);
     if (*phase > CW_SEGMENT_PHASE) return CW_OK;
     /* A coefficient that changes the state little needs fewer digits: this steps over a table's seams. */
-    double rate = 1 + plan->lmax / segment->outer; /* about p / u */
+    double rate = 1 + segment->lmax / segment->outer; /* about p / u */
     double in_u = CW_SEGMENT_TOLERANCE / fmin(1, *phase + width * s.eps_t_size * rate);
     double in_p = CW_SEGMENT_TOLERANCE / fmin(1, *phase + width * force / rate);
     double in_mu = CW_SEGMENT_TOLERANCE / fmin(1, *phase + width * s.mu_t_size / rate);
@@ -166,28 +174,42 @@ static void attenuate(planner *plan, const cw_segment *segment) {
         double complex square =
             s->eps_t.powers[0] * (l * (l + 1.0) * s->barrier.powers[0] - s->mu_t.powers[0]);
         double rate = sqrt(fmax(0, magnitude(square) + creal(square)) / 2); /* Re sqrt(square) */
-        plan->decay[l] += width * fmax(0, rate - 2.5 / middle);
+        plan->decay[l] += width * fmax(0, rate - (plan->outwards ? 0 : 2.5 / middle));
     }
     while (plan->lmax > 0 && plan->decay[plan->lmax] > CW_SEGMENT_DECAY) plan->lmax--;
+}
+
+/* The highest degree of a segment whose inner end is at x. */
+static int degree_at(const planner *plan, double x) {
+    size_t i = plan->left_below;
+    while (i > 0 && plan->from_below[i - 1]->inner > x) i--;
+    if (i == 0) return plan->lmax;
+    const int below = plan->from_below[i - 1]->outer > x ? plan->from_below[i - 1]->lmax : 1;
+    return below > plan->lmax ? below : plan->lmax;
 }
 
 static cw_status plan_by_series(planner *plan, const cw_layer *layer) {
     const cw_path *path = plan->path;
     if (plan->cosines[0][0] == 0) cw_chebyshev_cosines(plan->cosines);
-    double x = layer->outer * path->scale, width = x / 2;
-    double centre = path->analytic ? CW_SEGMENT_FIXED_CENTRE : CW_SEGMENT_CENTRE;
-    double end = layer->inner > 0 ? layer->inner * path->scale : centre * x;
-    while (x > end && plan->lmax > 0) {
+    const double centre = path->analytic ? CW_SEGMENT_FIXED_CENTRE : CW_SEGMENT_CENTRE;
+    const double outer = layer->outer * path->scale,
+                 inner = layer->inner > 0 ? layer->inner * path->scale : centre * outer;
+    const double end = plan->outwards ? outer : inner;
+    double x = plan->outwards ? inner : outer, width = x / 2;
+    while (x != end && (plan->lmax > 0 || plan->left_below > 0)) {
+        const double next = 1.05 * width < fabs(end - x) ? x + copysign(width, end - x) : end;
         struct cw_segment_series series = {0};
-        cw_segment segment = {layer, x - 1.05 * width > end ? x - width : end, x, plan->lmax,
+        cw_segment segment = {layer, fmin(x, next), fmax(x, next), degree_at(plan, fmin(x, next)),
                               .series = &series};
         double phase;
         CW_TRY(try_segment(plan, &segment, &phase));
-        width = x - segment.inner;
+        width = segment.outer - segment.inner;
         if (phase <= CW_SEGMENT_PHASE) {
             CW_TRY(append(plan, &segment));
             if (plan->dropping) attenuate(plan, &segment);
-            x = segment.inner;
+            x = next;
+            while (plan->left_below > 1 && plan->from_below[plan->left_below - 1]->inner > x)
+                plan->left_below--;
             width = fmin(x / 2, width * fmin(1.5, 0.9 * CW_SEGMENT_PHASE / phase));
         } else if (width > NARROWEST * x) {
             width *= 0.6;
@@ -200,16 +222,42 @@ static cw_status plan_by_series(planner *plan, const cw_layer *layer) {
 
 static cw_status plan_layer(planner *plan, const cw_layer *layer) {
     const double scale = plan->path->scale;
-    cw_segment segment = {layer, layer->inner * scale, layer->outer * scale, .lmax = plan->lmax};
+    cw_segment segment = {layer, layer->inner * scale, layer->outer * scale,
+                          .lmax = degree_at(plan, layer->inner * scale)};
     if (layer->conductor) return append(plan, &segment);
     cw_radial_medium m;
     CW_TRY(medium_at(plan, &segment, (segment.inner + segment.outer) / 2, &m));
     if (layer->graded || m.eps_r != m.eps_t) return plan_by_series(plan, layer);
-    segment.index = csqrt(m.eps_t * m.mu_t);
+    segment.eps = m.eps_t;
+    segment.index_squared = m.eps_t * m.mu_t;
+    segment.index = csqrt(segment.index_squared);
     if (cimag(segment.index) < 0) segment.index = -segment.index;
     segment.admittance = segment.index / m.eps_t;
-    plan->recurrence += cw_spherical_waves_cost(plan->lmax, segment.index * segment.outer);
+    plan->recurrence += cw_spherical_waves_cost(segment.lmax, segment.index * segment.outer);
     return append(plan, &segment);
+}
+
+static void restart(planner *plan) {
+    plan->lmax = plan->path->lmax;
+    memset(plan->decay, 0, ((size_t)plan->lmax + 1) * sizeof *plan->decay);
+}
+
+/* Finds how far each degree gets from the room that is next below the layer `top`. */
+static cw_status look_below(planner *plan, size_t top, cw_pool *scratch) {
+    const cw_path *path = plan->path;
+    size_t room = path->deepest;
+    for (size_t i = 0; i < path->room_count; i++)
+        if (path->rooms[i] < top && path->rooms[i] > room) room = path->rooms[i];
+    plan->left_below = 0;
+    plan->dropping = !path->analytic && (room >= top || path->lmax >= CW_MANY_DEGREES);
+    if (room >= top || !plan->dropping) return CW_OK;
+    cw_path upwards = {path->body, path->outside, path->polarization, path->lmax, .scale = path->scale};
+    planner own = {&upwards, scratch, plan->error, .dropping = true, .outwards = true, .decay = plan->decay};
+    restart(&own);
+    for (size_t i = room + 1; i < top && own.lmax > 0; i++) CW_TRY(plan_layer(&own, &path->body->layers[i]));
+    plan->from_below = upwards.segments;
+    plan->left_below = upwards.segment_count;
+    return CW_OK;
 }
 
 cw_status cw_path_plan(cw_path *path, cw_pool *pool, cw_error *error) {
@@ -217,9 +265,18 @@ cw_status cw_path_plan(cw_path *path, cw_pool *pool, cw_error *error) {
     planner plan = {.path = path, .pool = pool, .error = error, .lmax = path->lmax};
     CW_ALLOCATE(&scratch, plan.decay, path->lmax + 1, error);
     path->scale = cabs(path->outside.omega);
-    for (size_t i = path->body->layer_count; i-- > 0 && plan.lmax > 0;) {
+    path->deepest = path->body->layer_count;
+    for (size_t i = 0; i < path->room_count; i++)
+        if (path->rooms[i] < path->deepest) path->deepest = path->rooms[i];
+    CW_TRY(look_below(&plan, path->body->layer_count, &scratch));
+    restart(&plan);
+    for (size_t i = path->body->layer_count; i-- > 0 && (plan.lmax > 0 || i >= path->deepest);) {
         const cw_layer *layer = &path->body->layers[i];
-        plan.dropping = i < path->deepest && !path->analytic;
+        for (size_t room = 0; room < path->room_count; room++) {
+            if (path->rooms[room] != i) continue;
+            CW_TRY(look_below(&plan, i, &scratch));
+            restart(&plan);
+        }
         CW_TRY(plan_layer(&plan, layer));
         if (layer->conductor && i < path->deepest) break;
     }

@@ -24,8 +24,8 @@
 typedef struct {
     double complex u, p;
     double exponent;
-    /* Im(conj(u) p) at a real frequency. The outward power is beta / 2 times it. A lossless segment passes it
-     * on unchanged, so it keeps its digits however small it is. */
+    /* Im(conj(u) p) at a real frequency. The outward power is beta / 2 times it. Each segment adds what it
+     * absorbs, so it keeps its digits however small it is. */
     double flux;
 } cw_radial_state;
 
@@ -54,10 +54,11 @@ typedef struct {
 typedef struct cw_segment {
     const cw_layer *layer;
     double inner, outer; /* in x */
-    int lmax;            /* higher degrees have died out before they get this deep */
+    int lmax;            /* higher degrees have died out on their way here from any wall */
     bool lossy;
 
-    double complex index, admittance; /* of a uniform segment: u goes with index x, and p = admittance u' */
+    double complex index, admittance;  /* of a uniform segment: u goes with index x, and p = admittance u' */
+    double complex eps, index_squared; /* of the same, with every digit of their imaginary parts */
     struct cw_segment_series {
         cw_polynomial eps_t, barrier, mu_t; /* the barrier is 1 / (eps_r x^2) */
         int terms;                          /* that the series need */
@@ -70,11 +71,13 @@ typedef struct {
     const cw_body *body;
     cw_uniform outside;
     int polarization, lmax;
-    /* The path reaches this layer, and down to it keeps all degrees. The layer count asks for nothing. */
-    size_t deepest;
+    /* Waves arrive in these layers as well as from outside, so the path reaches them with all degrees. */
+    size_t room_count;
+    const size_t *rooms;
     bool analytic; /* it keeps all degrees everywhere, so that the regular solution is analytic in omega */
 
-    double scale; /* |omega| */
+    size_t deepest; /* the innermost room, or the layer count */
+    double scale;   /* |omega| */
     size_t segment_count;
     cw_segment **segments; /* outwards. There is no field inside the first */
     bool lossy;

@@ -117,6 +117,21 @@ cw_status cw_series_outgoing(const cw_series *series, cw_pool *pool, cw_aligned 
     return CW_OK;
 }
 
+cw_status cw_series_spread(const cw_series *series, int lmax, double complex *arriving,
+                           double complex *leaving, cw_error *error) {
+    const cw_scatterer *sphere = series->sphere;
+    const size_t count = cw_multipole_count(lmax);
+    for (const cw_series_term *term = series->terms; term < series->terms + series->term_count; term++)
+        CW_TRY(cw_aligned_spread(&term->arriving, lmax, arriving + term->wall * count, error));
+    for (size_t wall = 0; wall < sphere->wall_count; wall++)
+        for (int l = 1; l <= lmax && l <= sphere->lmax; l++)
+            for (size_t i = cw_multipole_count(l - 1); i < cw_multipole_count(l); i++)
+                leaving[i] +=
+                    sphere->diagonal[wall * 2 * (size_t)sphere->lmax + cw_degree_index(l, (int)(i % 2))] *
+                    arriving[wall * count + i];
+    return CW_OK;
+}
+
 /* ---- Power and momentum ---- */
 
 cw_status cw_series_absorption(const cw_series *series, double *power, cw_error *error) {
@@ -136,26 +151,23 @@ cw_status cw_series_absorption(const cw_series *series, double *power, cw_error 
     return CW_OK;
 }
 
-/* Adds a term's coefficients, as cw_exchange indexes them, up to the exchange's degree. */
-static cw_status gather(const cw_series *series, const cw_series_term *term, const cw_exchange *exchange,
-                        size_t size, double complex *arriving, double complex *leaving, cw_error *error) {
-    CW_SCRATCH(scratch);
-    const int lmax = term->arriving.lmax < exchange->basis.lmax ? term->arriving.lmax : exchange->basis.lmax;
-    double complex *own;
-    CW_ALLOCATE(&scratch, own, size, error);
+/* Sets the coefficients on wall 0, as cw_exchange indexes them. */
+static cw_status gather(const cw_series *series, const cw_exchange *exchange, double complex *arriving,
+                        double complex *leaving, cw_error *error) {
+    const int lmax = exchange->basis.lmax;
     if (!exchange->aligned) {
-        CW_TRY(cw_aligned_spread(&term->arriving, lmax, own, error));
-        cw_multipoles_from_real(lmax, own, own);
+        CW_TRY(cw_series_spread(series, lmax, arriving, leaving, error));
+        cw_multipoles_from_real(lmax, arriving, arriving);
+        cw_multipoles_from_real(lmax, leaving, leaving);
+        return CW_OK;
     }
-    for (int l = 1; l <= lmax; l++)
-        for (int p = 0; p < 2; p++) {
-            const size_t at = cw_degree_index(l, p);
-            const int highest = exchange->aligned ? 1 : l;
-            if (exchange->aligned) cw_aligned_orders(&term->arriving, l, p, own + 3 * at);
-            for (int m = -highest; m <= highest; m++) {
-                const size_t i = exchange->aligned ? 3 * at + (size_t)(m + 1) : cw_multipole_index(l, m, p);
-                if (term->wall == 0) arriving[i] += own[i];
-                leaving[i] += response(series, term)[at] * own[i];
+    for (const cw_series_term *term = series->terms; term < series->terms + series->term_count; term++)
+        for (int i = 0; i < 2 * lmax && i < 2 * term->arriving.lmax; i++) {
+            double complex orders[3];
+            cw_aligned_orders(&term->arriving, i / 2 + 1, i % 2, orders);
+            for (int m = 0; m < 3; m++) {
+                if (term->wall == 0) arriving[3 * i + m] += orders[m];
+                leaving[3 * i + m] += response(series, term)[i] * orders[m];
             }
         }
     return CW_OK;
@@ -179,11 +191,10 @@ static cw_status add_momentum(const cw_series *series, int lmax, double weight, 
             CW_MAX_DEGREE - 1, lmax);
     const size_t size = exchange.aligned ? 6 * ((size_t)lmax + 1) : cw_multipole_count(lmax + 1);
     double complex *arriving, *leaving, *form;
-    CW_ALLOCATE(&scratch, arriving, size, error);
+    CW_ALLOCATE(&scratch, arriving, series->sphere->wall_count * size, error);
     CW_ALLOCATE(&scratch, leaving, size, error);
     CW_ALLOCATE(&scratch, form, 2 * series->sphere->lmax, error);
-    for (size_t t = 0; t < series->term_count; t++)
-        CW_TRY(gather(series, &series->terms[t], &exchange, size, arriving, leaving, error));
+    CW_TRY(gather(series, &exchange, arriving, leaving, error));
     cw_sphere_absorption(series->sphere, 0, 0, form);
     exchange.arriving = arriving;
     exchange.leaving = leaving;

@@ -36,6 +36,11 @@ int cw_series_dipole_needs(double wavenumber, double inner, double outer, double
 cw_status cw_series_fields(const cw_series *series, size_t count, const double *points, cw_phasors *fields,
                            cw_error *error);
 
+/* Adds all orders up to a degree, as coefficients of the real harmonics: those that arrive at each wall, and
+ * those that leave wall 0. */
+cw_status cw_series_spread(const cw_series *series, int lmax, double complex *arriving,
+                           double complex *leaving, cw_error *error);
+
 /* What leaves wall 0, as coefficients of h_l: one series for each term. */
 cw_status cw_series_outgoing(const cw_series *series, cw_pool *pool, cw_aligned *outgoing, cw_error *error);
 

@@ -12,6 +12,7 @@ typedef struct {
 
 typedef struct {
     cw_sphere *sphere;
+    const cw_sphere_request *request;
     const cw_observer *observer;
     cw_pool *pool;
     cw_error *error;
@@ -126,14 +127,15 @@ static cw_status carry_inwards(const builder *b, const cw_path *path) {
         state->exponent = cw_normalize_pair(&state->u, &state->p);
     }
     CW_TRY(keep(b, path->polarization, CW_OUTGOING, path->body->layer_count, false));
+    int known = path->lmax;
     for (size_t i = path->segment_count; i-- > 0;) {
         cw_segment *segment = path->segments[i];
         const size_t layer = (size_t)(segment->layer - path->body->layers);
         if (layer < path->deepest) break;
         CW_TRY(keep(b, path->polarization, CW_OUTGOING, layer, true));
         if (segment->inner == 0) break;
-        CW_TRY(cw_segment_carry(path, segment, CW_OUTGOING, path->lmax, b->scratch, b->pool, b->states,
-                                b->error));
+        CW_TRY(cw_segment_carry(path, segment, CW_OUTGOING, known, b->scratch, b->pool, b->states, b->error));
+        known = segment->lmax;
         CW_TRY(keep(b, path->polarization, CW_OUTGOING, layer, false));
     }
     return CW_OK;
@@ -149,10 +151,9 @@ static cw_status solve_path(const builder *b, int polarization) {
             sphere->walls[w].parts[CW_MAGNETIC] = sphere->walls[w].parts[CW_ELECTRIC];
         return CW_OK;
     }
-    *path = (cw_path){sphere->body, *outside, polarization, sphere->base.lmax,
-                      .deepest = sphere->body->layer_count};
-    for (size_t w = 0; w < sphere->base.wall_count; w++)
-        if (sphere->walls[w].layer < path->deepest) path->deepest = sphere->walls[w].layer;
+    *path = (cw_path){sphere->body,           *outside,
+                      polarization,           sphere->base.lmax,
+                      b->request->room_count, .rooms = b->request->rooms};
     CW_TRY(cw_path_plan(path, b->pool, b->error));
     CW_TRY(carry_outwards(b, path));
     return carry_inwards(b, path);
@@ -332,7 +333,7 @@ static cw_status sphere_at(const cw_scatterer_plan *self, const cw_uniform *outs
                            cw_error *error) {
     CW_SCRATCH(scratch);
     const sphere_plan *plan = (const sphere_plan *)self;
-    builder b = {.observer = observer, .pool = pool, .error = error};
+    builder b = {.request = &plan->request, .observer = observer, .pool = pool, .error = error};
     CW_TRY(cw_sphere_check_size(cabs(outside->k) * self->radius, error));
     CW_ALLOCATE(pool, b.sphere, 1, error);
     *b.sphere = (cw_sphere){{lmax, .apply = apply, .absorption = absorption, .fields = cw_sphere_fields,

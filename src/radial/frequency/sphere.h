@@ -21,6 +21,11 @@ cw_status cw_sphere_plan_new(const cw_sphere_request *request, cw_pool *pool, co
 /* Refuses a size parameter, k times the radius, that is past the limits. */
 cw_status cw_sphere_check_size(double size, cw_error *error);
 
+/* A sphere's `profiles` up to a lower degree, with rows of that length. */
+cw_status cw_sphere_profiles_to(const cw_scatterer *self, int lmax, size_t wall, size_t count,
+                                const double *radii, cw_mode_profile *profiles, double complex (*media)[4],
+                                cw_error *error);
+
 /* About the memory that a sphere's radial solutions take. */
 double cw_sphere_bytes(const cw_scatterer *sphere);
 

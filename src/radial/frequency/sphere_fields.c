@@ -37,8 +37,8 @@ static double away_from_centre(const cw_body *body, double r) {
 static void set_profiles(const cw_path *path, int polarization, const cw_segment *segment, int lmax, double x,
                          const cw_wide_complex *weights, const cw_radial_state *states,
                          cw_mode_profile *profiles) {
-    const double complex eps_r = segment->series ? cw_path_medium(path, segment->layer, x).eps_r
-                                                 : segment->index / segment->admittance;
+    const double complex eps_r =
+        segment->series ? cw_path_medium(path, segment->layer, x).eps_r : segment->eps;
     const double complex turn = polarization == CW_ELECTRIC ? I : -I,
                          radial = turn * cw_reciprocal(eps_r * x);
     for (int l = 1; l <= lmax; l++) {

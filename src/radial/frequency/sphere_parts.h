@@ -43,11 +43,6 @@ static inline bool cw_sphere_solution(const cw_sphere *sphere, size_t wall, size
     return layer >= w->first && layer <= w->last;
 }
 
-/* cw_sphere_profiles up to a lower degree, with rows of that length. */
-cw_status cw_sphere_profiles_to(const cw_scatterer *self, int lmax, size_t wall, size_t count,
-                                const double *radii, cw_mode_profile *profiles, double complex (*media)[4],
-                                cw_error *error);
-
 /* Two methods of cw_scatterer. */
 cw_status cw_sphere_profiles(const cw_scatterer *self, size_t wall, size_t count, const double *radii,
                              cw_mode_profile *profiles, double complex (*media)[4], cw_error *error);

@@ -14,6 +14,10 @@
 /* A degree that has decayed by exp(-this), which is below rounding, is not followed further in. */
 #define CW_SEGMENT_DECAY 40.0
 
+/* Between the walls of a host, finding where degrees die out takes a second pass. It is made from this degree
+ * on, where a graded layer's work, which otherwise grows as the square of the degree, begins to tell. */
+enum { CW_MANY_DEGREES = 100 };
+
 /* Fields nearer the centre than this fraction of the first layer count as those at that radius. */
 #define CW_SEGMENT_CENTRE 1e-12
 
@@ -46,5 +50,30 @@ enum { CW_LEAST_DEGREE = 5 };
 /* Off the real axis no resonance is sharp. This share of the tolerance leaves room for a field that the body
  * enhances. */
 #define CW_DEGREE_SHARE 1e-2
+
+/* ---- Resonances ---- */
+
+/* Half a step round a cell is this over the fastest rate of log D away from zeros. It stands if log D changes
+ * by less than the second number, which is well below pi, and below the 2 log 3 that a double zero must
+ * cause. */
+#define CW_WALK_STEP 0.8
+#define CW_WALK_CHANGE 1.2
+
+/* A cell is cut across its frequencies until it is this wide for its height. The zeros of one degree mostly
+ * lie side by side. */
+#define CW_CELL_SHAPE 0.05
+
+/* The share by which the searched cell exceeds the window. It is no round number, as a window is. */
+#define CW_WINDOW_MARGIN 1.37e-6
+
+/* Secant steps that stall below this relative size have met the noise of D, which CW_SEGMENT_TOLERANCE
+ * bounds. */
+#define CW_ROOT_NOISE 1e-10
+
+/* From this Q on, the damping comes from the lost power, with an error of 1 / Q^2, and not from the root,
+ * with an error of Q times the noise. The derivative of D that this needs takes steps of the second number
+ * over the rate of log D, which leave its fourth power. */
+#define CW_SHARP_Q 1e5
+#define CW_DERIVATIVE_STEP 2e-3
 
 #endif

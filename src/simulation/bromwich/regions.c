@@ -2,9 +2,9 @@
  * rooms. The bodies give the multipole sums, and the waves the direct terms. */
 #include "simulation/bromwich/solver.h"
 
-#include "fields/surfaces.h"
 #include "numerics/vector.h"
 #include "revolution/snapshot.h"
+#include "simulation/layout.h"
 
 #include <string.h>
 
@@ -125,32 +125,12 @@ static cw_status prepare_direct(const cw_region *region, const cw_field_choice *
     return choice->part == CW_PART_INCIDENT ? CW_OK : cw_bromwich_solve(shared, error);
 }
 
-/* A layered body's gaps hold the medium of the region round it. */
 static void medium(const cw_region *region, const double point[3], cw_principal_values *eps,
                    cw_principal_values *mu) {
     const region_owner *owner = region->owner;
-    const cw_fields *fields = &owner->field->fields;
-    const cw_tree *tree = &owner->field->shared->tree;
-    const cw_tree_body *body = &tree->bodies[owner->body];
-    if (body->assembly &&
-        cw_revolution_medium(cw_cluster_revolution(&owner->field->shared->plan, (size_t)owner->body), point,
-                             eps, mu))
-        return;
-    const double offset[3] = {point[0] - body->center[0], point[1] - body->center[1],
-                              point[2] - body->center[2]};
-    double r = fmax(nextafter(region->inner, INFINITY), fmin(cw_norm(offset), region->outer));
-    double values[CW_MU_TANGENTIAL + 1] = {creal(fields->background_eps), creal(fields->background_eps),
-                                           creal(fields->background_mu), creal(fields->background_mu)};
-    const cw_layer *layer = body->kind == CW_BODY_LAYERED ? cw_body_layer_at(&body->layers, r) : NULL;
-    if ((!layer || layer->background) && (layer = tree->regions[body->region].layer)) r = layer->outer;
-    for (cw_coefficient coefficient = CW_EPS_RADIAL; layer && coefficient <= CW_MU_TANGENTIAL;
-         coefficient++) {
-        cw_dispersion dispersion;
-        cw_layer_dispersion(layer, coefficient, r, &dispersion);
-        values[coefficient] = dispersion.high_frequency;
-    }
-    *eps = cw_uniaxial(values[CW_EPS_RADIAL], values[CW_EPS_TANGENTIAL], offset);
-    *mu = cw_uniaxial(values[CW_MU_RADIAL], values[CW_MU_TANGENTIAL], offset);
+    const cw_bromwich_shared *shared = owner->field->shared;
+    cw_body_principal_values(&owner->field->fields, &shared->tree, &shared->plan, owner->body, region, point,
+                             eps, mu);
 }
 
 /* The sums of a region: its own body's, and those that leave the bodies in it. */
@@ -199,19 +179,6 @@ static cw_status set_region(cw_bromwich *self, int body, int index, cw_region *r
     return shared->contour.count > 0 ? list_sums(owner, region, error) : CW_OK;
 }
 
-static cw_status list_outlines(cw_bromwich *self, cw_error *error) {
-    const cw_tree *tree = &self->shared->tree;
-    cw_fields *fields = &self->fields;
-    double(*dipoles)[3];
-    CW_TRY(cw_fields_list_surfaces(fields, tree, &self->pool, error));
-    CW_ALLOCATE(&self->pool, dipoles, tree->wave_count, error);
-    for (size_t w = 0; w < tree->wave_count; w++)
-        if (cw_tree_wave(tree, w)->kind == CW_WAVE_DIPOLE)
-            memcpy(dipoles[fields->dipole_count++], cw_tree_wave(tree, w)->position, sizeof *dipoles);
-    fields->dipoles = (const double(*)[3])dipoles;
-    return CW_OK;
-}
-
 cw_status cw_bromwich_describe(cw_bromwich *self, cw_error *error) {
     const cw_tree *tree = &self->shared->tree;
     cw_region *next;
@@ -224,5 +191,5 @@ cw_status cw_bromwich_describe(cw_bromwich *self, cw_error *error) {
         for (int room = 0; room < (int)tree->bodies[b].room_count; room++)
             CW_TRY(set_region(self, b, tree->bodies[b].first_room + room, next++, error));
     }
-    return self->is_original ? list_outlines(self, error) : CW_OK;
+    return self->is_original ? cw_fields_list_marks(&self->fields, tree, &self->pool, error) : CW_OK;
 }
