@@ -4,7 +4,6 @@ local cw = require "cloakwave"
 local p = cw.params { offset = 0.17, waist = 0.16, size = 700 }
 
 local sim = cw.simulation {
-  radius = 0.8,
   duration = 8,
   tolerance = 1e-4,
   geometry = { cw.shell { inner = 0.15, outer = 0.35, medium = cw.media.pendry { omega = 50, gamma = 0.001 } } },
@@ -18,7 +17,8 @@ local sim = cw.simulation {
 }
 
 local function picture(field, path)
-  return cw.output.frames { field = field, path = path, size = p.size, title = "A beam grazing the cloak" }
+  local size = { p.size, p.size * 9 // 16 }
+  return cw.output.frames { field = field, path = path, size = size, title = "A beam grazing the cloak" }
 end
 
 sim:run {

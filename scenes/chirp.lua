@@ -6,7 +6,6 @@ local p = cw.params { rate = 0.8, size = 360 }
 local design, middle = 40, 10
 
 local sim = cw.simulation {
-  radius = 0.8,
   duration = 2 * middle,
   tolerance = 1e-3,
   geometry = { cw.shell { inner = 0.15, outer = 0.35, medium = cw.media.pendry { omega = design, gamma = 0.001 } } },
@@ -21,6 +20,7 @@ local figure = cw.figure {
   path = "chirp/chirp.png",
   title = "A chirp on a cloak for ω = " .. design,
   field = "Ez",
+  extent = 0.8,
   range = { -1.5, 1.5 },
   size = p.size,
 }

@@ -10,7 +10,6 @@ local function pulse(omega, u)
 end
 
 local sim = cw.simulation {
-  radius = 1,
   duration = 4,
   tolerance = 1e-4,
   geometry = { cw.shell { inner = 0.15, outer = 0.35, medium = cw.media.pendry { omega = 40, gamma = 0.001 } } },
@@ -25,6 +24,7 @@ local figure = cw.figure {
   path = "crossed-pulses/crossed-pulses.png",
   title = "Crossed pulses",
   field = "Ez",
+  extent = 1,
   columns = 2,
 }
 

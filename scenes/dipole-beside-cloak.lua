@@ -4,7 +4,6 @@ local cw = require "cloakwave"
 local p = cw.params { omega = 40, distance = 0.6 }
 
 local sim = cw.simulation {
-  radius = 1,
   duration = 10,
   tolerance = 1e-4,
   geometry = { cw.shell { inner = 0.15, outer = 0.35, medium = cw.media.pendry { omega = 40, gamma = 0.001 } } },
@@ -18,6 +17,7 @@ local sim = cw.simulation {
 sim:run {
   cw.at_end(cw.output.frames {
     field = "Ez",
+    extent = 1.2,
     range = { -2, 2 },
     path = "dipole-beside-cloak/dipole-beside-cloak.png",
     title = "A dipole beside the cloak",

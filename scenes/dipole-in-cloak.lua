@@ -5,7 +5,6 @@ local cw = require "cloakwave"
 local p = cw.params { omega = 40, offset = 0.06 }
 
 local sim = cw.simulation {
-  radius = 1,
   duration = 4,
   tolerance = 1e-4,
   geometry = { cw.shell { inner = 0.15, outer = 0.35, medium = cw.media.pendry { omega = 40, gamma = 0.001 } } },
@@ -20,6 +19,7 @@ local figure = cw.figure {
   path = "dipole-in-cloak/dipole-in-cloak.png",
   title = "A dipole hidden in the cloak",
   field = "Ez",
+  extent = 1,
   range = { -0.4, 0.4 },
   columns = 2,
 }

@@ -20,7 +20,6 @@ local doughnut = cw.waves.custom {
 print(cw.waves.check(doughnut, { radius = 1, duration = DELAY + 1 }))
 
 local sim = cw.simulation {
-  radius = 1,
   duration = DELAY + 1,
   tolerance = 1e-3,
   geometry = { cw.sphere { radius = 0.3, medium = cw.medium { index = p.index } } },
@@ -31,6 +30,7 @@ local figure = cw.figure {
   path = "flying-doughnut/flying-doughnut.png",
   title = "A flying doughnut meets a glass sphere",
   field = "Ey",
+  extent = 1,
   plane = "xz",
   range = { -0.8, 0.8 },
   columns = 2,

@@ -7,7 +7,6 @@ local delay = 2.2
 local focus = delay + p.radius * math.pi / 2 -- when the pulse's peak gets there
 
 local sim = cw.simulation {
-  radius = 1.6 * p.radius,
   duration = focus + 0.35,
   tolerance = 1e-4,
   geometry = {
@@ -24,6 +23,7 @@ local figure = cw.figure {
   path = "luneburg-lens/luneburg-lens.png",
   title = "A Luneburg lens",
   field = "Ez",
+  extent = 1.6 * p.radius,
   colorbar = "separate",
   levels = 0,
   columns = 2,

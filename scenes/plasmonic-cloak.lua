@@ -16,6 +16,7 @@ local figure = cw.figure {
   path = "plasmonic-cloak/plasmonic-cloak.png",
   title = ("What a sphere scatters at ω = %g"):format(p.omega),
   field = "Ez",
+  extent = 3 * math.pi / p.omega,
   part = "scattered",
   range = { -0.05, 0.05 },
 }
@@ -29,7 +30,6 @@ for i, body in ipairs(bodies) do
 
   local period = 2 * math.pi / p.omega
   local sim = cw.simulation {
-    radius = 1.5 * period,
     duration = 28 * period,
     tolerance = 1e-4,
     geometry = body.geometry,
