@@ -114,7 +114,8 @@ static cw_status measure_colors(const survey *plan, const cw_exposure *exposure,
     const double sharp = quantile(count, values, 500), broad = quantile(count, values, 50);
     const cw_layer_plan *layer = &plan->panel.layers[CW_COLORS];
     double peak = top;
-    if (top > 1.1 * sharp && top > fmax(0.7 * found->peak, cw_layer_noise(layer, plan->fields)))
+    if ((top > 1.1 * sharp || plan->count == 1) &&
+        top > fmax(0.7 * found->peak, cw_layer_noise(layer, plan->fields)))
         CW_TRY(magnify(plan, exposure, *moment, index, &peak, error));
     const bool focus = peak > 2 * broad;
     if (peak == 0) {

@@ -101,5 +101,12 @@ return {
   end,
   function()
     cw.plot { path = "plot.png", width = 200, height = 200, series = { { y = { 1, 3, 2 }, label = "a" } } }
+    cw.image { path = "plot.png" }
+  end,
+  function()
+    local sim <close> = simulation(plane)
+    sim:run { cw.at({ 1.9, 2 }, cw.output.frames { field = function(E) return E.z end, size = { 16, 8 }, average = 0.2,
+      streamlines = "S", path = "%d.svg" }) }
+    cw.output.frames { field = "Ez", size = 12, view = "3d", arrows = "H", range = { -1, 1 }, path = "view.pdf" }(sim)
   end,
 }

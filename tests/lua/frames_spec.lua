@@ -223,6 +223,7 @@ describe("frames", function()
   it("draw outlines that show on both ends of a sequential map", function()
     local sim = pictures.simulation()
     local function brightness(range, outlines)
+      folder = support.folder()
       frames { field = "|E|", extent = 0.5, range = range, outlines = outlines, path = "a.png" }(sim)
       local sum = 0
       for value in pictures.pixels(folder .. "/a.png", "gray"):gmatch "." do
@@ -299,7 +300,7 @@ end)
 
 describe("a figure", function()
   local function two_strengths(keys)
-    keys.path, keys.field, keys.size = folder .. "/f.png", "Ez", 60
+    keys.path, keys.field, keys.size = support.folder() .. "/f.png", "Ez", 60
     local figure = cw.figure(keys)
     for _, amplitude in ipairs { 1, 100 } do
       pictures.simulation { amplitude = amplitude }:run { cw.at({ 2.5 }, figure:panel()) }

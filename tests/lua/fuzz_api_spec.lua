@@ -30,6 +30,6 @@ describe("the bindings", function()
         owners[name] = file
       end
     end
-    assert.equal("lib_simulation.c", owners["cloakwave.simulation"])
+    assert.equal("modules/lib_simulation.c", owners["cloakwave.simulation"])
   end)
 end)

@@ -246,6 +246,14 @@ for name, keys in pairs {
     local colors = { "#102030", { 1, 0, 0 } }
     return view { path = "%d.png", range = { 0.1, 1 }, scale = "log", bare = true, colormap = colors }
   end,
+  ["frames, wide"] = function()
+    return view { path = "%d.svg", size = { 12, 6 }, extent = function(t) return 1 / t end, average = 0.3, unit = 1e-7,
+      streamlines = "S", arrows = "E", time_unit = "fs", time = true, theme = "dark", font_size = 9 }
+  end,
+  ["frames, in perspective"] = function()
+    return view { path = "%d.pdf", field = function(E, H) return E.z * H[2] end, label = "a", view = "3d",
+      plane = { "xy", "xz" }, camera = { azimuth = 1, elevation = 0.4, distance = 2 }, theme = "transparent" }
+  end,
   ["probe"] = function()
     return { points = { { 0, 0, 0 }, { 0.4, 0, 0 } }, fields = { "E", "Sx" }, part = "total", path = "probe.csv" }
   end,
@@ -271,6 +279,18 @@ function cases.figure(call)
   call(sim.run, sim, { cw.at(2, call(figure.panel, figure, { title = "b", colormap = shades })) })
   call(figure.add, figure, sim, { range = { -1, 1 } })
   call(figure.save, figure)
+  call(figure.close, figure)
+end
+
+function cases.loop(call)
+  local sim = call(cw.simulation, scene())
+  call(sim.run, sim, { call(cw.loop, { period = 1, frames = 2, from = 1.5 }, nothing) })
+end
+
+function cases.image(call)
+  local solution = cw.mie { omega = 2, geometry = ball() }
+  call(call(cw.output.frames, view { path = "mask.png", phase = 1, bare = true }), solution)
+  call(call(cw.image, { path = "mask.png" }), 0.1, 0.2)
 end
 
 function cases.plots(call)

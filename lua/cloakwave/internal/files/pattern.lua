@@ -108,12 +108,12 @@ end
 ---@param count integer
 ---@param open_ended? boolean more files may follow, so none is known to be left over
 function Pattern:prepare(first, count, open_ended)
+  pattern.check(self:path(first))
   if not self.numbered and first + count > 1 then
     local stem, extension = self.text:match "^(.*)(%.[^./]*)$"
     errors.raise("%s: 'path' needs an integer field to name %d files; write \"%s-%%04d%s\"",
       self.context, first + count, stem or self.text, extension or "")
   end
-  pattern.check(self:path(first))
   if self.numbered and first == 0 and count > 0 then
     self:claim()
   end
