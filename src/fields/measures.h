@@ -10,7 +10,7 @@
 #ifndef CW_FIELDS_MEASURES_H
 #define CW_FIELDS_MEASURES_H
 
-#include "fields/fields.h"
+#include "fields/regions.h"
 
 typedef enum {
     CW_MEASURE_POINTS,     /* a field at points */
@@ -99,6 +99,18 @@ struct cw_tap {
                           cw_error *error);
 };
 
+/* Tangential profiles of E and H at one radius. */
+typedef struct {
+    cw_multipole_sum sum;
+    const cw_fields *fields; /* whose current time counts: the field that it was gathered from, or a copy */
+} cw_gathered_sum;
+
+enum cw_region_traits {
+    CW_HAS_POLES = 1,
+    CW_HAS_LOSS = 2,
+    CW_HAS_SOURCE = 4 /* a dipole or a current, or a wave that is switched on, which does work as they do */
+};
+
 typedef struct cw_measures {
     /* `channel_bytes` is the memory that each channel will take, which a tap may weigh against accuracy. */
     cw_status (*tap)(cw_fields *fields, const cw_measure_request *request, double channel_bytes,
@@ -112,9 +124,18 @@ typedef struct cw_measures {
      * if one goes on. */
     double (*quiet_time)(const cw_fields *fields, double radius);
 
-    /* The kinetic and potential energy of the media's poles, between two radii about the origin. */
-    cw_status (*stored_energy)(cw_fields *fields, double inner, double outer, bool warns, double *energy,
-                               cw_error *error);
+    /* Sets the kinetic and potential energy of the poles that a sum's multipoles drive, integrated over all
+     * directions, at up to CW_RADII radii of one panel. `poles` tells whether there are any. */
+    cw_status (*stored)(const cw_fields *fields, const cw_multipole_sum *sum, size_t panel, int count,
+                        const double *radii, double *densities, bool *poles, cw_error *error);
+
+    /* The next two are for fields with several bodies. The first adds the cw_region_traits of the part of a
+     * region that lies within a radius of its centre. */
+    cw_status (*traits)(const cw_fields *fields, const cw_region *region, double radius, unsigned *traits,
+                        cw_error *error);
+    /* All the sums of a region, on one sphere in it. */
+    cw_status (*gather)(const cw_fields *fields, const double center[3], double radius, cw_pool *pool,
+                        cw_gathered_sum **gathered, cw_error *error);
 } cw_measures;
 
 /* The scene's incident waves, and then its sources. NULL past the last. */

@@ -175,7 +175,8 @@ static cw_status sum_group(void *context, size_t group, int thread, cw_error *er
 static void finish_frequency(cw_analysis *analysis, const summing *job, size_t k) {
     const cw_tap *tap = job->tap;
     size_t count = analysis->angles.count;
-    double noise = CW_SPECTRUM_NOISE * analysis->record->fields->info.tolerance / analysis->shares[k];
+    double noise =
+        analysis->record->fields->info.tolerance * (CW_FLAT_NOISE + CW_SPECTRUM_NOISE / analysis->shares[k]);
     double scale = cabs(analysis->scales[k]), largest[CW_LIMITATIONS] = {0};
     for (size_t group = 0; group < tap->group_count; group++) {
         cw_limitation kind = job->sharp[group * count + k] ? CW_LIMITED_BY_RESONANCE : CW_LIMITED_BY_RUN;

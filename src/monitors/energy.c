@@ -14,9 +14,19 @@
 enum { MAX_BISECTIONS = 10, MAX_NODES = 64, MAX_PIECES = 100000 };
 
 typedef struct {
+    cw_fields *fields;
+    cw_part part;
+    cw_energy_kind kind;
+    double sums[CW_ENERGY_ALL]; /* the shares. What is known only as a whole counts as electric */
+    bool incomplete;            /* a direct field drives poles */
+} tally;
+
+typedef struct {
+    tally *into;
     cw_spheres spheres;
-    const cw_region *region; /* whose medium counts */
-    int count;               /* Gauss nodes */
+    const cw_region *region;     /* whose medium counts */
+    const cw_multipole_sum *sum; /* that drives its poles, or NULL */
+    int count;                   /* Gauss nodes */
     double nodes[MAX_NODES], weights[MAX_NODES];
 } integrator;
 
@@ -38,15 +48,28 @@ static void medium_at(const integrator *self, double r, double values[2][2]) {
     }
 }
 
-static cw_status integrate(integrator *self, double inner, double outer, double energies[2],
+static double whole(const double energies[CW_ENERGY_ALL]) {
+    return energies[CW_ENERGY_ELECTRIC] + energies[CW_ENERGY_MAGNETIC] + energies[CW_ENERGY_STORED];
+}
+
+static cw_status integrate(integrator *self, double inner, double outer, double energies[CW_ENERGY_ALL],
                            cw_error *error) {
-    energies[0] = energies[1] = 0;
+    tally *into = self->into;
+    const cw_multipole_sum *sum = self->sum;
+    memset(energies, 0, CW_ENERGY_ALL * sizeof *energies);
     for (int first = 0; first < self->count; first += CW_RADII) {
         int count = self->count - first < CW_RADII ? self->count - first : CW_RADII;
-        double radii[CW_RADII], medium[2][2];
-        cw_sphere_integrals found[CW_RADII];
+        double radii[CW_RADII], stored[CW_RADII] = {0}, medium[2][2];
+        cw_sphere_integrals found[CW_RADII] = {0};
+        bool poles = false;
         for (int i = 0; i < count; i++) radii[i] = inner + (outer - inner) * (1 + self->nodes[first + i]) / 2;
-        CW_TRY(cw_spheres_integrate(&self->spheres, count, radii, found, error));
+        if (into->kind != CW_ENERGY_STORED)
+            CW_TRY(cw_spheres_integrate(&self->spheres, count, radii, found, error));
+        if (into->kind >= CW_ENERGY_STORED && sum && into->part != CW_PART_INCIDENT)
+            CW_TRY(into->fields->measures->stored(into->fields, sum,
+                                                  cw_interval_of(sum->edges, sum->panel_count, radii[0]),
+                                                  count, radii, stored, &poles, error));
+        into->incomplete = into->incomplete || (poles && cw_region_has_direct(self->region, CW_PART_TOTAL));
         for (int i = 0; i < count; i++) {
             double volume = self->weights[first + i] * (outer - inner) / 2 * radii[i] * radii[i];
             medium_at(self, radii[i], medium);
@@ -54,20 +77,21 @@ static cw_status integrate(integrator *self, double inner, double outer, double 
                 energies[k] +=
                     volume / 2 *
                     fmax(0, medium[k][0] * found[i].squares[k][0] + medium[k][1] * found[i].squares[k][1]);
+            energies[CW_ENERGY_STORED] += volume * stored[i];
         }
     }
     return CW_OK;
 }
 
-/* A dipole or a body nearby makes the field vary faster than the wavelength. So halve the range until the
- * halves agree with the `coarse` value of both together. */
+/* A dipole, a body nearby or a dispersive medium makes the field vary faster than the wavelength. So halve
+ * the range until the halves agree with the `coarse` value of both together. */
 // NOLINTNEXTLINE(misc-no-recursion): at most MAX_BISECTIONS deep
 static cw_status refine(integrator *self, double inner, double outer, double coarse, int depth,
-                        double sums[2], cw_error *error) {
+                        cw_error *error) {
     const cw_fields *fields = self->spheres.fields;
-    double edges[3] = {inner, (inner + outer) / 2, outer}, halves[2][2];
+    double edges[3] = {inner, (inner + outer) / 2, outer}, halves[2][CW_ENERGY_ALL];
     for (int i = 0; i < 2; i++) CW_TRY(integrate(self, edges[i], edges[i + 1], halves[i], error));
-    double fine = halves[0][0] + halves[0][1] + halves[1][0] + halves[1][1];
+    double fine = whole(halves[0]) + whole(halves[1]);
     double noise = pow(fields->info.tolerance * fields->info.peak, 2) * pow(cw_scene_radius(fields), 3);
     bool agree = fabs(fine - coarse) <= fields->info.tolerance * fine + noise;
     if (!agree && depth == MAX_BISECTIONS)
@@ -77,54 +101,55 @@ static cw_status refine(integrator *self, double inner, double outer, double coa
             "the dipole out with 'part'",
             inner);
     for (int i = 0; i < 2; i++) {
-        if (!agree)
-            CW_TRY(refine(self, edges[i], edges[i + 1], halves[i][0] + halves[i][1], depth + 1, sums, error));
-        for (int k = 0; agree && k < 2; k++) sums[k] += halves[i][k];
+        if (!agree) CW_TRY(refine(self, edges[i], edges[i + 1], whole(halves[i]), depth + 1, error));
+        for (int k = 0; agree && k < CW_ENERGY_ALL; k++) self->into->sums[k] += halves[i][k];
     }
     return CW_OK;
 }
 
 /* Adds a range of radii within one region, panel by panel of its sum about the centre. Where the profiles are
  * no polynomials, a piece spans a few radians and at most doubles the radius. */
-static cw_status sweep(integrator *self, const cw_multipole_sum *sum, double inner, double outer,
-                       bool singular, double sums[2], cw_error *error) {
-    const cw_fields *fields = self->spheres.fields;
-    int count = sum && sum->polynomial_order > 0 ? sum->polynomial_order + 2 : CW_RADII;
+static cw_status sweep(integrator *self, double inner, double outer, bool adaptive, cw_error *error) {
+    const cw_multipole_sum *sum = self->sum;
+    int count = sum && sum->polynomial_order >= CW_RADII ? sum->polynomial_order + 1 : CW_RADII;
     if (count != self->count) cw_gauss(self->count = count, self->nodes, self->weights);
-    double medium[2][2];
-    medium_at(self, outer, medium);
-    double longest = CW_ENERGY_RADIANS / (fields->info.omega_max * sqrt(medium[0][1] * medium[1][1]));
     for (double low = inner, high; low < outer; low = high) {
         double edge =
             sum ? sum->edges[cw_interval_of(sum->edges, sum->panel_count, nextafter(low, INFINITY)) + 1]
                 : INFINITY;
         high = edge > low ? fmin(outer, edge) : outer;
+        double medium[2][2], energies[CW_ENERGY_ALL];
         if (!sum || sum->polynomial_order == 0 || isinf(edge)) {
+            medium_at(self, high, medium);
+            double longest = CW_ENERGY_RADIANS /
+                             (self->spheres.fields->info.omega_max * sqrt(medium[0][1] * medium[1][1]));
             if ((high - low) / longest > MAX_PIECES)
                 return CW_FAIL(error, CW_LIMIT, "'outer' (%g) is more than the limit of %d wavelengths",
                                outer, MAX_PIECES);
             high = fmin(high, low + (low > 0 ? fmin(low, longest) : longest));
         }
-        double energies[2];
         CW_TRY(integrate(self, low, high, energies, error));
-        if (singular) CW_TRY(refine(self, low, high, energies[0] + energies[1], 0, sums, error));
-        for (int k = 0; !singular && k < 2; k++) sums[k] += energies[k];
+        if (adaptive) CW_TRY(refine(self, low, high, whole(energies), 0, error));
+        for (int k = 0; !adaptive && k < CW_ENERGY_ALL; k++) self->into->sums[k] += energies[k];
     }
     return CW_OK;
 }
 
 static const cw_multipole_sum *sum_about(const cw_region *region, const double center[3]) {
     for (size_t i = 0; i < region->sum_count; i++)
-        if (cw_center_distance(region->sums[i].center, center) == 0) return &region->sums[i];
+        if (cw_distance(region->sums[i].center, center) == 0) return &region->sums[i];
     return NULL;
+}
+
+static bool is_layer_about(const cw_region *region, const double center[3]) {
+    return !region->jumps && cw_distance(region->center, center) == 0;
 }
 
 /* The last region that holds all of a shell with no concentric edge in it. */
 static const cw_region *host_of(const cw_fields *fields, const cw_shell_volume *shell) {
     const cw_region *region = fields->regions + fields->region_count - 1;
     for (double r = (shell->inner + shell->outer) / 2; region > fields->regions; region--)
-        if (cw_center_distance(region->center, shell->center) == 0 && region->inner < r && r <= region->outer)
-            break;
+        if (is_layer_about(region, shell->center) && region->inner < r && r <= region->outer) break;
     return region;
 }
 
@@ -133,8 +158,8 @@ static cw_status find_guests(const cw_fields *fields, const cw_region *host, con
                              cw_shell_volume *guests, size_t *count, cw_error *error) {
     *count = 0;
     for (const cw_region *region = host + 1; region < fields->regions + fields->region_count; region++) {
-        double distance = cw_center_distance(region->center, shell->center), slack = 1e-12 * shell->outer;
-        if (distance == 0 || distance + region->outer <= shell->inner + slack ||
+        double distance = cw_distance(region->center, shell->center), slack = 1e-12 * shell->outer;
+        if (is_layer_about(region, shell->center) || distance + region->outer <= shell->inner + slack ||
             distance - region->outer >= shell->outer - slack)
             continue;
         if (distance + region->outer > shell->outer + slack ||
@@ -146,8 +171,8 @@ static cw_status find_guests(const cw_fields *fields, const cw_region *host, con
                 region->center[0], region->center[1], region->center[2], fmax(0, distance - region->outer),
                 distance + region->outer);
         cw_shell_volume *known = guests;
-        while (known < guests + *count && cw_center_distance(known->center, region->center) > 0 &&
-               cw_center_distance(known->center, region->center) + region->outer > known->outer * (1 + 1e-12))
+        while (known < guests + *count && cw_distance(known->center, region->center) > 0 &&
+               cw_distance(known->center, region->center) + region->outer > known->outer * (1 + 1e-12))
             known++;
         if (known == guests + *count)
             memcpy(guests[(*count)++].center, region->center, sizeof region->center);
@@ -156,42 +181,121 @@ static cw_status find_guests(const cw_fields *fields, const cw_region *host, con
     return CW_OK;
 }
 
-static cw_status add_shell(cw_fields *fields, cw_part part, const cw_shell_volume *shell, double sums[2],
-                           cw_error *error);
+/* ---- The space between bodies ---- */
 
-/* Adds a shell of one region, and the bodies in it. Well beyond those, spheres serve again. */
+/* Adds `sign` times the energy that has left a sphere since the waves first reached a body, by Gauss rules in
+ * time on a copy of the field. */
+static cw_status add_outflow(tally *into, const double center[3], double radius, double sign,
+                             cw_error *error) {
+    const cw_info *info = &into->fields->info;
+    double start = info->start, length = into->fields->time - start, nodes[MAX_NODES], weights[MAX_NODES];
+    if (radius == 0 || !(length > 0)) return CW_OK;
+    CW_SCRATCH(scratch);
+    cw_fields *copy;
+    CW_TRY(cw_fields_replay(into->fields, start, &copy, error));
+    cw_spheres spheres = cw_spheres_about(copy, CW_PART_TOTAL, center, &scratch);
+    cw_status status = cw_spheres_gather(&spheres, radius, error);
+    long panels = lround(ceil(length * info->omega_max / CW_OUTFLOW_RADIANS));
+    cw_gauss(MAX_NODES, nodes, weights);
+    for (long i = 0; i < panels * MAX_NODES && status == CW_OK; i++) {
+        long panel = i / MAX_NODES;
+        double width = length / (double)panels;
+        cw_sphere_integrals found = {0};
+        status =
+            cw_fields_advance(copy, start + width * ((double)panel + (1 + nodes[i % MAX_NODES]) / 2), error);
+        if (status == CW_OK) status = cw_spheres_integrate(&spheres, 1, &radius, &found, error);
+        if (status == CW_OK) status = cw_progress(copy->observer, (double)panel / (double)panels, error);
+        into->sums[CW_ENERGY_ELECTRIC] +=
+            sign * width / 2 * weights[i % MAX_NODES] * radius * radius * found.flux;
+    }
+    cw_fields_free(copy);
+    return status;
+}
+
+/* Adds the energy that the incident waves had in a shell of the outside when they first reached a body. */
+static cw_status add_first_energy(tally *into, const cw_shell_volume *shell, cw_error *error) {
+    CW_SCRATCH(scratch);
+    tally first = {.part = CW_PART_INCIDENT, .kind = CW_ENERGY_ALL};
+    CW_TRY(cw_fields_replay(into->fields, fmin(into->fields->info.start, into->fields->time), &first.fields,
+                            error));
+    integrator self = {&first, cw_spheres_about(first.fields, first.part, shell->center, &scratch),
+                       .region = first.fields->regions};
+    cw_status status = sweep(&self, shell->inner, shell->outer, false, error);
+    cw_fields_free(first.fields);
+    into->sums[CW_ENERGY_ELECTRIC] += whole(first.sums);
+    return status;
+}
+
+/* The region of a body of revolution, if one fills the ball. */
+static const cw_region *mesh_of(const cw_fields *fields, const cw_shell_volume *ball) {
+    const cw_region *region = cw_region_of_sphere(fields, ball->center, ball->outer);
+    return region && region->jumps ? region : NULL;
+}
+
+static cw_status add_shell(tally *into, const cw_shell_volume *shell, cw_error *error);
+
+/* Adds a shell of one region with the bodies in it. Without loss and sources, Poynting's theorem gives the
+ * whole energy between the layered bodies, and in those of revolution, as all that has flowed in. */
 // NOLINTNEXTLINE(misc-no-recursion): as deep as the bodies nest
-static cw_status add_region(integrator *self, cw_shell_volume shell, double sums[2], cw_error *error) {
-    cw_fields *fields = self->spheres.fields;
-    cw_part part = self->spheres.part;
+static cw_status add_shared(tally *into, const cw_region *region, const cw_shell_volume *shell, size_t count,
+                            const cw_shell_volume *guests, cw_error *error) {
+    cw_fields *fields = into->fields;
+    unsigned traits = 0;
+    CW_TRY(fields->measures->traits(fields, region, shell->outer, &traits, error));
+    bool meshed = false;
+    for (size_t i = 0; i < count; i++) {
+        const cw_region *mesh = mesh_of(fields, &guests[i]);
+        if (mesh) CW_TRY(fields->measures->traits(fields, mesh, mesh->outer, &traits, error));
+        meshed = meshed || mesh;
+    }
+    bool conserved = into->kind == CW_ENERGY_ALL && into->part == CW_PART_TOTAL &&
+                     !(traits & (CW_HAS_LOSS | CW_HAS_SOURCE));
+    if (!conserved && ((into->kind >= CW_ENERGY_STORED && traits & CW_HAS_POLES) ||
+                       (meshed && into->kind != CW_ENERGY_STORED)))
+        return CW_FAIL(
+            error, CW_INVALID,
+            "the energy in %s is known only as a whole (kind = \"all\", part = \"total\"), and only "
+            "if no loss, dipole or current is there; cw.monitors.flux gives what has entered a sphere round "
+            "it",
+            meshed ? "and round a body of revolution" : "a dispersive layer that holds other bodies");
+    for (size_t i = 0; i < count; i++) {
+        if (mesh_of(fields, &guests[i])) continue;
+        CW_TRY(add_shell(into, &guests[i], error));
+        if (conserved) CW_TRY(add_outflow(into, guests[i].center, guests[i].outer, 1, error));
+    }
+    if (into->kind == CW_ENERGY_STORED) return CW_OK;
+    if (!conserved)
+        return cw_energy_between(fields, into->part, region, shell, count, guests, into->sums, error);
+    if (region == fields->regions) CW_TRY(add_first_energy(into, shell, error));
+    CW_TRY(add_outflow(into, shell->center, shell->inner, 1, error));
+    return add_outflow(into, shell->center, shell->outer, -1, error);
+}
+
+/* ---- Shells ---- */
+
+/* Adds a shell with no concentric edge in it. One round a body of revolution takes that in as a guest. */
+// NOLINTNEXTLINE(misc-no-recursion): as deep as the bodies nest
+static cw_status add_piece(integrator *self, const cw_shell_volume *shell, cw_error *error) {
+    cw_fields *fields = self->into->fields;
     CW_SCRATCH(scratch);
     cw_shell_volume *guests;
     size_t count;
-    const cw_region *region = self->region = host_of(fields, &shell);
-    if (region->jumps)
-        return CW_FAIL(
-            error, CW_INVALID,
-            "the energy in a body of revolution is not known; cw.monitors.flux gives what has entered it");
+    const cw_region *region = self->region = host_of(fields, shell);
     CW_ALLOCATE(&scratch, guests, fields->region_count, error);
-    CW_TRY(find_guests(fields, region, &shell, guests, &count, error));
-    double outer = shell.outer, reach = 0;
-    for (size_t i = 0; i < count; i++) {
-        CW_TRY(add_shell(fields, part, &guests[i], sums, error));
-        reach = fmax(reach, cw_center_distance(guests[i].center, shell.center) + guests[i].outer);
-    }
-    shell.outer = count == 0 ? shell.inner : outer > 2 * reach ? 1.5 * reach : outer;
-    if (count > 0) CW_TRY(cw_energy_between(fields, part, &shell, count, guests, sums, error));
-    const cw_multipole_sum *sum = sum_about(region, shell.center);
-    bool singular =
-        region->sum_count > (sum != NULL) || (fields->dipole_count > 0 && cw_region_has_direct(region, part));
-    return sweep(self, sum, shell.outer, outer, singular, sums, error);
+    CW_TRY(find_guests(fields, region, shell, guests, &count, error));
+    self->sum = sum_about(region, shell->center);
+    if (count > 0 || region->sum_count > (self->sum != NULL))
+        return add_shared(self->into, region, shell, count, guests, error);
+    bool near_dipole = fields->dipole_count > 0 && cw_region_has_direct(region, self->into->part);
+    return sweep(self, shell->inner, shell->outer,
+                 near_dipole || (self->sum && self->sum->polynomial_order == 0), error);
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): as deep as the bodies nest
-static cw_status add_shell(cw_fields *fields, cw_part part, const cw_shell_volume *shell, double sums[2],
-                           cw_error *error) {
+static cw_status add_shell(tally *into, const cw_shell_volume *shell, cw_error *error) {
+    const cw_fields *fields = into->fields;
     CW_SCRATCH(scratch);
-    integrator self = {.spheres = cw_spheres_about(fields, part, shell->center, &scratch)};
+    integrator self = {into, .spheres = cw_spheres_about(into->fields, into->part, shell->center, &scratch)};
     double *edges;
     size_t count = 2;
     CW_ALLOCATE(&scratch, edges, 2 * fields->region_count + 2, error);
@@ -200,8 +304,7 @@ static cw_status add_shell(cw_fields *fields, cw_part part, const cw_shell_volum
     for (size_t i = 0; i < 2 * fields->region_count; i++) {
         const cw_region *region = &fields->regions[i / 2];
         double edge = i % 2 ? region->outer : region->inner;
-        if (cw_center_distance(region->center, shell->center) == 0 && edge > shell->inner &&
-            edge < shell->outer)
+        if (is_layer_about(region, shell->center) && edge > shell->inner && edge < shell->outer)
             edges[count++] = edge;
     }
     count = cw_sort_unique(edges, count);
@@ -209,7 +312,7 @@ static cw_status add_shell(cw_fields *fields, cw_part part, const cw_shell_volum
         cw_shell_volume piece = *shell;
         piece.inner = edges[i];
         piece.outer = edges[i + 1];
-        CW_TRY(add_region(&self, piece, sums, error));
+        CW_TRY(add_piece(&self, &piece, error));
     }
     return CW_OK;
 }
@@ -220,34 +323,37 @@ cw_status cw_energy_within(cw_fields *fields, cw_part part, cw_energy_kind kind,
     CW_TRY(cw_check_radius(fields, "'outer'", &outer, error));
     if (inner > outer)
         return CW_FAIL(error, CW_INVALID, "'inner' (%g) must not be above 'outer' (%g)", inner, outer);
-    double sums[CW_ENERGY_ALL] = {0};
-    if (kind >= CW_ENERGY_STORED && part != CW_PART_INCIDENT)
-        CW_TRY(fields->measures->stored_energy(fields, inner, outer, true, &sums[CW_ENERGY_STORED], error));
-    if (kind != CW_ENERGY_STORED)
-        CW_TRY(add_shell(fields, part, &(cw_shell_volume){{0}, inner, outer}, sums, error));
-    *energy = kind == CW_ENERGY_ALL ? sums[0] + sums[1] + sums[2] : sums[kind];
+    tally into = {fields, part, .kind = kind};
+    CW_TRY(add_shell(&into, &(cw_shell_volume){{0}, inner, outer}, error));
+    *energy = kind == CW_ENERGY_ALL ? whole(into.sums) : into.sums[kind];
+    if (*energy < 0 && kind == CW_ENERGY_ALL) *energy = 0; /* what is left of a balance of fluxes */
+    if (into.incomplete)
+        cw_warn(
+            fields->observer,
+            "the energy leaves out what a dipole's direct field stores in the poles of its own layer; for "
+            "the whole, put the dipole in a small non-dispersive layer, or use a current");
     return CW_OK;
 }
 
-/* A sum that reaches to infinity counts up to where its last panel begins, or to twice its first radius. */
+/* A sum that reaches to infinity counts up to twice its first radius, or up to where its last panel begins.
+ */
 cw_status cw_energy_left(cw_fields *fields, double *energy, cw_error *error) {
-    double sums[CW_ENERGY_ALL] = {0};
-    CW_TRY(fields->measures->stored_energy(fields, 0, INFINITY, false, &sums[CW_ENERGY_STORED], error));
+    tally into = {fields, CW_PART_TOTAL, .kind = CW_ENERGY_ALL};
     for (const cw_region *region = fields->regions; region < fields->regions + fields->region_count; region++)
         for (const cw_multipole_sum *sum = region->sums; sum < region->sums + region->sum_count; sum++) {
             CW_SCRATCH(scratch);
-            integrator self = {.spheres = cw_spheres_about(fields, CW_PART_TOTAL, sum->center, &scratch),
-                               .region = region};
+            integrator self = {&into, cw_spheres_about(fields, CW_PART_TOTAL, sum->center, &scratch), region,
+                               .sum = sum};
             double inner = sum->edges[0], outer = sum->edges[sum->panel_count];
             if (inner > 0) outer = fmin(outer, 2 * inner);
             if (isinf(outer)) outer = sum->edges[sum->panel_count - 1];
-            if (sum == sum_about(region, region->center)) {
+            if (cw_distance(sum->center, region->center) == 0) {
                 inner = fmax(inner, region->inner);
                 outer = fmin(outer, region->outer);
             }
             self.spheres.only = sum;
-            if (sum->mode_count > 0) CW_TRY(sweep(&self, sum, inner, outer, false, sums, error));
+            if (sum->mode_count > 0) CW_TRY(sweep(&self, inner, outer, false, error));
         }
-    *energy = sums[0] + sums[1] + sums[2];
+    *energy = whole(into.sums);
     return CW_OK;
 }

@@ -24,8 +24,9 @@ typedef struct {
     double center[3], inner, outer;
 } cw_shell_volume;
 
-/* Adds the electric and the magnetic energy in a shell of one uniform medium, less some balls within it. */
-cw_status cw_energy_between(cw_fields *fields, cw_part part, const cw_shell_volume *shell, size_t count,
-                            const cw_shell_volume *balls, double energies[2], cw_error *error);
+/* Adds the electric and the magnetic energy in a shell of one uniform region, less some balls within it. */
+cw_status cw_energy_between(cw_fields *fields, cw_part part, const cw_region *region,
+                            const cw_shell_volume *shell, size_t count, const cw_shell_volume *balls,
+                            double energies[2], cw_error *error);
 
 #endif

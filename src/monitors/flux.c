@@ -24,36 +24,21 @@ struct cw_flux {
     double series[CW_FLUX_PANEL_NODES]; /* in Chebyshev polynomials */
 };
 
-/* The least and the greatest distance of a surface from the origin. */
-static void find_distances(const cw_surface *surface, double *least, double *greatest) {
-    double distance = cw_norm(surface->center), along = cw_dot(surface->center, surface->axis);
-    double across = sqrt(fmax(0, distance * distance - along * along));
-    *least = surface->corner_count ? INFINITY : fabs(distance - surface->radius);
-    *greatest = surface->corner_count ? 0 : distance + surface->radius;
-    for (size_t i = 0; i < surface->corner_count; i++) {
-        *least = fmin(*least, hypot(surface->corners[i][0] - across, surface->corners[i][1] + along));
-        *greatest = fmax(*greatest, hypot(surface->corners[i][0] + across, surface->corners[i][1] + along));
-    }
-}
-
 cw_status cw_flux_new(cw_fields *fields, cw_part part, double radius, cw_pool *pool, cw_flux **flux,
                       cw_error *error) {
+    static const double ORIGIN[3] = {0};
     CW_TRY(cw_check_radius(fields, "'radius'", &radius, error));
-    for (const cw_surface *surface = fields->surfaces; surface < fields->surfaces + fields->surface_count;
-         surface++) {
-        double least, greatest;
-        find_distances(surface, &least, &greatest);
-        if (least < radius && radius < greatest)
-            return CW_FAIL(error, CW_INVALID,
-                           "the sphere of 'radius' %g about the origin cuts the body at (%g, %g, %g); choose "
-                           "one below %.4g or above %.4g",
-                           radius, surface->center[0], surface->center[1], surface->center[2], least,
-                           greatest);
-    }
+    const cw_region *region = cw_region_of_sphere(fields, ORIGIN, radius);
+    if (!region || region->jumps)
+        return CW_FAIL(
+            error, CW_INVALID,
+            "the sphere of 'radius' %g about the origin cuts a body, or the sphere round a body of "
+            "revolution; any 'radius' above %.6g holds them all",
+            radius, fields->reach);
     CW_ALLOCATE(pool, *flux, 1, error);
-    **flux = (cw_flux){cw_spheres_about(fields, part, (const double[3]){0}, pool), radius,
+    **flux = (cw_flux){cw_spheres_about(fields, part, ORIGIN, pool), radius,
                        .quiet = fields->measures->quiet_time(fields, radius)};
-    return CW_OK;
+    return cw_spheres_gather(&(*flux)->spheres, radius, error);
 }
 
 void cw_flux_stop(cw_flux *flux) {
@@ -78,6 +63,7 @@ static cw_status look_ahead(cw_flux *flux, cw_error *error) {
         cw_fields *copy;
         CW_TRY(cw_fields_replay(fields, fields->time, &copy, error));
         flux->ahead = cw_spheres_about(copy, flux->spheres.part, flux->spheres.center, flux->spheres.pool);
+        flux->ahead.gathered = flux->spheres.gathered;
     }
     flux->smooth = false;
     flux->begin = fields->time;

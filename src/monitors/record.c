@@ -15,13 +15,9 @@ double cw_record_interval(const cw_info *info) {
     return info->dt > longest ? info->dt / ceil(info->dt / longest) : info->dt * floor(longest / info->dt);
 }
 
-static bool is_given(const cw_signal *signal) {
-    return signal->kind != CW_SIGNAL_FUNCTION || signal->function.call;
-}
-
 static double lag_of(const cw_wave *wave, double index, double radius) {
     if (wave->kind == CW_WAVE_DIPOLE) return index * fmax(0, cw_norm(wave->position) - radius);
-    double lag = wave->delay;
+    double lag = wave->delay - index * cw_dot(wave->direction, wave->position);
     for (size_t i = 0; wave->kind == CW_WAVE_PLANES && i < wave->plane_count; i++)
         lag += wave->planes[i].delay / (double)wave->plane_count;
     return lag;
@@ -30,13 +26,13 @@ static double lag_of(const cw_wave *wave, double index, double radius) {
 static bool uses_quadrature(const cw_wave *wave) {
     for (size_t i = 0; wave->kind == CW_WAVE_PLANES && i < wave->plane_count; i++)
         if (cw_norm(wave->planes[i].quadrature) > 0) return true;
-    return false;
+    return wave->kind > CW_WAVE_CURRENT; /* waves from a profile */
 }
 
 static cw_status prepare_wave(const cw_wave *wave, const cw_info *info, cw_pool *pool, cw_recorded_wave *made,
                               cw_error *error) {
     static const cw_observer SILENT = {0}; /* the simulation has already given the signal's warnings */
-    if (wave->kind == CW_WAVE_CUSTOM || !is_given(&wave->signal)) return CW_OK;
+    if (wave->kind == CW_WAVE_CUSTOM || cw_signal_is_absent(&wave->signal)) return CW_OK;
     if (wave->gate.call || wave->signal.kind == CW_SIGNAL_HARMONIC)
         return CW_FAIL(
             error, CW_INVALID,

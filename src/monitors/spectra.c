@@ -197,7 +197,13 @@ static void warn_of_error(const cw_monitor *self, cw_limitation limitation, wors
     const cw_fields *fields = self->record.fields;
     double omega = self->omega[worst.frequency];
     double finer = pow(10, floor(log10(fields->info.tolerance * self->tolerance / worst.error)));
-    if (limitation == CW_LIMITED_BY_RUN)
+    if (!self->tap)
+        cw_warn(
+            observer,
+            "the %s at omega = %g may have a relative error of %.2g, as where bodies touch or 'lmax' is low; "
+            "widen the narrowest gaps, or raise the monitor's 'tolerance' from %g",
+            worst.noun, omega, worst.error, self->tolerance);
+    else if (limitation == CW_LIMITED_BY_RUN)
         cw_warn(
             observer,
             "the run was too short for this spectrum: the fields still ring at t = %.4g, and at omega = %g "
@@ -235,7 +241,10 @@ static cw_status warn(const cw_monitor *self, const cw_analysis *analysis, cw_me
     /* A solve needs the signals only for the ratios of several waves, or if one wave has none. */
     const cw_record *record = &self->record;
     bool exact = !self->tap && record->wave_count == 1 && record->waves[0].waveforms[0];
-    if (analysis->unfinished && !exact) {
+    bool unfinished = analysis->unfinished;
+    for (size_t i = 0; !self->tap && i < record->wave_count; i++)
+        unfinished = unfinished || (!record->waves[i].waveforms[0] && isinf(record->quiet));
+    if (unfinished && !exact) {
         cw_warn(observer,
                 "the run was too short for a spectrum: it ended at t = %g, before the wave had passed",
                 self->tap ? record->fields->time : record->fields->info.duration);

@@ -1,7 +1,6 @@
 /* Integrals over spheres. A field is the sum of radial Y r + psi Psi + phi Phi over the harmonics. */
 #include "monitors/spheres.h"
 
-#include "fields/measures.h"
 #include "harmonics/transform.h"
 #include "monitors/axial.h"
 #include "numerics/sort.h"
@@ -24,10 +23,6 @@ struct cw_sphere_grid {
     cw_sphere_grid *finer;
 };
 
-double cw_center_distance(const double a[3], const double b[3]) {
-    return cw_norm((const double[3]){a[0] - b[0], a[1] - b[1], a[2] - b[2]});
-}
-
 cw_status cw_check_radius(const cw_fields *fields, const char *name, double *radius, cw_error *error) {
     if (!(*radius >= 0 && *radius <= fields->radius * (1 + 1e-12)))
         return CW_FAIL(
@@ -40,7 +35,7 @@ cw_status cw_check_radius(const cw_fields *fields, const char *name, double *rad
 
 const cw_region *cw_region_of_sphere(const cw_fields *fields, const double center[3], double r) {
     for (const cw_region *region = fields->regions + fields->region_count; region-- > fields->regions;) {
-        double distance = cw_center_distance(center, region->center);
+        double distance = cw_distance(center, region->center);
         double nearest = fabs(r - distance), farthest = r + distance;
         if ((nearest > region->inner || region->inner == 0) && farthest <= region->outer) return region;
         if (farthest > region->inner && (nearest < region->outer || distance == 0) &&
@@ -214,16 +209,31 @@ static cw_sphere_integrals integrals_of(const terms *on) {
     return found;
 }
 
+static bool is_concentric(const cw_spheres *spheres, const cw_region *region) {
+    return region->sum_count == 1 && cw_distance(region->sums->center, spheres->center) == 0;
+}
+
+cw_status cw_spheres_gather(cw_spheres *spheres, double radius, cw_error *error) {
+    const cw_fields *fields = spheres->fields;
+    const cw_region *region = cw_region_of_sphere(fields, spheres->center, radius);
+    if (!region || region->sum_count == 0 || is_concentric(spheres, region) ||
+        spheres->part == CW_PART_INCIDENT)
+        return CW_OK;
+    return fields->measures->gather(fields, spheres->center, radius, spheres->pool, &spheres->gathered,
+                                    error);
+}
+
 cw_status cw_spheres_integrate(cw_spheres *spheres, int count, const double *radii,
                                cw_sphere_integrals *integrals, cw_error *error) {
     const cw_region *region =
         spheres->only ? NULL : cw_region_of_sphere(spheres->fields, spheres->center, radii[0]);
     const cw_multipole_sum *sum = spheres->only;
-    if (region && region->sum_count > 0 && spheres->part != CW_PART_INCIDENT) {
-        if (region->sum_count == 1 && cw_center_distance(region->sums->center, spheres->center) == 0)
-            sum = region->sums;
-        else
-            region = NULL;
+    if (spheres->gathered) {
+        spheres->gathered->fields = spheres->fields;
+        sum = &spheres->gathered->sum;
+    } else if (region && region->sum_count > 0 && spheres->part != CW_PART_INCIDENT) {
+        sum = is_concentric(spheres, region) ? region->sums : NULL;
+        if (!sum) region = NULL;
     }
     bool sampled = region ? cw_region_has_direct(region, spheres->part) : !sum;
     if (sum) CW_TRY(read_profiles(spheres, sum, count, radii, error));

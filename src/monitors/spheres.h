@@ -5,6 +5,7 @@
 #ifndef CW_MONITORS_SPHERES_H
 #define CW_MONITORS_SPHERES_H
 
+#include "fields/measures.h"
 #include "fields/pairs.h"
 
 typedef struct cw_sphere_grid cw_sphere_grid;
@@ -15,6 +16,7 @@ typedef struct {
     double center[3];
     cw_pool *pool;
     const cw_multipole_sum *only; /* if it is set, this sum counts alone, wherever it is asked for */
+    cw_gathered_sum *gathered;    /* if it is set, it stands for the sums of the region */
 
     const cw_multipole_sum *paired; /* the sum that the next two belong to */
     cw_mode_pairs pairs;
@@ -35,6 +37,9 @@ cw_spheres cw_spheres_about(cw_fields *fields, cw_part part, const double center
 cw_status cw_spheres_integrate(cw_spheres *spheres, int count, const double *radii,
                                cw_sphere_integrals *integrals, cw_error *error);
 
+/* Prepares for the flux alone, at many times, through one sphere of a region. */
+cw_status cw_spheres_gather(cw_spheres *spheres, double radius, cw_error *error);
+
 /* Whether the last sphere took a whole grid of points. */
 bool cw_spheres_are_sampled(const cw_spheres *spheres);
 
@@ -43,8 +48,6 @@ void cw_spheres_coarsen(cw_spheres *spheres);
 
 /* The region that holds the sphere of radius r about a centre; NULL if it crosses the edge of one. */
 const cw_region *cw_region_of_sphere(const cw_fields *fields, const double center[3], double r);
-
-double cw_center_distance(const double a[3], const double b[3]);
 
 /* Fails, with its `name`, unless the fields exist at this distance from the origin. Absorbs rounding at the
  * ball's surface. */

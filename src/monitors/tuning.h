@@ -31,8 +31,9 @@ enum {
 /* The error from the end of a run is this times the change that the held-out samples make. */
 #define CW_ERROR_MARGIN 3.0
 
-/* The simulation's relative error in a spectrum is this times its tolerance, over the pulse's amplitude at
- * that frequency. */
+/* The simulation's relative error in a spectrum is its tolerance times the first of these plus the second
+ * over the pulse's amplitude at that frequency. tests/lua/monitor_trials.lua measures how well they cover. */
+#define CW_FLAT_NOISE 0.4
 #define CW_SPECTRUM_NOISE 0.1
 
 /* Rounding and the mesh move a resonance by this times the simulation's tolerance over its duration. */
@@ -46,6 +47,10 @@ enum {
 
 /* The phase across a piece of 16 Gauss nodes. They integrate the square of such a wave to 1e-10. */
 #define CW_ENERGY_RADIANS 10.0
+
+/* The phase of the band's highest frequency across a panel of 64 Gauss nodes in time. They are exact to
+ * degree 127, and the power's Legendre series on such a panel ends near degree 110. */
+#define CW_OUTFLOW_RADIANS 85.0
 
 /* The most points of one quadrature between bodies. Each takes some microseconds for each body. */
 #define CW_MAX_ENERGY_POINTS 2e6

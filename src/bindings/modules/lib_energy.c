@@ -84,7 +84,10 @@ static int new_meter(lua_State *L) {
     lua_setiuservalue(L, -2, 1);
     cw_simulation *simulation = cw_lua_simulation(L, 1);
     cw_error error;
-    cw_lua_check(L, cw_flux_new(simulation, part, radius, &meter->pool, &meter->flux, &error), &error);
+    cw_lua_simulation_busy(L, 1, true);
+    cw_status status = cw_flux_new(simulation, part, radius, &meter->pool, &meter->flux, &error);
+    cw_lua_simulation_busy(L, 1, false);
+    cw_lua_check(L, status, &error);
     lua_pushnumber(L, cw_flux_interval(simulation));
     return 2;
 }

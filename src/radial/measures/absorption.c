@@ -101,7 +101,7 @@ static void find_emission(const cw_tap_spectra *from, cw_measurement *found) {
 
 cw_status cw_find_absorption(const cw_tap_spectra *from, cw_measurement *found, cw_error *error) {
     const cw_radial_tap *tap = from->tap;
-    bool lossless = cw_is_lossless(tap->solver->setting.body);
+    bool lossless = cw_absorbs_nothing(tap->solver->setting.body);
     if (tap->request->kind == CW_MEASURE_DECAY)
         find_emission(from, found);
     else if (!lossless)

@@ -63,8 +63,8 @@ static void add_wronskians(const cw_tap_spectra *from, const cw_station *at, siz
     }
 }
 
-/* The simulation's error is relative to the wave that drives a mode, however little of it is scattered. A
- * surface on the interface lies just inside it, so the jump there comes off. */
+/* The simulation's error is relative to a wave that arrives from outside, however little of it is scattered.
+ * A surface on the interface lies just inside it, so the jump there comes off. */
 static cw_status find_at_frequency(void *context, size_t k, int thread, cw_error *error) {
     (void)thread;
     const cw_tap_spectra *from = context;
@@ -84,10 +84,12 @@ static cw_status find_at_frequency(void *context, size_t k, int thread, cw_error
     for (const cw_station *at = tap->stations; tap->faint && at < tap->stations + tap->station_count; at++)
         for (size_t node = 0; at->kind == CW_AT_VOLUME && node < at->count; node++)
             add_wronskians(from, at, node, k, waves, integrals);
+    bool on_interface = tap->interface && tap->interface->element == tap->surface->element, arrives = false;
+    for (size_t i = 0; i < expansion->excitation_count; i++)
+        arrives = arrives || isinf(expansion->excitations[i]->scattered_outer);
     for (size_t mode = 0; mode < count; mode++) {
-        if (tap->interface && tap->interface->element == tap->surface->element)
-            outgoing[mode].value -= jumps[mode].value;
-        outgoing[mode].error += jumps[mode].error;
+        if (on_interface) outgoing[mode].value -= jumps[mode].value;
+        if (on_interface || arrives) outgoing[mode].error += jumps[mode].error;
         if (tap->faint && integrals[mode].error < outgoing[mode].error) outgoing[mode] = integrals[mode];
     }
     return CW_OK;

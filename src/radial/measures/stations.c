@@ -1,6 +1,7 @@
 /* Choosing where a tap records, and numbering its channels. */
 #include "radial/measures/tap.h"
 
+#include "media/loss.h"
 #include "numerics/vector.h"
 #include "radial/measures/tuning.h"
 #include "radial/stepping/operator.h"
@@ -26,19 +27,13 @@ static int field_of(cw_coefficient coefficient) {
 }
 
 static int lossy_fields(const cw_layer *layer) {
-    int fields = 0;
-    for (cw_coefficient coefficient = CW_EPS_RADIAL; layer->dispersive && coefficient <= CW_MU_TANGENTIAL;
-         coefficient++) {
-        cw_dispersion medium;
-        cw_layer_dispersion(layer, coefficient, layer->outer, &medium);
-        for (int i = 0; i < medium.term_count; i++)
-            if (layer->graded || medium.terms[i].order == 1 || medium.terms[i].damping != 0)
-                fields |= field_of(coefficient);
-    }
+    int fields = rings_by_radius(layer) ? BOTH : 0;
+    for (cw_coefficient coefficient = CW_EPS_RADIAL; coefficient <= CW_MU_TANGENTIAL; coefficient++)
+        if (cw_is_damped(layer, coefficient)) fields |= field_of(coefficient);
     return fields;
 }
 
-bool cw_is_lossless(const cw_body *body) {
+bool cw_absorbs_nothing(const cw_body *body) {
     for (size_t i = 0; i < body->layer_count; i++)
         if (lossy_fields(&body->layers[i])) return false;
     return true;

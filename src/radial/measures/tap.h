@@ -74,7 +74,7 @@ static inline bool cw_is_known_by_frequency(const cw_wave *wave) {
 
 /* Whether no layer absorbs. A graded medium with poles does even without damping, where its permittivity or
  * permeability passes through zero. */
-bool cw_is_lossless(const cw_body *body);
+bool cw_absorbs_nothing(const cw_body *body);
 
 /* ---- From spectra to results ---- */
 

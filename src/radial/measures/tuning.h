@@ -15,4 +15,9 @@ enum { CW_WATCHED_RADII = 3 };
 /* The most memory for recording the field throughout the body, which only spares a warning. */
 #define CW_MAX_VOLUME_BYTES 1e9
 
+/* Below the first as its size parameter, the degrees left out may cost a body's fields the second times the
+ * tolerance. In 300 plane waves of tests/lua/monitor_trials.lua the most was 15 times. */
+#define CW_SMALL_BODY 0.05
+#define CW_SMALL_BODY_NOISE 30.0
+
 #endif

@@ -2,6 +2,7 @@
 #include "simulation/bromwich/solver.h"
 
 #include "base/parallel.h"
+#include "fields/measures.h"
 #include "media/passivity.h"
 #include "numerics/lanes.h"
 #include "numerics/vector.h"
@@ -371,6 +372,7 @@ static cw_status build(cw_bromwich *self, cw_error *error) {
                                    .threads = scene->threads,
                                    .vector = cw_lanes_vector()},
                           .scene = scene,
+                          .measures = &cw_bromwich_measures,
                           .observer = &scene->observer,
                           .radius = scene->radius > 0 ? scene->radius : INFINITY};
     if (scene->vector != CW_VECTOR_AUTO && scene->vector < fields->info.vector)

@@ -49,6 +49,9 @@ cw_status cw_bromwich_new(const cw_scene *scene, cw_fields **fields, cw_error *e
 /* Finds the solutions, unless that has been done. On the field's own thread. */
 cw_status cw_bromwich_solve(cw_bromwich_shared *shared, cw_error *error);
 
+/* Spectra, stored energy and flux, for the monitors. */
+extern const struct cw_measures cw_bromwich_measures;
+
 /* Fills in the regions and the surfaces. */
 cw_status cw_bromwich_describe(cw_bromwich *self, cw_error *error);
 
