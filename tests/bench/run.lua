@@ -85,12 +85,20 @@ function suites.ratios()
       1e3 * runs[2], 1e3 * runs[1], sums[1] == sums[2] and "identical" or "DIFFERENT")
   end
 
+  for _, case in ipairs { "hundred-spheres", "cloak-before-ball" } do
+    local run = timed(3, "cluster", "--set", "case=" .. case)
+    row(case, ("%.1f x as long"):format(run.wall / headline.wall), "<= 12", "%.0f ms; error %.0e", 1e3 * run.wall,
+      run.error)
+  end
+
   local spectrum = timed(5, "spectrum")
   row("spectrum", "", "see bench-meep", "%.0f ms; median error %.0e", 1e3 * spectrum.wall, spectrum.median)
 end
 
 function suites.growth()
-  local FACTS = { "lmax", "problems", "unknowns", "elements", "steps", "formula", "setup", "stepping", "error" }
+  local FACTS = {
+    "lmax", "pairs", "problems", "unknowns", "elements", "steps", "formula", "setup", "stepping", "error",
+  }
   local function pair(name, small, large, measure)
     local before
     for _, size in ipairs { small, large } do
@@ -106,6 +114,9 @@ function suites.growth()
   pair("frames", 500, 5000, function(count) return timed(1, "cloak", "--set", "frames=" .. count) end)
   pair("duration", 11, 110, function(time) return timed(3, "cloak", "--set", "duration=" .. time) end)
   pair("size parameter", 40, 400, function(size) return timed(1, "sphere", "--set", "size=" .. size) end)
+  for _, count in ipairs { 10, 100 } do
+    pair("spheres", count, 10 * count, function(number) return timed(1, "cluster", "--set", "count=" .. number) end)
+  end
   pair("full rank, band", 40, 127, function(band) -- they need about 54 and 150 degrees
     return figures(support.output({ BENCH .. "stopwatch", BENCH .. "rank", band }, SERIAL_BLAS))
   end)

@@ -7,6 +7,7 @@
 #include "sources/dipole/dipole.h"
 
 #include "harmonics/harmonics.h"
+#include "numerics/polynomial.h"
 #include "numerics/quadrature.h"
 #include "numerics/vector.h"
 
@@ -22,9 +23,9 @@ typedef struct {
 } frame;
 
 typedef struct {
-    double x, sine, weight;  /* cos and sin of theta; 2 pi times the Gauss weight */
-    double n_r, n_theta;     /* the direction from the dipole */
-    double p[2], p_slope[2]; /* P_l and P_l', then those of l - 1 */
+    double x, sine, weight; /* cos and sin of theta; 2 pi times the Gauss weight */
+    double n_r, n_theta;    /* the direction from the dipole */
+    cw_polynomial legendre;
 } ring;
 
 typedef struct {
@@ -68,8 +69,12 @@ static cw_status sample_rings(projection *p, const cw_timeline *timeline, cw_poo
     for (size_t i = 0; i < p->ring_count; i++) {
         double sine = sqrt((1 - x[i]) * (1 + x[i])), R = hypot(a * sine, a * x[i] - d);
         distances[i] = R;
-        p->rings[i] =
-            (ring){x[i], sine, 2 * CW_PI * weights[i], (a - d * x[i]) / R, d * sine / R, {x[i], 1}, {1, 0}};
+        p->rings[i] = (ring){x[i],
+                             sine,
+                             2 * CW_PI * weights[i],
+                             (a - d * x[i]) / R,
+                             d * sine / R,
+                             cw_polynomial_next(CW_POLYNOMIAL_ZERO, 0, x[i])};
     }
     return cw_radiator_amplitudes(&p->dipole->radiator, p->ring_count, distances, p->samples, timeline->times,
                                   p->amplitudes, error);
@@ -78,7 +83,7 @@ static cw_status sample_rings(projection *p, const cw_timeline *timeline, cw_poo
 /* One ring's weights for one degree; then its Legendre functions move on to the next. */
 static void weigh_ring(const projection *p, int degree, ring *r, double *weights) {
     double l = degree, beta = l * (l + 1), x = r->x, sine = r->sine;
-    double P = r->p[0], pi = r->p_slope[0], tau = beta * P - x * pi;
+    double P = r->legendre.value, pi = r->legendre.slope, tau = beta * P - x * pi;
     double n_z = r->n_r * x - r->n_theta * sine, n_x = r->n_r * sine + r->n_theta * x;
     double U = r->weight * p->radius * p->radius / beta, flux = r->weight * p->radius / beta;
     double axial = p->frame->axial, transverse = p->frame->transverse / beta;
@@ -93,10 +98,7 @@ static void weigh_ring(const projection *p, int degree, ring *r, double *weights
     for (size_t row = 0; row < (size_t)2 * TERMS; row++)
         for (size_t column = 0; column < 2; column++)
             weights[(2 * row + column) * p->ring_count] = table[row][column];
-    r->p[0] = ((2 * l + 1) * x * P - l * r->p[1]) / (l + 1);
-    r->p_slope[0] = r->p_slope[1] + (2 * l + 1) * P;
-    r->p[1] = P;
-    r->p_slope[1] = pi;
+    r->legendre = cw_polynomial_next(r->legendre, degree, x);
 }
 
 static void project_block(projection *p, int first, int count) {
