@@ -37,11 +37,13 @@ static void point_of(const cw_slice_request *grid, size_t index, double point[3]
         point[i] = grid->origin[i] + grid->spacing * (right * grid->u[i] + up * grid->v[i]);
 }
 
-static void clear_dipoles(const survey *plan, const cw_slice_request *grid, double clearance,
+/* `wide` is the survey's own grid. Of a vector, the first component stands for all. */
+static void clear_dipoles(const survey *plan, const cw_slice_request *wide, const cw_slice_request *grid,
                           double *values) {
     const size_t count = (size_t)grid->columns * (size_t)grid->rows;
-    if (plan->panel.scale.range.logarithmic || plan->fields->dipole_count == 0) return;
-    clearance /= sqrt((double)plan->fields->dipole_count);
+    if ((plan->panel.scale.range.logarithmic && !grid->vector) || plan->fields->dipole_count == 0) return;
+    const double area = CW_DIPOLE_SHARE * wide->columns * wide->rows / (double)plan->fields->dipole_count;
+    const double clearance = wide->spacing * sqrt(area / CW_PI);
     for (size_t i = 0; i < count; i++) {
         double point[3];
         point_of(grid, i, point);
@@ -49,7 +51,7 @@ static void clear_dipoles(const survey *plan, const cw_slice_request *grid, doub
             const double *dipole = plan->fields->dipoles[k];
             if (cw_norm((double[]){point[0] - dipole[0], point[1] - dipole[1], point[2] - dipole[2]}) <
                 clearance)
-                values[i] = NAN;
+                values[grid->vector ? 3 * i : i] = NAN;
         }
     }
 }
@@ -81,7 +83,6 @@ static double quantile(size_t count, double *values, size_t share) {
 static cw_status magnify(const survey *plan, const cw_exposure *wide, cw_moment moment, size_t index,
                          double *height, cw_error *error) {
     const cw_slice_request grid = cw_panel_request(&plan->panel, &moment, wide->plan.plane, CW_COLORS);
-    const double clearance = CW_DIPOLE_CLEARANCE * moment.extent;
     cw_panel panel = plan->panel;
     panel.columns = panel.rows = CW_ZOOM_COLUMNS;
     point_of(&grid, index, moment.center);
@@ -92,7 +93,7 @@ static cw_status magnify(const survey *plan, const cw_exposure *wide, cw_moment 
     double values[CW_ZOOM_COLUMNS * CW_ZOOM_COLUMNS];
     CW_TRY(cw_exposure_take(&close, &moment, values, error));
     const cw_slice_request patch = cw_panel_request(&panel, &moment, wide->plan.plane, CW_COLORS);
-    clear_dipoles(plan, &patch, clearance, values);
+    clear_dipoles(plan, &grid, &patch, values);
     const size_t count = gather(sizeof values / sizeof *values, values, &index, &(peaks){0});
     size_t high = 0;
     *height = cw_largest(count, values);
@@ -107,7 +108,7 @@ static cw_status measure_colors(const survey *plan, const cw_exposure *exposure,
                                 double *values, peaks *found, cw_error *error) {
     const cw_slice_request grid = cw_panel_request(&plan->panel, moment, exposure->plan.plane, CW_COLORS);
     size_t index = 0;
-    clear_dipoles(plan, &grid, CW_DIPOLE_CLEARANCE * moment->extent, values);
+    clear_dipoles(plan, &grid, &grid, values);
     const size_t count = gather((size_t)grid.columns * (size_t)grid.rows, values, &index, found);
     const double top = cw_largest(count, values);
     if (top <= fmin(found->sharp, 0.7 * found->peak)) return CW_OK;
@@ -129,11 +130,13 @@ static cw_status measure_colors(const survey *plan, const cw_exposure *exposure,
 }
 
 /* Arrows are longest on the strongest 2% of the view. */
-static void measure_flow(const survey *plan, size_t plane, double *values, peaks *found) {
-    const cw_picture_plane *axes = &plan->panel.planes[plane];
+static void measure_flow(const survey *plan, const cw_moment *moment, size_t plane, double *values,
+                         peaks *found) {
+    const cw_slice_request grid = cw_panel_request(&plan->panel, moment, plane, plan->role);
+    clear_dipoles(plan, &grid, &grid, values);
     size_t count = 0;
     for (size_t i = 0; i < (size_t)plan->panel.columns * (size_t)plan->panel.rows; i++) {
-        const double *vector = values + 3 * i, right = cw_dot(vector, axes->u), up = cw_dot(vector, axes->v);
+        const double *vector = values + 3 * i, right = cw_dot(vector, grid.u), up = cw_dot(vector, grid.v);
         if (!isfinite(right + up)) continue;
         found->whole = fmax(found->whole, cw_largest(3, vector));
         values[count++] = hypot(right, up);
@@ -200,7 +203,7 @@ static cw_status look_through(const survey *plan, cw_fields *seen, peaks *found,
             if (plan->role == CW_COLORS)
                 CW_TRY(measure_colors(plan, &all.of_plane[plane], look, values, found, error));
             else
-                measure_flow(plan, plane, values, found);
+                measure_flow(plan, look, plane, values, found);
         }
     }
     return CW_OK;

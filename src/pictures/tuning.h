@@ -27,8 +27,8 @@
 #define CW_SURVEY_WEAK 0.05
 /* Radians of the fastest wave between the survey's points: four points a wavelength. */
 #define CW_SURVEY_PHASE 1.6
-/* Points this near a dipole, in extents, stay out of the range. They are 2% of a square view. */
-#define CW_DIPOLE_CLEARANCE 0.16
+/* Discs round the dipoles that cover this share of the view stay out of the range. */
+#define CW_DIPOLE_SHARE 0.02
 /* A peak may pass a round number by this factor: the survey's error, and within CW_CLIP_MARGIN. */
 #define CW_RANGE_SLACK 1.015
 
