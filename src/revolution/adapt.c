@@ -4,13 +4,21 @@
 #include <math.h>
 #include <string.h>
 
-/* A triangle that is bisected twice counts as this much smaller, which is less than a half, to be safe. */
-static const double SHRINKAGE = 0.62;
+/* Each degree of a series shrinks with the triangle, but only by this power of its size where a singularity
+ * is near. */
+static const double SHRINKING_POWER = 0.7;
+
+/* A triangle that is below this fraction of its parent's size is not bisected again in the same pass. */
+static const double HALVED = 0.62;
 
 /* A layer divides a sharp edge's error by about this: CW_LAYER_RATIO^(-2/3). */
 static const double LAYER_GAIN = 2.2;
 
-enum { MOST_NEW_LAYERS = 4, LONGEST_LEAP = 6 /* of an order, in one pass */ };
+enum {
+    ONE_BISECTION = 3 /* the orders that it saves */,
+    FIRST_DOUBT = 3 /* of an order that the first pass foresees */
+};
+enum { MOST_NEW_LAYERS = 4, LONGEST_LEAP = 12 /* of an order, in one pass */ };
 
 typedef struct {
     size_t count;
@@ -28,15 +36,17 @@ static int order_for(const cw_decay *decay, double aim, double shrinkage) {
     double error = 0, factor = pow(shrinkage, CW_LEAST_ORDER);
     int order = CW_LEAST_ORDER;
     for (; order < decay->order + LONGEST_LEAP; order++, factor *= shrinkage) {
-        error = order <= decay->order ? decay->errors[order] : error * decay->ratio;
+        error = order <= decay->order
+                    ? decay->errors[order]
+                    : error * decay->ratio * cw_error_over_tail(order) / cw_error_over_tail(order - 1);
         if (error * factor <= aim) break;
     }
     return order;
 }
 
-/* Sets an element's orders in the next draft, and returns the highest that it wants. The blocks share the
- * error that is allowed equally. */
-static int choose_orders(const refiner *self, size_t e, double shrinkage) {
+/* Sets the orders of an element's child in the next draft, and returns the highest that it wants. The blocks
+ * share the error that is allowed equally. */
+static int choose_orders(const refiner *self, size_t e, size_t child, double shrinkage) {
     const cw_model *model = self->model;
     double blocks = 0;
     for (size_t b = 0; b < model->block_count; b++) blocks += model->blocks[b].orders != NULL;
@@ -58,7 +68,7 @@ static int choose_orders(const refiner *self, size_t e, double shrinkage) {
         if (wanted[b] == 0) continue;
         const int had = model->blocks[b].orders[e],
                   order = wanted[b] > had || self->first || shrinkage < 1 ? wanted[b] : had;
-        self->next->orders[b][e] = (unsigned char)(order < CW_HIGHEST_ORDER ? order : CW_HIGHEST_ORDER);
+        self->next->orders[b][child] = (unsigned char)(order < CW_HIGHEST_ORDER ? order : CW_HIGHEST_ORDER);
         if (order > highest) highest = order;
     }
     return highest;
@@ -71,8 +81,8 @@ static double excess_of(const refiner *self, size_t e) {
     return worst;
 }
 
-/* Chooses orders, and marks the triangles to split and the layers that each corner is to get. */
-static void mark(const refiner *self, bool *splits, int *layers) {
+/* Chooses orders, and marks how often to bisect each triangle and the layers that each corner is to get. */
+static void mark(const refiner *self, int *splits, int *layers) {
     const cw_half_disc *mesh = &self->model->mesh;
     for (size_t e = 0; e < mesh->triangle_count; e++) {
         const cw_corner *corner = cw_corner_of(mesh, e);
@@ -85,9 +95,10 @@ static void mark(const refiner *self, bool *splits, int *layers) {
             const double more = excess > (1 + CW_AIM) / 2 ? ceil(log(excess / CW_AIM) / log(LAYER_GAIN)) : 0;
             int *own = &layers[corner - mesh->corners];
             *own = (int)fmax(*own, fmin(fmin(more, room), MOST_NEW_LAYERS));
-        } else if (choose_orders(self, e, 1) > CW_HIGHEST_ORDER && size > CW_SMALLEST_TRIANGLE) {
-            splits[e] = true;
-            (void)choose_orders(self, e, SHRINKAGE);
+        } else {
+            const int beyond =
+                choose_orders(self, e, e, 1) - CW_HIGHEST_ORDER - (self->first ? FIRST_DOUBT : 0);
+            if (beyond > 0 && size > CW_SMALLEST_TRIANGLE) splits[e] = beyond > ONE_BISECTION ? 2 : 1;
         }
     }
 }
@@ -97,7 +108,7 @@ static cw_status refine(const refiner *self, bool *room, cw_error *error) {
     CW_SCRATCH(scratch);
     cw_half_disc *mesh = &self->next->mesh;
     const size_t before = mesh->triangle_count;
-    bool *splits;
+    int *splits;
     int *layers;
     CW_ALLOCATE(&scratch, splits, before, error);
     CW_ALLOCATE(&scratch, layers, mesh->corner_count, error);
@@ -107,8 +118,8 @@ static cw_status refine(const refiner *self, bool *room, cw_error *error) {
         for (size_t e = 0, count = mesh->triangle_count; e < count; e++) {
             const int parent = mesh->triangles[e].parent;
             const double limit =
-                SHRINKAGE * cw_triangle_size(&self->model->mesh, &self->model->mesh.triangles[parent]);
-            if (splits[parent] && cw_triangle_size(mesh, &mesh->triangles[e]) > limit)
+                HALVED * cw_triangle_size(&self->model->mesh, &self->model->mesh.triangles[parent]);
+            if (splits[parent] > sweep && cw_triangle_size(mesh, &mesh->triangles[e]) > limit)
                 *room &= cw_half_disc_bisect(mesh, e);
         }
     for (size_t i = 0; i < mesh->corner_count; i++)
@@ -117,6 +128,14 @@ static cw_status refine(const refiner *self, bool *room, cw_error *error) {
     for (size_t b = 0; b < self->next->block_count; b++)
         for (size_t e = before; self->next->orders[b] && e < mesh->triangle_count; e++)
             self->next->orders[b][e] = self->next->orders[b][mesh->triangles[e].parent];
+    for (size_t e = 0; e < mesh->triangle_count; e++) {
+        const size_t parent = (size_t)mesh->triangles[e].parent;
+        const cw_half_disc *old = &self->model->mesh;
+        const double ratio =
+            cw_triangle_size(mesh, &mesh->triangles[e]) / cw_triangle_size(old, &old->triangles[parent]);
+        if (ratio < 1 && self->model->elements[parent].order > 0 && !cw_corner_of(old, parent))
+            (void)choose_orders(self, parent, e, pow(ratio, SHRINKING_POWER));
+    }
     return cw_draft_smooth(self->next, error);
 }
 
@@ -137,8 +156,8 @@ static cw_status solve(cw_stock *stock, const cw_draft *draft, refiner *self, co
     CW_ALLOCATE(pool, interiors, self->count, error);
     CW_ALLOCATE(pool, self->peaks, self->count, error);
     CW_ALLOCATE(pool, self->excess, self->count * elements, error);
-    CW_TRY(cw_model_new(stock, &draft->mesh, draft->degree, draft->block_count, draft->orders, pool, model,
-                        error));
+    CW_TRY(cw_model_new(stock, self->model, &draft->mesh, draft->degree, draft->block_count, draft->orders,
+                        pool, model, error));
     *result = (cw_adaptation){.model = self->model = model, .interiors = self->interiors = interiors};
     for (size_t t = 0; t < self->count; t++) {
         const cw_trial *trial = &self->trials[t];
@@ -161,14 +180,16 @@ static cw_status solve(cw_stock *stock, const cw_draft *draft, refiner *self, co
 
 cw_status cw_adapt(cw_stock *stock, const cw_model *earlier, size_t count, const cw_trial *trials,
                    const cw_observer *observer, cw_pool *pool, cw_adaptation *result, cw_error *error) {
+    CW_SCRATCH(last); /* the pass before, whose forms serve again */
     CW_SCRATCH(current);
     cw_draft draft;
     CW_TRY(cw_draft_new(stock, earlier, count, trials, &current, &draft, error));
-    refiner self = {count, trials, .next = &draft};
+    refiner self = {count, trials, .model = earlier, .next = &draft};
     for (int pass = 0;; pass++) {
-        CW_SCRATCH(next);
         CW_TRY(solve(stock, &draft, &self, observer, &current, result, error));
+        cw_pool_release(&last);
         if (result->excess <= 1 || pass + 1 == CW_MAX_PASSES) break;
+        CW_SCRATCH(next);
         bool room;
         self.first = pass == 0 && !earlier;
         CW_TRY(cw_draft_of(self.model, 0, &next, &draft, error));
@@ -176,7 +197,7 @@ cw_status cw_adapt(cw_stock *stock, const cw_model *earlier, size_t count, const
         if (!room || !differs(&draft, self.model) ||
             cw_draft_bytes(&draft, stock->threads) > CW_MAX_MODEL_BYTES)
             break;
-        cw_pool_release(&current);
+        cw_pool_merge(&last, &current);
         cw_pool_merge(&current, &next);
     }
     cw_pool_merge(pool, &current);

@@ -34,7 +34,7 @@ cw_status cw_draft_of(const cw_model *model, size_t block_count, cw_pool *pool, 
 /* The memory that its model and one solve of it need. */
 double cw_draft_bytes(const cw_draft *draft, int threads);
 
-/* No triangle is left more than one order below a neighbour, which would hold their common edge back. */
+/* No triangle is left more than two orders below a neighbour, which would hold their common edge back. */
 cw_status cw_draft_smooth(cw_draft *draft, cw_error *error);
 
 typedef struct {

@@ -9,6 +9,10 @@
 /* The share of the tolerance for the outgoing degrees that are left out. */
 static const double TAIL_SHARE = 0.25;
 
+/* The elements' own error gives all high degrees up to about this share of the accuracy, which is no part of
+ * the tail. */
+static const double NOISE_SHARE = 0.03;
+
 /* Fields that are right to this times the root of the tolerance give outgoing multipoles that are right to
  * it. */
 static const double ROOT_SHARE = 0.3;
@@ -112,7 +116,7 @@ cw_status cw_add_speckle(const cw_basis *basis, double size, double complex *coe
     return CW_OK;
 }
 
-cw_status cw_outgoing_tails(const cw_interior *interior, double *tails, cw_error *error) {
+cw_status cw_outgoing_tails(const cw_interior *interior, double accuracy, double *tails, cw_error *error) {
     CW_SCRATCH(scratch);
     const int degree = interior->model->degree;
     const double complex x = interior->outside.k * interior->model->stock->assembly->ball.radius;
@@ -131,7 +135,7 @@ cw_status cw_outgoing_tails(const cw_interior *interior, double *tails, cw_error
             sums[i % 2] += cw_abs_squared(interior->leaving[i]);
         const double size = fmax(sqrt(poloidal * sums[CW_ELECTRIC] + sums[CW_MAGNETIC]) / peaks[CW_FIELD_E],
                                  sqrt(poloidal * sums[CW_MAGNETIC] + sums[CW_ELECTRIC]) / peaks[CW_FIELD_H]);
-        tails[l - 1] = tails[l] + size * sqrt((2 * l + 1) / (4 * CW_PI));
+        tails[l - 1] = tails[l] + fmax(0, size * sqrt((2 * l + 1) / (4 * CW_PI)) - NOISE_SHARE * accuracy);
     }
     return CW_OK;
 }
@@ -176,10 +180,10 @@ static cw_status read_outgoing(cw_revolution *self, cw_trial *trials, bool *tigh
     *tighter = false;
     for (size_t t = 0; t < self->trial_count; t++) {
         cw_accuracy *accuracy = &trials[t].accuracy;
-        CW_TRY(cw_outgoing_tails(&self->interiors[t], tails, error));
+        CW_TRY(cw_outgoing_tails(&self->interiors[t], accuracy->fields, tails, error));
         const double size = cabs(trials[t].outside.k) * self->plan.radius;
         int degree = (int)fmin(self->model->degree, cw_multipole_degree(size, accuracy->far));
-        while (tails[degree] > TAIL_SHARE * accuracy->fields * fmin(1, fmax(tails[0], 0.1))) degree++;
+        while (tails[degree] > TAIL_SHARE * accuracy->fields) degree++;
         if (degree > self->degree) self->degree = degree;
         const double far = accuracy->far * fmin(1, fmax(tails[0], 1e-6)),
                      fields = fmax(FINEST, ROOT_SHARE * sqrt(far));

@@ -2,6 +2,7 @@
 #include "revolution/condense.h"
 
 #include <math.h>
+#include <string.h>
 
 /* block[c] -= sum over k < count of rows[k] columns[k][c]. */
 static inline void update(cw_complex_lanes *block, const cw_complex_lanes *rows,
@@ -64,21 +65,36 @@ void cw_condense(const cw_panels *matrix) {
     dispatch_factorize(cw_lanes_vector(), matrix);
 }
 
+typedef struct {
+    const cw_panels *matrix;
+    cw_complex_lanes *vector;
+} extension;
+
 /* Solves L^T x = 0 for the inner unknowns, from the last up. */
-void cw_condensed_extend(const cw_panels *matrix, cw_complex_lanes *vector) {
-    for (int j = matrix->inner - 1; j >= 0; j--) {
-        cw_complex_lanes sums[CW_LANES] = {0};
-        for (int i = j + 1; i < matrix->size; i++) {
-            const cw_complex_lanes *block = matrix->entries + cw_panel_start(i) + CW_LANES * j;
-            for (int c = 0; c < CW_LANES; c++) cw_lanes_add_product(&sums[c], &block[c], &vector[i], 1);
+static void extend(const extension *job) {
+    const cw_panels *matrix = job->matrix;
+    cw_complex_lanes *vector = job->vector;
+    cw_complex_lanes sums[CW_MOST_ROWS];
+    memset(sums, 0, (size_t)(CW_LANES * matrix->inner) * sizeof *sums);
+    for (int i = matrix->size - 1; i >= 0; i--) {
+        const cw_complex_lanes *rows = matrix->entries + cw_panel_start(i);
+        for (int c = CW_LANES - 1; c >= 0 && i < matrix->inner; c--) {
+            const cw_complex_lanes *column = &rows[CW_LANES * i + c];
+            cw_complex_lanes sum = sums[CW_LANES * i + c];
+            cw_lanes_add_product(&sum, column, &vector[i], 1); /* lanes up to c are still 0 */
+            const double re = sum.re[0] + sum.re[1] + sum.re[2] + sum.re[3],
+                         im = sum.im[0] + sum.im[1] + sum.im[2] + sum.im[3];
+            vector[i].re[c] = im * column->im[c] - re * column->re[c];
+            vector[i].im[c] = -re * column->im[c] - im * column->re[c];
         }
-        const cw_complex_lanes *diagonal = matrix->entries + cw_panel_start(j) + CW_LANES * j;
-        for (int c = CW_LANES - 1; c >= 0; c--) {
-            double complex sum = 0;
-            for (int lane = 0; lane < CW_LANES; lane++)
-                sum += cw_lane(&sums[c], lane) +
-                       (lane > c ? cw_lane(&diagonal[c], lane) * cw_lane(&vector[j], lane) : 0);
-            cw_set_lane(&vector[j], c, -sum * cw_lane(&diagonal[c], c));
-        }
+        const cw_complex_lanes known = vector[i];
+        for (int k = 0; k < CW_LANES * (i < matrix->inner ? i : matrix->inner); k++)
+            cw_lanes_add_product(&sums[k], &rows[k], &known, 1);
     }
+}
+
+CW_DISPATCH(dispatch_extend, extend, const extension *)
+
+void cw_condensed_extend(const cw_panels *matrix, cw_complex_lanes *vector) {
+    dispatch_extend(cw_lanes_vector(), &(const extension){matrix, vector});
 }

@@ -8,6 +8,9 @@
 #define CW_REVOLUTION_CONDENSE_H
 
 #include "numerics/lanes.h"
+#include "revolution/basis.h"
+
+enum { CW_MOST_ROWS = CW_MOST_FUNCTIONS + 2 * CW_LANES }; /* with padding */
 
 /* The lower triangle, in panels of CW_LANES rows. Both sizes count panels. */
 typedef struct {
@@ -27,7 +30,8 @@ static inline double complex cw_panel_entry(const cw_panels *matrix, int row, in
 
 void cw_condense(const cw_panels *matrix);
 
-/* Fills the inner unknowns of a vector from its others, for a condensed matrix and no inner load. */
+/* Fills the inner unknowns of a vector, which come zeroed, from its others, for a condensed matrix and no
+ * inner load. */
 void cw_condensed_extend(const cw_panels *matrix, cw_complex_lanes *vector);
 
 #endif

@@ -63,8 +63,8 @@ cw_status cw_draft_smooth(cw_draft *draft, cw_error *error) {
             for (size_t i = 0; i < 2 * count; i++) {
                 unsigned char *own = &draft->orders[b][pairs[i / 2][i % 2]],
                               other = draft->orders[b][pairs[i / 2][!(i % 2)]];
-                if (*own + 1 >= other) continue;
-                *own = (unsigned char)(other - 1);
+                if (*own + 2 >= other) continue;
+                *own = (unsigned char)(other - 2);
                 changed = true;
             }
         }
@@ -86,7 +86,7 @@ typedef struct {
 
 /* The wave exp(i k x) lacks about (k h / 4)^p / p! at the order p, on a triangle of the size h. */
 static double wave_error(double phase, int order) {
-    double error = CW_ERROR_OVER_TAIL;
+    double error = 1;
     for (int p = 1; p <= order; p++) error *= phase / (4 * p);
     return error;
 }

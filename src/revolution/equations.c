@@ -170,31 +170,52 @@ static void list_rows(const solver *self, size_t e, cw_condensed *local) {
     local->matrix = (cw_panels){.inner = inner / CW_LANES, .size = rows / CW_LANES};
 }
 
+typedef struct {
+    const cw_condensed *local;
+    double (*entries)[4];
+    double complex x, y;  /* the weights of X and Y, */
+    double first, second; /* and of the two parts of each */
+} gathering;
+
+static void gather_panels(const gathering *job) {
+    static const double NOTHING[4] = {0};
+    const short *functions = job->local->functions;
+    for (int top = 0; top < CW_LANES * job->local->matrix.size; top += CW_LANES) {
+        cw_complex_lanes *panel = job->local->matrix.entries + cw_panel_start(top / CW_LANES);
+        for (int column = 0; column < top + CW_LANES; column++) {
+            const double *e[CW_LANES];
+#pragma GCC unroll 4
+            for (int lane = 0; lane < CW_LANES; lane++) {
+                const int i = functions[top + lane], j = functions[column], high = i > j ? i : j,
+                          low = i > j ? j : i;
+                e[lane] =
+                    low < 0 ? NOTHING : job->entries[((unsigned)(high * (high + 1)) >> 1) + (unsigned)low];
+            }
+            const cw_lanes a = job->first * (cw_lanes){e[0][0], e[1][0], e[2][0], e[3][0]} +
+                               job->second * (cw_lanes){e[0][1], e[1][1], e[2][1], e[3][1]};
+            const cw_lanes b = job->first * (cw_lanes){e[0][2], e[1][2], e[2][2], e[3][2]} +
+                               job->second * (cw_lanes){e[0][3], e[1][3], e[2][3], e[3][3]};
+            panel[column].re = creal(job->x) * a + creal(job->y) * b;
+            panel[column].im = cimag(job->x) * a + cimag(job->y) * b;
+        }
+        for (int lane = 0; lane < CW_LANES; lane++)
+            if (functions[top + lane] < 0) panel[top + lane].re[lane] = 1;
+    }
+}
+
+CW_DISPATCH(dispatch_gather, gather_panels, const gathering *)
+
 static void gather(const solver *self, size_t e, const cw_condensed *local) {
     const cw_equations *equations = self->equations;
     const bool uniform = cw_element_is_uniform(&self->model->elements[e]);
-    const double complex x = uniform ? 1 / equations->media[e][!self->dual] : 1;
-    const double complex y =
-        uniform ? -equations->size * equations->size * equations->media[e][self->dual] : I;
     const int m = cw_block_order(self->index);
-    const double first = !self->dual, second = self->scalar ? self->dual : m * m;
-    double(*entries)[4] = self->scalar ? equations->forms[e].scalar : equations->forms[e].vector;
-    for (int row = 0; row < CW_LANES * local->matrix.size; row++) {
-        cw_complex_lanes *panel = local->matrix.entries + cw_panel_start(row / CW_LANES);
-        const int i = local->functions[row], lane = row % CW_LANES;
-        for (int column = 0; column < row - lane + CW_LANES; column++) {
-            const int j = local->functions[column];
-            double a = 0, b = 0;
-            if (i >= 0 && j >= 0) {
-                const double *entry = entries[i > j ? i * (i + 1) / 2 + j : j * (j + 1) / 2 + i];
-                a = first * entry[0] + second * entry[1];
-                b = first * entry[2] + second * entry[3];
-            }
-            panel[column].re[lane] = creal(x) * a + creal(y) * b;
-            panel[column].im[lane] = cimag(x) * a + cimag(y) * b;
-        }
-        if (i < 0) panel[row].re[lane] = 1;
-    }
+    const gathering job = {local,
+                           self->scalar ? equations->forms[e].scalar : equations->forms[e].vector,
+                           uniform ? 1 / equations->media[e][!self->dual] : 1,
+                           uniform ? -equations->size * equations->size * equations->media[e][self->dual] : I,
+                           !self->dual,
+                           self->scalar ? self->dual : m * m};
+    dispatch_gather(cw_lanes_vector(), &job);
 }
 
 static void scatter(const solver *self, size_t e, const cw_condensed *local) {
@@ -364,7 +385,7 @@ void cw_block_coefficients(const cw_block_solution *solution, size_t element, si
                            double complex *coefficients) {
     const cw_condensed *local = &solution->elements[element];
     const int inner = CW_LANES * local->matrix.inner, size = CW_LANES * local->matrix.size;
-    cw_complex_lanes vector[CW_MOST_FUNCTIONS / CW_LANES + 3];
+    cw_complex_lanes vector[CW_MOST_ROWS / CW_LANES + 1];
     memset(vector, 0, (size_t)local->matrix.size * sizeof *vector);
     for (int row = inner; row < size; row++)
         if (local->unknowns[row - inner] >= 0)

@@ -36,7 +36,7 @@ void cw_block_give(const cw_equations *equations, int block, int sign, int lmax,
 /* An element in one block. Rows of its matrix hold its own functions, and then those of its nodes. */
 typedef struct {
     cw_panels matrix;
-    short functions[CW_MOST_FUNCTIONS + 2 * CW_LANES]; /* by row; -1 for padding */
+    short functions[CW_MOST_ROWS];                 /* by row; -1 for padding */
     int unknowns[6 * CW_HIGHEST_ORDER + CW_LANES]; /* of the skeleton, by row after the inner ones; or -1 */
 } cw_condensed;
 

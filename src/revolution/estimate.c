@@ -12,7 +12,7 @@ static const double FASTEST = 0.05, SLOWEST = 0.7;
 /* Within a corner's reach, the allowed error grows as this power of nearness: faster than a layer's error
  * spreads outwards would let it matter. The square of error times size, which is what spreads, keeps below
  * this share. */
-static const double NEARNESS_POWER = 3, SHARE = 0.3;
+static const double NEARNESS_POWER = 3, SHARE = 2;
 
 static double farthest_vertex(const cw_half_disc *mesh, size_t triangle, const cw_corner *corner) {
     double square = 0;
@@ -39,8 +39,7 @@ double cw_allowed_error(const cw_half_disc *mesh, size_t triangle, const cw_accu
     const double size =
         distance * sqrt((rho + distance) / (rho + corner->reach)); /* near the axis a ring is small */
     const double near = accuracy->fields * pow(corner->reach / distance, NEARNESS_POWER);
-    return fmax(accuracy->fields,
-                fmin(near, SHARE * sqrt(accuracy->far) * CW_ERROR_OVER_TAIL * corner->reach / size));
+    return fmax(accuracy->fields, fmin(near, SHARE * sqrt(accuracy->far) * corner->reach / size));
 }
 
 const cw_corner *cw_corner_of(const cw_half_disc *mesh, size_t triangle) {
@@ -62,18 +61,42 @@ static double mean_square(const cw_piece *piece, int field, int low, int high) {
     return sum;
 }
 
+/* The mean square over phi of a field at a point, where the polynomials have these values. */
+static double ring_square(const cw_model *model, const cw_piece *pieces, int field,
+                          const double *polynomials) {
+    double sum = 0;
+    for (const cw_piece *piece = pieces; piece < pieces + model->block_count; piece++)
+        for (int sign = 0; sign < piece->signs; sign++) {
+            const double *values = (const double *)cw_piece_values(piece, sign, field);
+            double parts[6] = {0};
+            for (int k = 0; k < cw_scalar_count(piece->degree); k++)
+                for (int i = 0; i < 6; i++) parts[i] += polynomials[k] * values[6 * k + i];
+            for (int i = 0; i < 6; i++) sum += parts[i] * parts[i];
+        }
+    return sum;
+}
+
+static bool is_near_corner(const cw_half_disc *mesh, const double at[2]) {
+    for (size_t i = 0; i < mesh->corner_count; i++)
+        if (hypot(at[0] - mesh->corners[i].at[0], at[1] - mesh->corners[i].at[1]) < mesh->corners[i].reach)
+            return true;
+    return false;
+}
+
 void cw_interior_peaks(const cw_interior *interior, double peaks[2]) {
     const cw_model *model = interior->model;
     peaks[0] = peaks[1] = 0;
-    for (size_t e = 0; e < model->mesh.triangle_count; e++) {
-        if (corner_round(&model->mesh, e)) continue;
-        for (int field = CW_FIELD_E; field <= CW_FIELD_H; field++) {
-            double sum = 0;
-            for (size_t b = 0; b < model->block_count; b++) {
-                const cw_piece *piece = &interior->pieces[e * model->block_count + b];
-                sum += mean_square(piece, field, 0, cw_scalar_count(piece->degree));
-            }
-            peaks[field] = fmax(peaks[field], sqrt(sum));
+    for (int vertex = 0; vertex < 3; vertex++) {
+        double polynomials[CW_MOST_SCALARS] = {0};
+        cw_orthogonal_at(&model->stock->shapes, CW_HIGHEST_ORDER, (const double[]){vertex == 1, vertex == 2},
+                         polynomials);
+        for (size_t e = 0; e < model->mesh.triangle_count; e++) {
+            if (is_near_corner(&model->mesh, model->mesh.vertices[model->mesh.triangles[e].vertices[vertex]]))
+                continue;
+            for (int field = CW_FIELD_E; field <= CW_FIELD_H; field++)
+                peaks[field] = fmax(
+                    peaks[field],
+                    sqrt(ring_square(model, interior->pieces + e * model->block_count, field, polynomials)));
         }
     }
     const double admittance = cabs(interior->outside.admittance), electric = peaks[CW_FIELD_E];
@@ -86,17 +109,18 @@ cw_decay cw_piece_decay(const cw_piece *piece, const double peaks[2]) {
     const int p = piece->degree;
     cw_decay decay = {.order = p, .ratio = FASTEST};
     if (piece->signs == 0) return decay;
+    double tails[CW_HIGHEST_ORDER + 1] = {0};
     for (int n = 0; n <= p; n++)
         for (int field = CW_FIELD_E; field <= CW_FIELD_H; field++) {
-            const double size = CW_ERROR_OVER_TAIL *
-                                sqrt(mean_square(piece, field, cw_scalar_count(n - 1), cw_scalar_count(n))) /
-                                peaks[field];
-            if (!(size <= decay.errors[n])) decay.errors[n] = size;
+            const double size =
+                sqrt(mean_square(piece, field, cw_scalar_count(n - 1), cw_scalar_count(n))) / peaks[field];
+            if (!(size <= tails[n])) tails[n] = size;
         }
-    if (decay.errors[p - 3] > 0)
-        decay.ratio = fmax(FASTEST, fmin(SLOWEST, sqrt(decay.errors[p - 1] / decay.errors[p - 3])));
-    if (decay.errors[p] < decay.ratio * decay.errors[p - 1])
-        decay.errors[p] = decay.ratio * decay.errors[p - 1];
+    const int span = p > 4 ? 3 : 2;
+    if (tails[p - 1 - span] > 0)
+        decay.ratio = fmax(FASTEST, fmin(SLOWEST, pow(tails[p - 1] / tails[p - 1 - span], 1.0 / span)));
+    if (tails[p] < decay.ratio * tails[p - 1]) tails[p] = decay.ratio * tails[p - 1];
+    for (int n = 0; n <= p; n++) decay.errors[n] = cw_error_over_tail(n) * tails[n];
     for (int n = p - 1; n >= 0; n--) decay.errors[n] = fmax(decay.errors[n], decay.errors[n + 1]);
     return decay;
 }

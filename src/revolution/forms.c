@@ -1,10 +1,13 @@
 /* Element matrices by Gauss's rule, as matrix products. */
 #include "revolution/forms.h"
 
+#include "numerics/lanes.h"
+
 #include <cblas.h>
 #include <math.h>
+#include <string.h>
 
-enum { PANEL = 48 }; /* rows of the lower triangle in one product */
+enum { PANEL = 64 }; /* rows of the lower triangle in one product */
 
 /* Each integrand is a vector in the half plane, and a scalar across it, from the functions of basis.h:
  *
@@ -14,36 +17,61 @@ enum { PANEL = 48 }; /* rows of the lower triangle in one product */
  *     SCALAR     curl E: (-rho u_z, 2 u + rho u_rho)   E: rho u */
 typedef enum { CONSTANT, SQUARE, SCALAR } part;
 
-/* The weights of rho rho, rho z, z z and the scalar, at each point. */
-typedef double weights[4][CW_MOST_POINTS];
-
 typedef struct {
+    const cw_shapes *shapes;
     const cw_finite_element *element;
-    int count;                 /* of functions */
-    double *values, *weighted; /* [function][3][point] */
-    double *product;
+    double complex size;
+    cw_forms *forms;
+    part kind;
+    int scalars, count;            /* the functions of u, which come first here, and all */
+    int places[CW_MOST_FUNCTIONS]; /* of each in the forms */
+    double *values;                /* [function][3][point] */
+    double *weighted, *product;
+    double weights[4][CW_MOST_POINTS]; /* of rho rho, rho z, z z and the scalar */
     double inverse[4][CW_MOST_POINTS], rho[CW_MOST_POINTS], reciprocal[CW_MOST_POINTS],
         volume[CW_MOST_POINTS];
-    cw_dyad media[CW_MOST_POINTS][2];
+    cw_dyad (*media)[2];
 } integrator;
 
-static void function_values(const integrator *self, const cw_shape_function *function, part kind,
-                            double *restrict out) {
+static inline void function_values(const integrator *self, bool vector, int index, part kind,
+                                   double *restrict out) {
     const cw_rule *rule = self->element->rule;
     const int n = rule->count;
-    const double *table = (function->vector ? rule->vectors : rule->scalars) + 3 * n * function->index;
-    const double *x = function->vector ? table : table + n, *y = x + n,
-                 *other = function->vector ? y + n : table;
-    const bool vector = function->vector;
+    const double *table = (vector ? rule->vectors : rule->scalars) + 3 * n * index;
+    const double *x = vector ? table : table + n, *y = x + n, *other = vector ? y + n : table;
 #pragma omp simd
     for (int q = 0; q < n; q++) {
         const double rho = self->rho[q];
         const double r = self->inverse[0][q] * x[q] + self->inverse[1][q] * y[q];
         const double z = self->inverse[2][q] * x[q] + self->inverse[3][q] * y[q];
         const double u = vector ? 0 : other[q], curl = vector ? rho * other[q] * self->reciprocal[q] + z : 0;
-        out[q] = kind == CONSTANT ? u + rho * r : kind == SCALAR ? -rho * z : vector ? z : 0;
-        out[n + q] = kind == CONSTANT ? rho * z : kind == SCALAR ? 2 * u + rho * r : vector ? -r : 0;
-        out[2 * n + q] = kind == CONSTANT ? curl : kind == SCALAR ? rho * u : u;
+        if (kind != SQUARE || vector) {
+            out[q] = kind == CONSTANT ? u + rho * r : kind == SCALAR ? -rho * z : z;
+            out[n + q] = kind == CONSTANT ? rho * z : kind == SCALAR ? 2 * u + rho * r : -r;
+        }
+        if (vector == (kind == CONSTANT))
+            out[2 * n + q] = kind == CONSTANT ? curl : kind == SCALAR ? rho * u : u;
+    }
+}
+
+/* Each call has constant arguments, so that its loop has no branch. */
+static void list_values(integrator *self) {
+    for (int f = 0; f < self->count; f++) {
+        const cw_shape_function *function =
+            self->kind == SCALAR ? &self->shapes->scalars[f] : &self->shapes->all[f];
+        const int row = function->index + (function->vector ? self->scalars : 0);
+        double *out = self->values + 3 * self->element->rule->count * row;
+        self->places[row] = f;
+        if (self->kind == SCALAR)
+            function_values(self, false, function->index, SCALAR, out);
+        else if (self->kind == CONSTANT && function->vector)
+            function_values(self, true, function->index, CONSTANT, out);
+        else if (self->kind == CONSTANT)
+            function_values(self, false, function->index, CONSTANT, out);
+        else if (function->vector)
+            function_values(self, true, function->index, SQUARE, out);
+        else
+            function_values(self, false, function->index, SQUARE, out);
     }
 }
 
@@ -53,42 +81,59 @@ static bool any(const double *values, int count) {
     return false;
 }
 
-static void integrate(const integrator *self, weights w, double (*entries)[4], int slot) {
-    const int n = self->element->rule->count, stride = 3 * n;
-    const int first = any(w[0], n) || any(w[2], n) ? 0 : 2 * n, last = any(w[3], n) ? 3 * n : 2 * n;
-    if (first == last) return;
-    for (int f = 0; f < self->count; f++) {
-        const double *restrict in = self->values + f * stride;
-        double *restrict out = self->weighted + f * stride;
+static void weigh_values(const integrator *self, bool plane, const double *restrict in,
+                         double *restrict out) {
+    const int n = self->element->rule->count;
+    const double(*w)[CW_MOST_POINTS] = self->weights;
+    if (plane) {
 #pragma omp simd
         for (int q = 0; q < n; q++) {
             out[q] = w[0][q] * in[q] + w[1][q] * in[n + q];
             out[n + q] = w[1][q] * in[q] + w[2][q] * in[n + q];
-            out[2 * n + q] = w[3][q] * in[2 * n + q];
         }
+    } else {
+#pragma omp simd
+        for (int q = 0; q < n; q++) out[q] = w[3][q] * in[q];
     }
-    for (int top = 0; top < self->count; top += PANEL) {
-        const int end = top + PANEL < self->count ? top + PANEL : self->count;
-        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, end - top, end, last - first, 1,
-                    self->weighted + top * stride + first, stride, self->values + first, stride, 0,
-                    self->product, end);
-        for (int i = top; i < end; i++)
-            for (int j = 0; j <= i; j++)
-                entries[i * (i + 1) / 2 + j][slot] = self->product[(i - top) * end + j];
+}
+
+/* Adds the integrals of the vector in the plane, or of the scalar, for the functions that have it. */
+static void integrate(const integrator *self, bool plane, int slot) {
+    const int n = self->element->rule->count, length = plane ? 2 * n : n;
+    if (!(plane ? any(self->weights[0], n) || any(self->weights[2], n) : any(self->weights[3], n))) return;
+    const int first = self->kind == (plane ? SQUARE : CONSTANT) ? self->scalars : 0;
+    const int count = (self->kind == SQUARE && !plane ? self->scalars : self->count) - first;
+    const double *values = self->values + 3 * n * first + (plane ? 0 : 2 * n);
+    double(*entries)[4] = self->kind == SCALAR ? self->forms->scalar : self->forms->vector;
+    for (int top = 0; top < count; top += PANEL) {
+        const int end = top + PANEL < count ? top + PANEL : count;
+        for (int f = top; f < end; f++)
+            weigh_values(self, plane, values + 3 * n * f, self->weighted + (f - top) * length);
+        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, end - top, end, length, 1, self->weighted,
+                    length, values, 3 * n, 0, self->product, end);
+        for (int row = top; row < end; row++)
+            for (int column = 0; column <= row; column++) {
+                const int i = self->places[first + row], j = self->places[first + column];
+                entries[i > j ? i * (i + 1) / 2 + j : j * (j + 1) / 2 + i][slot] +=
+                    self->product[(row - top) * end + column];
+            }
     }
 }
 
 /* The weights of X or Y. `which` is the medium that multiplies the field; the other divides its curl. */
-static void weigh(const integrator *self, part kind, int which, bool y, double complex size, weights w) {
+static void weigh(integrator *self, int which, bool y) {
+    const part kind = self->kind;
     const bool uniform = cw_element_is_uniform(self->element);
     for (int q = 0; q < self->element->rule->count; q++) {
         const cw_dyad field = uniform ? cw_isotropic(I) : self->media[q][which];
         const cw_dyad curl = uniform ? cw_isotropic(1) : cw_dyad_inverse(&self->media[q][!which]);
-        const double complex factor = uniform ? 1 : -size * size, plane = kind == CONSTANT ? factor : 1;
+        const double complex factor = uniform ? 1 : -self->size * self->size,
+                             plane = kind == CONSTANT ? factor : 1;
         const cw_dyad *tensor = kind == CONSTANT ? &field : &curl;
         const double complex values[4] = {plane * tensor->rho, plane * tensor->rho_z, plane * tensor->z,
                                           kind == CONSTANT ? curl.phi : factor * field.phi};
-        for (int i = 0; i < 4; i++) w[i][q] = self->volume[q] * (y ? cimag(values[i]) : creal(values[i]));
+        for (int i = 0; i < 4; i++)
+            self->weights[i][q] = self->volume[q] * (y ? cimag(values[i]) : creal(values[i]));
     }
 }
 
@@ -108,34 +153,57 @@ static void read_points(integrator *self, double complex omega) {
     }
 }
 
+static void integrate_all(integrator *self) {
+    for (self->kind = CONSTANT; self->kind <= SCALAR; self->kind++) {
+        const bool scalar = self->kind == SCALAR;
+        const int order = self->element->orders[!scalar];
+        if (order == 0) continue;
+        self->scalars = cw_scalar_count(order);
+        self->count = self->scalars + (scalar ? 0 : cw_vector_count(order));
+        list_values(self);
+        for (int y = 0; y < 2; y++)
+            for (int which = CW_EPS; which <= (scalar ? CW_MU : CW_EPS); which++) {
+                weigh(self, which, y);
+                for (int plane = 0; plane < 2; plane++)
+                    integrate(self, plane, 2 * y + (scalar ? which : (int)self->kind));
+            }
+    }
+}
+
+CW_DISPATCH(dispatch_integrate, integrate_all, integrator *)
+
+/* Of the scalar blocks, or of the others. */
+static size_t entry_count(const cw_finite_element *element, bool vector) {
+    const int order = element->orders[vector],
+              count = cw_scalar_count(order) + (vector ? cw_vector_count(order) : 0);
+    return order > 0 ? (size_t)(count * (count + 1) / 2) : 0;
+}
+
+cw_status cw_forms_copy(const cw_forms *from, const cw_finite_element *element, cw_pool *pool,
+                        cw_forms *forms, cw_error *error) {
+    CW_ALLOCATE(pool, forms->vector, entry_count(element, true), error);
+    CW_ALLOCATE(pool, forms->scalar, entry_count(element, false), error);
+    memcpy(forms->vector, from->vector, entry_count(element, true) * sizeof *forms->vector);
+    memcpy(forms->scalar, from->scalar, entry_count(element, false) * sizeof *forms->scalar);
+    return CW_OK;
+}
+
 cw_status cw_forms_new(const cw_shapes *shapes, const cw_finite_element *element, double complex omega,
                        double complex size, cw_pool *pool, cw_forms *forms, cw_error *error) {
     CW_SCRATCH(scratch);
-    const int scalars = element->orders[0] ? cw_scalar_count(element->orders[0]) : 0;
-    const int vectors =
-        element->orders[1] ? cw_scalar_count(element->orders[1]) + cw_vector_count(element->orders[1]) : 0;
-    const int most = vectors > scalars ? vectors : scalars, stride = 3 * element->rule->count;
+    const int most = cw_scalar_count(element->order) + cw_vector_count(element->order),
+              points = element->rule->count;
     integrator *self;
     CW_ALLOCATE(&scratch, self, 1, error);
-    CW_ALLOCATE(&scratch, self->values, most * stride, error);
-    CW_ALLOCATE(&scratch, self->weighted, most * stride, error);
+    *self = (integrator){shapes, element, size, .forms = forms};
+    CW_ALLOCATE(&scratch, self->values, 3 * most * points, error);
+    CW_ALLOCATE(&scratch, self->weighted, 2 * PANEL * points, error);
     CW_ALLOCATE(&scratch, self->product, most * PANEL, error);
-    CW_ALLOCATE(pool, forms->vector, vectors * (vectors + 1) / 2, error);
-    CW_ALLOCATE(pool, forms->scalar, scalars * (scalars + 1) / 2, error);
-    self->element = element;
+    CW_ALLOCATE(pool, forms->vector, entry_count(element, true), error);
+    CW_ALLOCATE(pool, forms->scalar, entry_count(element, false), error);
+    if (!cw_element_is_uniform(element)) CW_ALLOCATE(pool, self->media, points, error);
+    forms->media = (const cw_dyad(*)[2])self->media;
     read_points(self, omega);
-    weights w;
-    for (part kind = CONSTANT; kind <= SCALAR; kind++) {
-        self->count = kind == SCALAR ? scalars : vectors;
-        for (int f = 0; f < self->count; f++)
-            function_values(self, kind == SCALAR ? &shapes->scalars[f] : &shapes->all[f], kind,
-                            self->values + f * stride);
-        for (int y = 0; y < 2 && self->count > 0; y++)
-            for (int which = CW_EPS; which <= (kind == SCALAR ? CW_MU : CW_EPS); which++) {
-                weigh(self, kind, which, y, size, w);
-                integrate(self, w, kind == SCALAR ? forms->scalar : forms->vector,
-                          2 * y + (kind == SCALAR ? which : (int)kind));
-            }
-    }
+    dispatch_integrate(cw_lanes_vector(), self);
     return CW_OK;
 }

@@ -13,4 +13,8 @@
 cw_status cw_forms_new(const cw_shapes *shapes, const cw_finite_element *element, double complex omega,
                        double complex size, cw_pool *pool, cw_forms *forms, cw_error *error);
 
+/* The same for a uniform element, from the forms that it had at orders no lower. */
+cw_status cw_forms_copy(const cw_forms *from, const cw_finite_element *element, cw_pool *pool,
+                        cw_forms *forms, cw_error *error);
+
 #endif

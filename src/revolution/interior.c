@@ -44,6 +44,38 @@ typedef struct {
     double complex fields[CW_MOST_POINTS * 2 * 4 * 3], series[CW_MOST_SCALARS * 2 * 4 * 3];
 } converter;
 
+typedef struct {
+    int count, length;
+    const double *table;                  /* [count][length] */
+    double (*factors)[CW_MOST_FUNCTIONS]; /* [4][count] */
+    double *sums;                         /* [4][length] */
+} combination;
+
+/* BLAS would spend longer in packing the table than in this product. */
+static void combine(const combination *job) {
+    const int n = job->length;
+    double *restrict sums = job->sums;
+    memset(sums, 0, 4 * (size_t)n * sizeof *sums);
+    for (int f = 0; f < job->count;
+         f += 3) { /* three at a time; the last may be repeated, with the factor 0 */
+        const double *rows[3];
+        double factors[4][3];
+        for (int k = 0; k < 3; k++) {
+            rows[k] = job->table + (f + k < job->count ? f + k : f) * n;
+            for (int i = 0; i < 4; i++) factors[i][k] = f + k < job->count ? job->factors[i][f + k] : 0;
+        }
+#pragma omp simd
+        for (int q = 0; q < n; q++) {
+            const double a = rows[0][q], b = rows[1][q], c = rows[2][q];
+#pragma GCC unroll 4
+            for (int i = 0; i < 4; i++)
+                sums[i * n + q] = sums[i * n + q] + factors[i][0] * a + factors[i][1] * b + factors[i][2] * c;
+        }
+    }
+}
+
+CW_DISPATCH(dispatch_combine, combine, const combination *)
+
 static void evaluate(converter *self, const cw_block_solution *solution, size_t e) {
     const cw_model *model = self->equations->model;
     const cw_rule *rule = model->elements[e].rule;
@@ -59,10 +91,11 @@ static void evaluate(converter *self, const cw_block_solution *solution, size_t 
             self->unknowns[functions[f].vector][2 * sign + 1][functions[f].index] = cimag(coefficients[f]);
         }
     }
-    for (int kind = 0; kind < 2 && counts[kind] > 0; kind++)
-        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, 2 * self->signs, 3 * rule->count, counts[kind],
-                    1, self->unknowns[kind][0], CW_MOST_FUNCTIONS, kind ? rule->vectors : rule->scalars,
-                    3 * rule->count, 0, self->values[kind], 3 * rule->count);
+    for (int kind = 0; kind < 2 && counts[kind] > 0; kind++) {
+        const combination job = {counts[kind], 3 * rule->count, kind ? rule->vectors : rule->scalars,
+                                 self->unknowns[kind], self->values[kind]};
+        dispatch_combine(cw_lanes_vector(), &job);
+    }
 }
 
 static double complex times_i(double complex z, double factor) {
@@ -93,10 +126,15 @@ static void field_and_curl(const converter *self, const cw_finite_element *eleme
     curl[2] = m > 0 ? -s * m * w_rho : 2 * u + rho * u_rho;
 }
 
+/* Without the C library's care for infinities. */
+static double complex times(double complex a, double complex b) {
+    return CMPLX(creal(a) * creal(b) - cimag(a) * cimag(b), creal(a) * cimag(b) + cimag(a) * creal(b));
+}
+
 static void multiply(const cw_dyad *tensor, const double complex in[3], double complex out[3]) {
-    out[0] = tensor->rho * in[0] + tensor->rho_z * in[2];
-    out[1] = tensor->phi * in[1];
-    out[2] = tensor->rho_z * in[0] + tensor->z * in[2];
+    out[0] = times(tensor->rho, in[0]) + times(tensor->rho_z, in[2]);
+    out[1] = times(tensor->phi, in[1]);
+    out[2] = times(tensor->rho_z, in[0]) + times(tensor->z, in[2]);
 }
 
 /* conj(F) . Im(tensor) F */
@@ -112,26 +150,29 @@ static void fields_at_points(converter *self, size_t e, int fields) {
     const cw_finite_element *element = &equations->model->elements[e];
     const int own = self->block == CW_ELECTRIC_BLOCK ? CW_FIELD_H : CW_FIELD_E, other = !own;
     const double complex factor = (own == CW_FIELD_E ? 1 : -1) / equations->size;
-    cw_dyad media[2] = {cw_isotropic(equations->media[e][CW_EPS]), cw_isotropic(equations->media[e][CW_MU])};
-    cw_dyad inverse = cw_dyad_inverse(&media[other]);
-    double complex *out = self->fields;
+    const double complex uniform_factor = factor / equations->media[e][other];
+    const bool absorbs = element->material && cimag(equations->outside.omega) == 0;
+    cw_dyad media[2] = {cw_isotropic(equations->media[e][CW_EPS]), cw_isotropic(equations->media[e][CW_MU])},
+            inverse = media[0];
+    double complex(*out)[3] = (double complex(*)[3])self->fields;
     for (int q = 0; q < element->rule->count; q++) {
         if (fields > 2) {
-            cw_element_medium(element, q, equations->outside.omega, media);
+            memcpy(media, equations->forms[e].media[q], sizeof media);
             inverse = cw_dyad_inverse(&media[other]);
         }
-        const double volume = element->rule->weights[q] * fabs(cw_determinant(&element->places[q])) *
-                              element->places[q].point[0];
-        for (int sign = 0; sign < self->signs; sign++, out += 3 * fields) {
-            double complex all[4][3];
-            field_and_curl(self, element, q, sign, all[own], all[other + 2]);
-            for (int i = 0; i < 3; i++) all[other + 2][i] *= factor;
-            multiply(&inverse, all[other + 2], all[other]);
-            if (fields > 2) multiply(&media[own], all[own], all[own + 2]);
-            if (element->material)
+        const cw_map_value *place = &element->places[q];
+        for (int sign = 0; sign < self->signs; sign++, out += fields) {
+            double complex *curl = out[fields > 2 ? other + 2 : other];
+            field_and_curl(self, element, q, sign, out[own], curl);
+            for (int i = 0; i < 3; i++) curl[i] = times(fields > 2 ? factor : uniform_factor, curl[i]);
+            if (fields > 2) {
+                multiply(&inverse, curl, out[other]);
+                multiply(&media[own], out[own], out[own + 2]);
+            }
+            if (absorbs)
                 self->absorbed +=
-                    volume * (loss(&media[CW_EPS], all[CW_FIELD_E]) + loss(&media[CW_MU], all[CW_FIELD_H]));
-            for (int i = 0; i < 3 * fields; i++) out[i] = all[i / 3][i % 3];
+                    element->rule->weights[q] * fabs(cw_determinant(place)) * place->point[0] *
+                    (loss(&media[CW_EPS], out[CW_FIELD_E]) + loss(&media[CW_MU], out[CW_FIELD_H]));
         }
     }
 }

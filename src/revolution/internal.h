@@ -40,7 +40,7 @@ cw_status cw_trial_of(const cw_revolution *body, const cw_arrival *arrival, cw_p
 
 /* tails[l], for l up to the model's degree, bounds the field on the ball of the outgoing degrees above l,
  * relative to the peak. */
-cw_status cw_outgoing_tails(const cw_interior *interior, double *tails, cw_error *error);
+cw_status cw_outgoing_tails(const cw_interior *interior, double accuracy, double *tails, cw_error *error);
 
 cw_status cw_revolution_at(const cw_scatterer_plan *plan, const cw_uniform *outside, int lmax,
                            const cw_observer *observer, cw_pool *pool, const cw_scatterer **scatterer,

@@ -146,7 +146,7 @@ static cw_status project(const cw_model *model, int index, cw_order_block *block
 /* ---- The model ---- */
 
 typedef struct {
-    const cw_model *model;
+    const cw_model *model, *earlier;
     cw_finite_element *elements;
     cw_order_block *blocks;
     cw_pool *pools; /* by thread */
@@ -163,12 +163,22 @@ static cw_status fill(void *context, size_t index, int thread, cw_error *error) 
     }
     cw_finite_element *element = &self->elements[index - model->block_count];
     if (element->order == 0 || !cw_element_is_uniform(element)) return CW_OK;
+    const size_t e = index - model->block_count;
+    const cw_model *earlier = self->earlier;
+    if (earlier && e < earlier->mesh.triangle_count &&
+        memcmp(earlier->mesh.triangles[e].vertices, model->mesh.triangles[e].vertices, 3 * sizeof(int)) ==
+            0 &&
+        earlier->elements[e].orders[0] >= element->orders[0] &&
+        earlier->elements[e].orders[1] >= element->orders[1])
+        return cw_forms_copy(&earlier->elements[e].forms, element, &self->pools[thread], &element->forms,
+                             error);
     return cw_forms_new(&model->stock->shapes, element, 0, 0, &self->pools[thread], &element->forms, error);
 }
 
-cw_status cw_model_new(cw_stock *stock, const cw_half_disc *mesh, int degree, size_t block_count,
-                       unsigned char *const *orders, cw_pool *pool, cw_model *model, cw_error *error) {
-    work self = {.model = model};
+cw_status cw_model_new(cw_stock *stock, const cw_model *earlier, const cw_half_disc *mesh, int degree,
+                       size_t block_count, unsigned char *const *orders, cw_pool *pool, cw_model *model,
+                       cw_error *error) {
+    work self = {.model = model, .earlier = earlier};
     CW_ALLOCATE(pool, self.elements, mesh->triangle_count, error);
     CW_ALLOCATE(pool, self.blocks, block_count, error);
     CW_ALLOCATE(pool, self.pools, stock->threads, error);

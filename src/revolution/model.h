@@ -30,11 +30,12 @@ typedef struct {
     cw_pool *pool;                       /* of the rules */
 } cw_stock;
 
-/* Entries i >= j at i (i + 1) / 2 + j, by cw_shapes.all or .scalars. Either may be NULL if no block needs it.
+/* Entries i >= j at i (i + 1) / 2 + j, by cw_shapes.all or .scalars. Either is empty if no block needs it.
  */
 typedef struct {
-    double (*vector)[4]; /* X, its factor of m^2, Y, and its factor of m^2 */
-    double (*scalar)[4]; /* X of the two blocks, and Y of the two */
+    double (*vector)[4];       /* X, its factor of m^2, Y, and its factor of m^2 */
+    double (*scalar)[4];       /* X of the two blocks, and Y of the two */
+    const cw_dyad (*media)[2]; /* at the points of an element that is not uniform */
 } cw_forms;
 
 typedef struct {
@@ -80,9 +81,11 @@ typedef struct {
 } cw_model;
 
 /* `orders` holds, for each of `block_count` blocks, NULL or an order for each triangle. It and the mesh must
- * outlive the model. On the caller's thread. */
-cw_status cw_model_new(cw_stock *stock, const cw_half_disc *mesh, int degree, size_t block_count,
-                       unsigned char *const *orders, cw_pool *pool, cw_model *model, cw_error *error);
+ * outlive the model. The mesh is a refined copy of that of `earlier`, unless this is NULL. On the caller's
+ * thread. */
+cw_status cw_model_new(cw_stock *stock, const cw_model *earlier, const cw_half_disc *mesh, int degree,
+                       size_t block_count, unsigned char *const *orders, cw_pool *pool, cw_model *model,
+                       cw_error *error);
 
 /* An element's rule, places and table, for an order. */
 cw_status cw_element_prepare(cw_stock *stock, const cw_half_disc *mesh, size_t triangle, int order,

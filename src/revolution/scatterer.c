@@ -139,7 +139,7 @@ cw_status cw_revolution_bind(const cw_scatterer *unbound, const double complex *
         self->interior = interior;
     }
     double tails[CW_MAX_ARC_DEGREE + 1];
-    CW_TRY(cw_outgoing_tails(self->interior, tails, error));
+    CW_TRY(cw_outgoing_tails(self->interior, self->trial.accuracy.fields, tails, error));
     const double dropped =
         self->interior->arriving > 0 ? self->interior->dropped / self->interior->arriving : 0;
     self->base.error =

@@ -51,17 +51,20 @@ enum { CW_BLOCKS_PER_REPORT = 6 };
 
 /* Condensing a triangle costs order^6, and the area that it resolves grows more slowly. So sizes are chosen
  * for the usual order, and a triangle that would need more than the highest is split. */
-enum { CW_LEAST_ORDER = 3, CW_USUAL_ORDER = 11, CW_HIGHEST_ORDER = 15 };
+enum { CW_LEAST_ORDER = 3, CW_USUAL_ORDER = 12, CW_HIGHEST_ORDER = 15 };
 
 /* Gauss points along each side of a triangle, beyond its order: the forms have degree 2 order + 3 if it is
  * straight, and one more point allows for its curvature and its medium. */
 enum { CW_SPARE_POINTS = 3 };
 
-/* A triangle's largest error over the root mean square of the first polynomial degree that it lacks. */
-#define CW_ERROR_OVER_TAIL 6.0
+/* A triangle's largest error over the root mean square of the first polynomial degree that it lacks. It lies
+ * on the sides. Against Mie's series on spheres it was up to 18 at the order 9, and 28 at the order 14. */
+static inline double cw_error_over_tail(int order) {
+    return 6 + order * order / 8.0;
+}
 
 /* New orders aim at this fraction of the error that is allowed, so that one more pass mostly settles them. */
-#define CW_AIM 0.4
+#define CW_AIM 0.6
 
 /* A fit leaves errors of up to the tolerance, to which the outgoing degrees that are left out add a quarter.
  * A wave whose error is this much above its accuracy has the mesh fitted anew. */
@@ -77,7 +80,7 @@ enum { CW_SPARE_POINTS = 3 };
 #define CW_LAYER_RATIO 0.3
 
 /* Fields keep the tolerance beyond this fraction of the shortest arc that ends at a corner. */
-#define CW_CORNER_REACH 0.05
+#define CW_CORNER_REACH 0.1
 
 /* No triangle is split below this size: its stiffness would be lost in rounding. */
 #define CW_SMALLEST_TRIANGLE 2e-7
