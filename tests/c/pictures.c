@@ -109,30 +109,32 @@ static void a_host_renders_a_solution(void **state) {
     cw_solution_free(solution);
 }
 
+static void assert_refused(cw_simulation *simulation, cw_picture picture) {
+    cw_error error;
+    assert_in_range(cw_simulation_render(simulation, &picture, "/dev/null", &error), CW_INVALID, CW_LIMIT);
+}
+
 static void bad_pictures_are_refused(void **state) {
     const double colors[] = {0, 0, 0, 1, 1, NAN};
     const cw_camera camera = {.azimuth = INFINITY};
-    const cw_picture pictures[] = {{0},
-                                   {.field = "Q"},
-                                   {.field = "Ez", .size = -1},
-                                   {.field = "Ez", .extent = NAN},
-                                   {.field = "Ez", .u = {0, 1, 0}},
-                                   {.field = "Ez", .range = {1, 0}},
-                                   {.field = "Ez", .range = {0, 1}, .logarithmic = true},
-                                   {.field = "Ez", .levels = 256},
-                                   {.field = "Ez", .height = 8193},
-                                   {.field = "Ez", .arrows = "Ez"},
-                                   {.field = "Ez", .average = NAN},
-                                   {.field = "Ez", .time_unit = "fs"},
-                                   {.field = "Ez", .unit_metres = -1},
-                                   {.field = "Ez", .font_size = 1e9},
-                                   {.field = "Ez", .plane_count = 1},
-                                   {.field = "Ez", .camera = &camera},
-                                   {.field = "Ez", .colors = colors, .color_count = 2}};
+    assert_refused(*state, (cw_picture){0});
+    assert_refused(*state, (cw_picture){.field = "Q"});
+    assert_refused(*state, (cw_picture){.field = "Ez", .size = -1});
+    assert_refused(*state, (cw_picture){.field = "Ez", .extent = NAN});
+    assert_refused(*state, (cw_picture){.field = "Ez", .u = {0, 1, 0}});
+    assert_refused(*state, (cw_picture){.field = "Ez", .range = {1, 0}});
+    assert_refused(*state, (cw_picture){.field = "Ez", .range = {0, 1}, .logarithmic = true});
+    assert_refused(*state, (cw_picture){.field = "Ez", .levels = 256});
+    assert_refused(*state, (cw_picture){.field = "Ez", .height = 8193});
+    assert_refused(*state, (cw_picture){.field = "Ez", .arrows = "Ez"});
+    assert_refused(*state, (cw_picture){.field = "Ez", .average = NAN});
+    assert_refused(*state, (cw_picture){.field = "Ez", .time_unit = "fs"});
+    assert_refused(*state, (cw_picture){.field = "Ez", .unit_metres = -1});
+    assert_refused(*state, (cw_picture){.field = "Ez", .font_size = 1e9});
+    assert_refused(*state, (cw_picture){.field = "Ez", .plane_count = 1});
+    assert_refused(*state, (cw_picture){.field = "Ez", .camera = &camera});
+    assert_refused(*state, (cw_picture){.field = "Ez", .colors = colors, .color_count = 2});
     cw_error error;
-    for (size_t i = 0; i < sizeof pictures / sizeof *pictures; i++)
-        assert_in_range(cw_simulation_render(*state, &pictures[i], "/dev/null", &error), CW_INVALID,
-                        CW_LIMIT);
     assert_int_equal(cw_simulation_render(*state, &(cw_picture){.field = "Ez"}, NULL, &error), CW_INVALID);
 }
 
