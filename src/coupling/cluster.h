@@ -45,6 +45,7 @@ typedef struct {
     /* A sum in time magnifies the errors that are not analytic in omega, such as the residual, by up to this
      * factor, so they are made that much smaller. 0 stands for 1. */
     double amplification;
+    bool far_only; /* only far fields and powers need the tolerance, which a coarser mesh gives */
 } cw_cluster_request;
 
 typedef struct {

@@ -13,7 +13,7 @@ cw_status cw_cluster_plan_mesh(const cw_cluster_request *request, size_t body, c
     const cw_tree *tree = request->tree;
     const cw_revolution_request own = {.assembly = tree->bodies[body].assembly,
                                        .matrix = tree->body_count > 1 || tree->wave_count == 0,
-                                       .far_only = tree->wave_count == 0,
+                                       .far_only = request->far_only || tree->wave_count == 0,
                                        .tolerance = request->tolerance,
                                        .threads = request->threads,
                                        .observer = request->observer};

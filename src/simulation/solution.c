@@ -78,7 +78,8 @@ cw_status cw_solution_plan_cluster(cw_solution_plan *plan, const cw_source_reque
                                     .threads = scene->threads,
                                     .observer = &scene->observer,
                                     .sources = *sources,
-                                    .dipole_tails = scene->lmax == 0};
+                                    .dipole_tails = scene->lmax == 0,
+                                    .far_only = plan->far_only};
     CW_TRY(cw_cluster_plan_new(&own, pool, &plan->cluster, error));
     CW_TRY(cw_cluster_settle(&plan->cluster, pool, plan->count == 1 ? &plan->settled : NULL, error));
     plan->sources = plan->cluster.sources;
@@ -97,6 +98,7 @@ cw_status cw_solution_plan_begin(const cw_solution_request *request, cw_pool *po
     if (plan->scene.threads > CW_MAX_THREADS) plan->scene.threads = CW_MAX_THREADS;
     CW_TRY(cw_tree_new(&plan->scene, pool, &plan->tree, error));
     plan->count = request->count;
+    plan->far_only = request->far_only;
     for (size_t i = 0; i < plan->count; i++) {
         plan->frequencies[i] = (cw_cluster_frequency){request->omegas[i], .weight = 1};
         for (size_t body = 0; body < plan->tree.body_count; body++)

@@ -23,6 +23,7 @@ typedef struct {
      * It must outlive the plan. */
     const double complex (*signals)[2];
     cw_source_request sources; /* only `in_time`, `begin`, `end` and `taper` are read */
+    bool far_only;             /* only far fields and powers will be asked for */
 } cw_solution_request;
 
 typedef struct cw_solution_plan cw_solution_plan;

@@ -14,7 +14,7 @@ struct cw_solution_plan {
     cw_cluster_frequency *frequencies;
     const cw_source *const *sources; /* by wave */
 
-    bool by_series;
+    bool by_series, far_only;
     cw_cluster_plan cluster; /* unless by series */
     cw_cluster settled;      /* its solution, if there is one frequency */
 };

@@ -19,6 +19,7 @@ typedef struct {
     size_t count, *frequencies; /* those that the pulse reaches, by their index in the request */
     cw_solution **solutions;
     double tolerance;
+    bool meshed;
 
     size_t first;   /* of the frequencies that are being solved, */
     cw_pool *pools; /* and a pool for each of them */
@@ -34,6 +35,10 @@ static bool relay_progress(void *user, double fraction) {
     const solving *self = user;
     cw_error unused;
     return !self->observer || cw_progress(self->observer, fraction / (double)self->count, &unused) == CW_OK;
+}
+
+static bool is_far(const cw_measure_request *request) {
+    return request->kind == CW_MEASURE_RADIATION || request->kind == CW_MEASURE_EXTINCTION;
 }
 
 static bool has_signal(const cw_wave *wave) {
@@ -81,7 +86,8 @@ static cw_status make_plan(solving *self, const cw_fields *fields, const cw_ampl
     scene.sources = waves + scene.incident_count;
     scene.source_count = wave_count - scene.incident_count;
     scene.observer = (cw_observer){relay_warning, relay_progress, self};
-    const cw_solution_request own = {&scene, self->count, omega, (const double complex(*)[2])signals, window};
+    const cw_solution_request own = {
+        &scene, self->count, omega, (const double complex(*)[2])signals, window, .far_only = is_far(request)};
     return cw_solution_plan_new(&own, pool, &self->plan, error);
 }
 
@@ -124,7 +130,10 @@ static cw_status finish_frequency(const solving *self, const cw_amplitudes *ampl
         for (size_t i = 0; i < used; i++)
             memcpy(values + 3 * (first + i), fields[i].of[request->field], 3 * sizeof *values);
     }
-    double relative = fmax(self->tolerance, cw_solution_about(self->solutions[n])->error) +
+    /* Finite elements give far fields to the square of their error in the fields. */
+    double solved = cw_solution_about(self->solutions[n])->error;
+    if (self->meshed && is_far(request)) solved = fmin(solved, 10 * solved * solved);
+    double relative = fmax(self->tolerance, solved) +
                       cw_largest(amplitudes->wave_count, amplitudes->errors + k * amplitudes->wave_count);
     found->value_errors[k] = 2 * relative * cw_largest(6 * count, (const double *)values);
     cw_estimate *powers[] = {&found->radiated[k], &found->absorbed[k], &found->total[k]};
@@ -168,7 +177,11 @@ cw_status cw_solve_spectra(const cw_fields *fields, const cw_measure_request *re
                            cw_error *error) {
     solving *self;
     CW_ALLOCATE(pool, self, 1, error);
-    *self = (solving){request, request->count, observer, .tolerance = fields->info.tolerance,
+    *self = (solving){request,
+                      request->count,
+                      observer,
+                      .tolerance = fields->info.tolerance,
+                      .meshed = fields->scene->geometry.solid_count > 0,
                       .found = measurement};
     CW_ALLOCATE(pool, self->frequencies, request->count, error);
     for (size_t k = 0; k < request->count; k++) {
