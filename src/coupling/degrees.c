@@ -95,7 +95,9 @@ cw_status cw_cluster_first_degrees(cw_cluster_plan *plan, cw_error *error) {
                         "at omega = %g, a medium that holds other parts or sources has a permittivity or a "
                         "permeability of 0 or infinity; give it a little loss",
                         creal(medium.omega));
-                const int size = w == 0 ? member->plan->degree(member->plan, &medium, accuracy) : 0;
+                int size = w == 0 ? member->plan->degree(member->plan, &medium, accuracy) : 0;
+                if (w == 0 && request->lmax == 0 && cimag(medium.omega) == 0 && member->plan->find_resonance)
+                    CW_TRY(member->plan->find_resonance(member->plan, &medium, accuracy, &size, error));
                 const int gap = gap_degree(&walls[w], &medium, accuracy);
                 by_size = size > by_size ? size : by_size;
                 by_gaps = gap > by_gaps ? gap : by_gaps;

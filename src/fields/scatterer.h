@@ -69,6 +69,10 @@ struct cw_scatterer_plan {
     /* The degree that the body needs on its own under plane waves, in the medium round it. */
     int (*degree)(const cw_scatterer_plan *self, const cw_uniform *outside, double tolerance);
 
+    /* Optional, at a real frequency. Raises that degree to any higher one that resonates sharply. */
+    cw_status (*find_resonance)(const cw_scatterer_plan *self, const cw_uniform *outside, double tolerance,
+                                int *degree, cw_error *error);
+
     /* The body at the frequency of `outside`, the medium round it. The scatterer lives in `pool`, and the
      * plan must outlive it. `observer` is NULL on any thread but the caller's. */
     cw_status (*at)(const cw_scatterer_plan *self, const cw_uniform *outside, int lmax,

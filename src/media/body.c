@@ -88,9 +88,7 @@ cw_status cw_body_new(const cw_geometry *geometry, double ball_radius, const cw_
     CW_SCRATCH(scratch);
     size_t count;
     const cw_shell_span *spans;
-    cw_stack stack = {.shell = {.observer = observer, .pool = pool, .error = error}};
-    CW_ALLOCATE(&scratch, stack.layers, CW_MAX_LAYERS, error);
-    CW_ALLOCATE(&scratch, stack.cuts, CW_MAX_LAYERS, error);
+    cw_stack stack = {.shell = {.observer = observer, .pool = pool, .error = error}, .scratch = &scratch};
     CW_TRY(cw_shell_spans(geometry, ball_radius, &scratch, &spans, &count, error));
     *body = (cw_body){.harmonic = geometry->background_eps_imaginary + geometry->background_mu_imaginary > 0,
                       .radius = count > 0 ? spans[count - 1].outer : 0,

@@ -4,6 +4,7 @@
 #include "numerics/sort.h"
 
 #include <math.h>
+#include <string.h>
 
 /* As fractions of the shell's thickness: */
 static const double SAME_CUT = 1e-9;
@@ -16,6 +17,15 @@ static cw_status too_many(const cw_stack *stack) {
                    CW_MAX_LAYERS);
 }
 
+/* A copy of a list with room for twice `needed` items, or NULL. */
+static void *grown(const cw_stack *stack, const void *list, size_t count, size_t size, size_t needed,
+                   size_t *capacity) {
+    void *longer = cw_pool_take(stack->scratch, 2 * needed, size, stack->shell.error);
+    if (longer && count > 0) memcpy(longer, list, count * size);
+    *capacity = 2 * needed;
+    return longer;
+}
+
 cw_status cw_stack_cut(cw_stack *stack, double r) {
     const cw_shell_context *shell = &stack->shell;
     double same = fmax(SAME_CUT * (shell->outer - shell->inner), CW_TOUCHING * shell->outer);
@@ -23,6 +33,10 @@ cw_status cw_stack_cut(cw_stack *stack, double r) {
     for (size_t i = 0; i < stack->cut_count; i++)
         if (fabs(r - stack->cuts[i]) < same) return CW_OK;
     if (stack->cut_count == CW_MAX_LAYERS) return too_many(stack);
+    if (stack->cut_count == stack->cut_capacity)
+        stack->cuts = grown(stack, stack->cuts, stack->cut_count, sizeof *stack->cuts, stack->cut_count + 8,
+                            &stack->cut_capacity);
+    if (!stack->cuts) return CW_NO_MEMORY;
     stack->cuts[stack->cut_count++] = r;
     return CW_OK;
 }
@@ -49,8 +63,12 @@ cw_status cw_stack_cut_profile(cw_stack *stack, cw_profile profile) {
 }
 
 cw_status cw_stack_divide(cw_stack *stack, size_t *first) {
-    size_t count = cw_sort_unique(stack->cuts, stack->cut_count);
+    size_t count = stack->cut_count > 0 ? cw_sort_unique(stack->cuts, stack->cut_count) : 0;
     if (stack->layer_count + count + 1 > CW_MAX_LAYERS) return too_many(stack);
+    if (stack->layer_count + count + 1 > stack->layer_capacity)
+        stack->layers = grown(stack, stack->layers, stack->layer_count, sizeof *stack->layers,
+                              stack->layer_count + count + 4, &stack->layer_capacity);
+    if (!stack->layers) return CW_NO_MEMORY;
     *first = stack->layer_count;
     for (size_t i = 0; i <= count; i++)
         stack->layers[stack->layer_count++] =

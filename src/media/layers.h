@@ -12,12 +12,13 @@ struct cw_layer_tables {
     bool self_dual, complex_valued, harmonic;
 };
 
-/* The layers so far, and the radii at which the shell in hand will be cut. Both hold CW_MAX_LAYERS. */
+/* The layers so far, and the radii at which the shell in hand will be cut. Both grow in `scratch`. */
 typedef struct {
     cw_shell_context shell;
     cw_layer *layers;
     double *cuts;
-    size_t layer_count, cut_count;
+    size_t layer_count, cut_count, layer_capacity, cut_capacity;
+    cw_pool *scratch;
 } cw_stack;
 
 cw_status cw_stack_cut(cw_stack *stack, double r);

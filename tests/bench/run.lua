@@ -91,6 +91,10 @@ function suites.ratios()
       run.error)
   end
 
+  local solves = timed(10, "frequencies")
+  row("1000 frequencies", ("%.2f x as long"):format(solves.wall / headline.wall), "<= 1", "%.0f ms; error %.0e",
+    1e3 * solves.wall, timed(1, "frequencies", "--set", "check=true").error)
+
   local spectrum = timed(5, "spectrum")
   row("spectrum", "", "see bench-meep", "%.0f ms; median error %.0e", 1e3 * spectrum.wall, spectrum.median)
 end

@@ -58,6 +58,19 @@ return {
     cw.media.from_file({ path = "glass.yml", unit = "um" }):fit { tolerance = 0.02 }
   end,
   function()
+    local solution = cw.solve { omega = 2, geometry = { cloak }, incident = plane, sources = dipole, tolerance = 0.1 }
+    solution:cross_sections()
+    solution:force()
+    solution:slice { field = "E", size = 4 }
+    cw.solve({ omega = 2, geometry = glass, sources = dipole }):decay_rate()
+    cw.mie({ omega = 2, geometry = glass[1]:shift { 0.1, 0, 0 } }):multipoles()
+  end,
+  function()
+    cw.resonances { geometry = cw.sphere { radius = 1, medium = cw.medium { index = 9 } }, omega = { 0.6, 0.8 },
+      lmax = 4 }
+    cw.tmatrix { geometry = { glass, glass[1]:shift { 2, 0, 0 } }, omega = 0.1, tolerance = 0.1 }
+  end,
+  function()
     cw.waves.check(plane, { radius = 0.5, duration = 3, tolerance = 1e-2 })
   end,
   function()

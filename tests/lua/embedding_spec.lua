@@ -47,6 +47,21 @@ describe("the example hosts", function()
     assert.matches("^OK", support.output({ "pngcheck", "cloak.png" }, { folder = folder }))
   end)
 
+  it("solve at one frequency without Lua", function()
+    local host, folder = build(support.cc .. " -std=c11", EXAMPLES .. "solve.c")
+    local area, re, im = support.output({ host }, { folder = folder }):match "^extinction (%S+) .* = (.-)([-+][%d.]+)i$"
+    local cw = require "cloakwave"
+    local mie = cw.mie {
+      omega = 2 * math.pi / 633,
+      background = cw.medium { index = 1.33 },
+      geometry = cw.sphere { radius = 50, medium = cw.medium { eps = { re = -11.7, im = 1.26 } } },
+      polarization = { 0, 1, 0 },
+    }
+    assert.near(1, area / mie:cross_sections().extinction, 1e-5)
+    assert.near(0, (select(2, mie:sample("E", 0, 51, 0)) - cw.complex(re + 0, im + 0)):abs(), 1e-4)
+    assert.matches("^OK", support.output({ "pngcheck", "gold.png" }, { folder = folder }))
+  end)
+
   it("run a scene with no Lua file of the package, and close its state", function()
     local host, folder = build(support.cc .. " -std=c11", EXAMPLES .. "run_scene.c", LUA_PACKAGE)
     local function run(scene)

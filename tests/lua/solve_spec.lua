@@ -153,6 +153,16 @@ describe("cw.solve meets", function()
       areas.absorption, 1e-6)
   end)
 
+  it("a sharp resonance in a cluster, far above the degree of its size", function()
+    local silicon = ball(1, { index = 3.5 })
+    local mode = cw.resonances({ geometry = silicon, omega = { 5.8, 6 }, min_q = 3e11 })[1]
+    local function field(geometry)
+      local scene = { omega = mode.omega.re, geometry = geometry, incident = OBLIQUE, tolerance = 0.03 }
+      return { cw.solve(scene):sample("E", 0.3, 0.6, 0.6) }
+    end
+    agree_lists(field { silicon }, field { silicon, ball(0.1, {}, { 9, 0, 0 }) }, 0.03)
+  end)
+
   it("the same results by series as by a cluster", function()
     local cross, near = plane({ 0, 1, 0 }, { 1, 0, 0 }), dipole({ 0.1, 0.45, 0.2 }, { 1, 1, 0 })
     local many = {}

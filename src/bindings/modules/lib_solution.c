@@ -54,9 +54,10 @@ static int solve(lua_State *L) {
         cw_pool_release(&handle->pool);
     }
     cw_lua_check(L, status, &error);
-    /* The collector cannot see the pool, and a sweep over frequencies makes many. */
+    /* The collector cannot see the pool, and a sweep over frequencies makes many. Counting all of it would
+     * cost a tenth of a small solve; a quarter still bounds the garbage by a few times the heap. */
     if (lua_gc(L, LUA_GCISRUNNING) == 1)
-        lua_gc(L, LUA_GCSTEP, (int)fmin(1 + cw_solution_about(*solution)->bytes / 1024, 1e6));
+        lua_gc(L, LUA_GCSTEP, (int)fmin(1 + cw_solution_about(*solution)->bytes / 4096, 1e6));
     lua_pushvalue(L, KEEPER);
     return 2;
 }

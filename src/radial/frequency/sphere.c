@@ -356,6 +356,26 @@ static int sphere_degree(const cw_scatterer_plan *self, const cw_uniform *outsid
     return cw_multipole_degree(cabs(outside->k) * self->radius, CW_DEGREE_SHARE * tolerance);
 }
 
+/* A degree counts if a plane wave makes it radiate a field above the tolerance on the surface. */
+static cw_status find_resonance(const cw_scatterer_plan *self, const cw_uniform *outside, double tolerance,
+                                int *degree, cw_error *error) {
+    const double size = cabs(outside->k) * self->radius;
+    const int most = cw_multipole_degree(size, CW_RESONANT_LEVEL), least = *degree;
+    if (most <= least || most > CW_MAX_DEGREE) return CW_OK;
+    CW_SCRATCH(scratch);
+    const cw_scatterer *trial;
+    double complex *inverse;
+    CW_ALLOCATE(&scratch, inverse, most + 1, error);
+    CW_TRY(sphere_at(self, outside, most, NULL, &scratch, &trial, error));
+    cw_basis_inverse_hankel(&trial->walls->basis, inverse);
+    for (int l = least + 1; l <= most; l++)
+        for (int p = 0; p < 2; p++)
+            if ((2 * l + 1) * cabs(trial->diagonal[cw_degree_index(l, p)] * inverse[l]) * l / size >
+                tolerance)
+                *degree = l;
+    return CW_OK;
+}
+
 cw_status cw_sphere_plan_new(const cw_sphere_request *request, cw_pool *pool, const cw_scatterer_plan **plan,
                              cw_error *error) {
     sphere_plan *made;
@@ -363,8 +383,11 @@ cw_status cw_sphere_plan_new(const cw_sphere_request *request, cw_pool *pool, co
     CW_ALLOCATE(pool, made, 1, error);
     CW_ALLOCATE(pool, rooms, request->room_count, error);
     for (size_t i = 0; i < request->room_count; i++) rooms[i] = request->rooms[i];
-    *made =
-        (sphere_plan){{.radius = request->body->radius, .degree = sphere_degree, .at = sphere_at}, *request};
+    *made = (sphere_plan){{.radius = request->body->radius,
+                           .degree = sphere_degree,
+                           .find_resonance = find_resonance,
+                           .at = sphere_at},
+                          *request};
     made->request.rooms = rooms;
     memcpy(made->base.center, request->center, sizeof request->center);
     *plan = &made->base;

@@ -47,7 +47,7 @@ enum { CW_LEAST_DEGREE = 5 };
  * logarithm. */
 #define CW_DIPOLE_SHARE 1e-3
 
-/* Off the real axis no resonance is sharp. This share of the tolerance leaves room for a field that the body
+/* Away from a resonance, this share of the tolerance leaves room for a field that the body
  * enhances. */
 #define CW_DEGREE_SHARE 1e-2
 

@@ -152,6 +152,31 @@ function cases.mie(call)
   call(mie.coefficients, mie)
 end
 
+function cases.solve(call)
+  local geometry = ball()
+  local plane = cw.waves.plane { direction = { 0, 1, 0 }, polarization = { 1, 0, 0 } }
+  local murky = call(cw.medium, { eps = { re = 2, im = 0.1 } })
+  local lit = call(cw.solve, { omega = 3, geometry = geometry, incident = plane, tolerance = 1e-3, lmax = 8 })
+  call(lit.force, lit, geometry[1])
+  call(lit.torque, lit)
+  call(lit.multipoles, lit)
+  call(lit.mueller, lit, 1, 0.5)
+  call(lit.slice, lit, { field = "E", size = 4 })
+  call(lit.info, lit)
+  local dipole = call(cw.waves.dipole, { position = { 0.1, 0, 0 }, moment = { 0, 1, 1 } })
+  local emitting = call(cw.solve, { omega = 3, geometry = geometry, background = murky, sources = dipole })
+  call(emitting.decay_rate, emitting)
+  call(emitting.cross_sections, emitting)
+end
+
+function cases.scattering(call)
+  local background = call(cw.medium, { index = 1.1 })
+  call(cw.resonances, { geometry = ball(), background = background, omega = { 5, 9 }, min_q = 0.5, lmax = 4 })
+  local tmatrix = call(cw.tmatrix, { geometry = ball(), background = background, omega = { 1, 2 }, tolerance = 1e-2 })
+  call(tmatrix.average, tmatrix)
+  call(tmatrix.save, tmatrix, { path = "ball.tmat.h5", unit = "nm" })
+end
+
 function cases.parts(call)
   local file <close> = assert(io.open("spheres.csv", "w"))
   assert(file:write "x,y,z,radius\n0,0,2,0.3\n0,2,0,0.4\n")
