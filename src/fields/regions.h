@@ -1,7 +1,7 @@
 /* How a solver describes its field, so that one sampler and one painter serve them all.
  *
  *     region   a spherical shell, or a ball, or all space. A point belongs to the last region that holds it,
- *              so a body comes after the space round it
+ *              so a body comes after the space round it. Together they hold all of the field's points
  *     sum      multipoles about a centre: a sum over modes
  *     mode     two radial profiles times a fixed pattern of the real harmonics of one degree
  *     panel    a range of radii in which a sum's profiles are smooth

@@ -99,6 +99,7 @@ static cw_status prepare(cw_slice *slice, cw_error *error) {
     CW_TRY(cw_channels_of(fields, request, &slice->channels, error));
     slice->vector = fields->info.vector != CW_VECTOR_AUTO ? fields->info.vector : cw_lanes_vector();
     set_chebyshev(slice);
+    slice->outside = cw_view_cut(&slice->view, fields->radius, INFINITY);
     int lmax = 0;
     CW_ALLOCATE(&slice->pool, slice->areas, fields->region_count, error);
     for (size_t i = 0; i < fields->region_count; i++)

@@ -50,6 +50,7 @@ struct cw_slice {
     cw_channels channels;
     const cw_fields *fields;
     cw_vector_choice vector;
+    cw_annulus outside; /* the ball, about the origin */
     size_t area_count;
     cw_area *areas; /* of the regions in view, in their order */
     const cw_harmonics *harmonics;

@@ -43,15 +43,16 @@ static void chebyshev_at_pixels(int first, int count, real T[CW_TERMS][LANES]) {
     }
 }
 
-/* Adds a series down each of LANES columns. T_k(-t) = (-1)^k T_k(t), so rows are made in mirrored pairs. */
-static void add_columns(const real (*restrict series)[LANES], const terms *restrict T, int height,
-                        size_t stride, real *top) {
+/* Adds a series of `count` terms down each of LANES columns. T_k(-t) = (-1)^k T_k(t), so rows are made in
+ * mirrored pairs. */
+static inline void add_columns(int count, const real (*restrict series)[LANES], const terms *restrict T,
+                               int height, size_t stride, real *top) {
     for (int row = 0; 2 * row < height; row++) {
         real *upper = top + (size_t)row * stride, *lower = top + (size_t)(height - 1 - row) * stride;
         real even[LANES], odd[LANES];
         SIMD for (int i = 0; i < LANES; i++) {
             real sums[2] = {series[0][i], T[row][1] * series[1][i]};
-            UNROLLED for (int k = 2; k < CW_TERMS; k++) sums[k % 2] += T[row][k] * series[k][i];
+            UNROLLED for (int k = 2; k < count; k++) sums[k % 2] += T[row][k] * series[k][i];
             even[i] = sums[0];
             odd[i] = sums[1];
         }
@@ -59,6 +60,17 @@ static void add_columns(const real (*restrict series)[LANES], const terms *restr
         if (lower == upper) break;
         SIMD for (int i = 0; i < LANES; i++) lower[i] += even[i] - odd[i];
     }
+}
+
+/* The rows of a tile's terms, without the last ones that add up to less than `negligible`. */
+static int rows_that_matter(const double *data, double negligible) {
+    int count = CW_TERMS;
+    for (double sum = 0; count > 0; count--) {
+        const double *row = data + (ptrdiff_t)(count - 1) * CW_TERMS;
+        for (int k = 0; k < CW_TERMS; k++) sum += fabs(row[k]);
+        if (!(sum <= negligible)) break;
+    }
+    return count;
 }
 
 static void add_series(const cw_painting *job) {
@@ -73,13 +85,17 @@ static void add_series(const cw_painting *job) {
     }
     const double *data = job->tile->data;
     for (int channel = 0; channel < job->capture->slice->channels.count; channel++) {
+        const int count = rows_that_matter(data, job->capture->allowed[channel] / 4);
         for (int j = 0; j < CW_TERMS; j++)
             for (int k = 0; k < CW_TERMS; k++) factors[j][k] = (real)*data++;
-        for (int first = 0; first < width; first += LANES) {
+        for (int first = 0; count > 0 && first < width; first += LANES) {
             chebyshev_at_pixels(first, width, T);
-            for (int j = 0; j < CW_TERMS; j++) combine_rows(factors[j], *T, LANES, columns[j]);
-            add_columns((const real(*)[LANES])columns, (const terms *)down, height, job->canvas.stride,
-                        pixel_of(&job->canvas, channel, box.columns.first + first, box.rows.first));
+            for (int j = 0; j < (count + 3) / 4 * 4; j++) combine_rows(factors[j], *T, LANES, columns[j]);
+            real *top = pixel_of(&job->canvas, channel, box.columns.first + first, box.rows.first);
+            /* Each count gets its own unrolled loop. */
+            UNROLLED for (int most = 4; most <= CW_TERMS; most += 4) if (most == (count + 3) / 4 * 4)
+                add_columns(most, (const real(*)[LANES])columns, (const terms *)down, height,
+                            job->canvas.stride, top);
         }
     }
 }

@@ -160,6 +160,31 @@ static void spline_weights(batch *pixels) {
     }
 }
 
+/* Half a row, as a vector of the compiler's, which it would not find by itself. */
+typedef real octet __attribute__((vector_size(HALF * sizeof(real)), aligned(sizeof(real)), may_alias));
+_Static_assert(HALF == 8, "transpose is written for eight");
+
+/* In three rounds, each of which is one instruction for each vector. */
+static inline void transpose(octet v[HALF]) {
+    octet w[HALF];
+    UNROLLED for (int i = 0; i < HALF; i += 2) {
+        const octet a = v[i], b = v[i + 1];
+        w[i] = (octet){a[0], b[0], a[1], b[1], a[4], b[4], a[5], b[5]};
+        w[i + 1] = (octet){a[2], b[2], a[3], b[3], a[6], b[6], a[7], b[7]};
+    }
+    octet x[HALF];
+    UNROLLED for (int i = 0; i < HALF; i += 2) {
+        const octet a = w[i - i % 4 / 2], b = w[i - i % 4 / 2 + 2];
+        x[i] = (octet){a[0], a[1], b[0], b[1], a[4], a[5], b[4], b[5]};
+        x[i + 1] = (octet){a[2], a[3], b[2], b[3], a[6], a[7], b[6], b[7]};
+    }
+    UNROLLED for (int i = 0; i < HALF / 2; i++) {
+        const octet a = x[i], b = x[i + 4];
+        v[i] = (octet){a[0], a[1], a[2], a[3], b[0], b[1], b[2], b[3]};
+        v[i + 4] = (octet){a[4], a[5], a[6], a[7], b[4], b[5], b[6], b[7]};
+    }
+}
+
 /* `top` is T_HALF at each point. */
 static void evaluate_channel(ptrdiff_t channel, const real *restrict top, batch *points) {
     _Alignas(64) real blends[CW_RUN][HALF];
@@ -189,6 +214,34 @@ static void evaluate_channel(ptrdiff_t channel, const real *restrict top, batch 
     }
 }
 
+/* The same in whole vectors, where an octet fits one register. */
+static void evaluate_octets(ptrdiff_t channel, const real *restrict top, batch *points) {
+    for (int first = 0; first < CW_RUN; first += HALF) {
+        octet blends[HALF];
+        UNROLLED for (int lane = 0; lane < HALF; lane++) {
+            const int i = first + lane;
+            const octet *rows =
+                (const octet *)(points->rows[i] + channel * (points->angles[i] + CW_MIN_ANGLES) +
+                                points->cells[i]);
+            octet a = points->weights[0][i] * rows[0], b = points->weights[0][i] * rows[1];
+            UNROLLED for (ptrdiff_t j = 1; j < SPLINE_ORDER; j++) {
+                a += points->weights[j][i] * rows[2 * j];
+                b += points->weights[j][i] * rows[2 * j + 1];
+            }
+            blends[lane] = a + top[i] * b;
+        }
+        transpose(blends);
+        const octet t = *(const octet *)(points->radial + first);
+        octet sum = blends[HALF - 1], before = {0};
+        UNROLLED for (int k = HALF - 2; k > 0; k--) { /* Clenshaw's recurrence */
+            const octet next = blends[k] - before + 2 * t * sum;
+            before = sum;
+            sum = next;
+        }
+        *(octet *)(points->values[channel] + first) = blends[0] - before + t * sum;
+    }
+}
+
 /* Fills the values of the first `count` points. */
 static void evaluate(const cw_painting *job, int count, batch *points) {
     for (int i = count; i < CW_RUN; i++) {
@@ -203,7 +256,10 @@ static void evaluate(const cw_painting *job, int count, batch *points) {
         UNROLLED for (int degree = 1; degree < HALF; degree *= 2) top[i] = 2 * top[i] * top[i] - 1;
     }
     for (int channel = 0; channel < job->capture->slice->channels.count; channel++)
-        evaluate_channel(channel, top, points);
+        if (sizeof(octet) == 32 && job->capture->slice->vector != CW_VECTOR_PORTABLE)
+            evaluate_octets(channel, top, points);
+        else
+            evaluate_channel(channel, top, points);
 }
 
 static void add_nodes(const cw_painting *job) {

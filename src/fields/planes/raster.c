@@ -23,7 +23,9 @@ typedef struct {
     double *doubles;
     cw_painting job;
     cw_canvas result, spare;
-    tabulated **sums; /* by area */
+    tabulated **sums;      /* by area */
+    size_t area;           /* that is being painted, */
+    const cw_tile *direct; /* and the block's next tile */
 } raster;
 
 /* ---- Tables ---- */
@@ -149,7 +151,8 @@ static void add_by_rows(raster *self, const tabulated *sum) {
     }
 }
 
-/* Adds the sums as one series on the box, if that converges. */
+/* Adds the sums as one series on the box, if that converges. A direct term's series on the same box
+ * joins it. */
 static bool add_as_tile(raster *self, const tabulated *sums, size_t count) {
     const cw_slice *slice = self->capture->slice;
     memset(self->job.nodes, 0, (size_t)slice->channels.count * CW_TERMS * CW_TERMS * sizeof *self->job.nodes);
@@ -158,6 +161,13 @@ static bool add_as_tile(raster *self, const tabulated *sums, size_t count) {
         self->painter->add_nodes(slice->vector, &self->job);
     }
     if (isnan(cw_tile_fit(self->capture, self->job.nodes))) return false;
+    const cw_tile *direct = self->direct;
+    if (direct && direct->area == self->area && !direct->sampled &&
+        memcmp(&direct->box, &self->job.box, sizeof direct->box) == 0) {
+        for (int i = 0; i < slice->channels.count * CW_TERMS * CW_TERMS; i++)
+            self->job.nodes[i] += direct->data[i];
+        self->direct = direct->next;
+    }
     self->job.tile = &(cw_tile){.box = self->job.box, .data = self->job.nodes};
     self->painter->add_tile(slice->vector, &self->job);
     self->job.tile = NULL;
@@ -206,10 +216,9 @@ static char *pixel_at(const raster *self, const cw_canvas *canvas, int channel, 
     return (char *)canvas->values + place * self->painter->size;
 }
 
-/* Bytes of 0xff make a NaN in both precisions. */
-static void fill_rows(const raster *self, const cw_canvas *canvas, cw_span rows, int byte) {
+static void clear_rows(const raster *self, const cw_canvas *canvas, cw_span rows) {
     for (int channel = 0; channel < self->capture->slice->channels.count; channel++)
-        memset(pixel_at(self, canvas, channel, canvas->box.columns.first, rows.first), byte,
+        memset(pixel_at(self, canvas, channel, canvas->box.columns.first, rows.first), 0,
                (size_t)cw_span_length(rows) * canvas->stride * self->painter->size);
 }
 
@@ -240,28 +249,47 @@ static void set_centre(const raster *self, const cw_centre_pixel *centre) {
     }
 }
 
+/* Bytes of 0xff make a NaN in both precisions. */
+static void blank_outside(const raster *self) {
+    const cw_slice *slice = self->capture->slice;
+    const cw_box box = self->result.box;
+    if (cw_view_reach(&slice->view, box).outer < slice->outside.inner) return;
+    for (int row = box.rows.first; row < box.rows.end; row++) {
+        cw_span spans[2];
+        cw_view_spans(&slice->view, slice->outside, row, spans);
+        for (int side = 0; side < 2; side++) {
+            const cw_span span = cw_span_within(spans[side], box.columns);
+            for (int channel = 0; span.end > span.first && channel < slice->channels.count; channel++)
+                memset(pixel_at(self, &self->result, channel, span.first, row), 0xff,
+                       (size_t)cw_span_length(span) * self->painter->size);
+        }
+    }
+}
+
+/* The first area needs no canvas of its own: each pixel that it should not have goes to a later area, or lies
+ * outside the ball. */
 static void paint_block(raster *self, const cw_block *block) {
     const cw_slice *slice = self->capture->slice;
-    const cw_tile *tile = block->first;
+    bool first = true;
     self->result.box = self->spare.box = block->box;
-    const bool covered =
-        slice->area_count > 0 && cw_area_covers(&slice->areas[block->first_area], block->box);
-    if (!covered) fill_rows(self, &self->result, block->box.rows, 0xff);
-    for (size_t i = block->first_area; i < slice->area_count; i++) {
-        const cw_area *area = &slice->areas[i];
+    self->direct = block->first;
+    for (self->area = block->first_area; self->area < slice->area_count; self->area++) {
+        const cw_area *area = &slice->areas[self->area];
+        const cw_area_series *series = &self->capture->areas[self->area];
         const cw_box box = cw_box_within(block->box, area->bounds);
         if (!cw_area_meets(area, box)) continue;
-        const bool whole = covered && i == block->first_area;
-        self->job.canvas = whole ? self->result : self->spare;
-        fill_rows(self, &self->job.canvas, box.rows, 0);
-        add_sums(self, box, self->sums[i], self->capture->areas[i].sum_count);
-        for (; tile && tile->area == i; tile = tile->next) {
-            self->job.tile = tile;
+        self->job.canvas = first ? self->result : self->spare;
+        clear_rows(self, &self->job.canvas, box.rows);
+        add_sums(self, box, self->sums[self->area], series->sum_count);
+        for (; self->direct && self->direct->area == self->area; self->direct = self->direct->next) {
+            self->job.tile = self->direct;
             self->painter->add_tile(slice->vector, &self->job);
         }
-        if (!whole) copy_area(self, area, box);
-        set_centre(self, &self->capture->areas[i].centre);
+        if (!first) copy_area(self, area, box);
+        set_centre(self, &series->centre);
+        first = false;
     }
+    blank_outside(self);
 }
 
 /* ---- From channels to values ---- */

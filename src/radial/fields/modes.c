@@ -4,34 +4,36 @@
 #include "radial/stepping/operator.h"
 #include "radial/stepping/profiles.h"
 
-const cw_expansion *cw_simulation_expansion(const cw_simulation *simulation) {
-    return &cw_radial_of(simulation)->expansion;
-}
-
 static const cw_track *live_track(const cw_radial *self, size_t mode, size_t element) {
     const cw_track *track = &self->system->tracks[self->tracks[mode]];
     return cw_system_is_moving(self->system) && cw_track_reaches(track, element) ? track : NULL;
 }
 
-static void copy_profile(const cw_system *system, const double *from, double sign, double *to) {
-    for (size_t i = 0; i < system->nodes; i++) to[i] = from ? sign * from[i] : 0;
-}
-
-bool cw_simulation_profile(const cw_simulation *simulation, size_t mode, size_t element, cw_field field,
-                           double *radial, double *tangential) {
-    const cw_radial *self = (const cw_radial *)simulation;
-    const cw_system *system = self->system;
-    const cw_track *track = live_track(self, mode, element);
-    cw_family family = self->expansion.modes[mode].family;
-    bool poloidal = cw_is_poloidal(family, field);
+void cw_element_profiles(const cw_fields *fields, size_t element, cw_field field, int count,
+                         const double *radii, cw_mode_profiles *profiles) {
+    const cw_radial *self = (const cw_radial *)fields;
+    const cw_mesh *mesh = &self->resolution.mesh;
+    double basis[CW_MAX_NODES][CW_RADII] = {{0}}, weights[CW_MAX_NODES];
+    for (int k = 0; k < count; k++) {
+        cw_mesh_basis(mesh, element, radii[k], weights);
+        for (int node = 0; node < mesh->node_count; node++) basis[node][k] = weights[node];
+    }
     cw_profiles all;
-    if (track) cw_track_profiles(system, track, element, &system->stencil_now, &all);
-    double(*profiles)[CW_MAX_NODES] =
+    double(*at_nodes)[CW_MAX_NODES] =
         field == CW_FIELD_E || field == CW_FIELD_H ? all.intensity : all.density;
-    copy_profile(system, track && poloidal ? profiles[CW_RADIAL] : NULL, 1, radial);
-    copy_profile(system, track ? profiles[poloidal ? CW_TANGENTIAL : CW_INERTIA] : NULL,
-                 poloidal || family == CW_TM ? 1 : -1, tangential);
-    return track != NULL;
+    const cw_track *read = NULL; /* where permittivity and permeability are equal, two modes share a track */
+    for (size_t mode = 0; mode < self->expansion.mode_count; mode++) {
+        const cw_track *track = live_track(self, mode, element);
+        if (!track) continue;
+        if (track != read) cw_track_profiles(self->system, track, element, &self->system->stencil_now, &all);
+        read = track;
+        const cw_family family = self->expansion.modes[mode].family;
+        const bool poloidal = cw_is_poloidal(family, field);
+        double *tangential = profiles[mode].tangential;
+        cw_combine(mesh->node_count, at_nodes[poloidal ? CW_TANGENTIAL : CW_INERTIA], *basis, tangential);
+        if (poloidal) cw_combine(mesh->node_count, at_nodes[CW_RADIAL], *basis, profiles[mode].radial);
+        for (int k = 0; !poloidal && family == CW_TE && k < CW_RADII; k++) tangential[k] = -tangential[k];
+    }
 }
 
 bool cw_simulation_oscillator(const cw_simulation *simulation, size_t mode, size_t element,

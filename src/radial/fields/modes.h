@@ -1,7 +1,5 @@
-/* What the solver shows to the code that evaluates fields.
- *
- * The stepped field is a sum over modes, each a radial profile times a fixed pattern over the orders of
- * one degree. The total field adds each excitation's closed form within its scattered-field region. */
+/* The stepped field of a radial simulation, as modes (fields/regions.h) on its mesh. The total field adds
+ * each excitation's closed form within its scattered-field region. */
 #ifndef CW_RADIAL_FIELDS_MODES_H
 #define CW_RADIAL_FIELDS_MODES_H
 
@@ -20,12 +18,9 @@ typedef struct {
     const cw_excitation *const *excitations;
 } cw_expansion;
 
-const cw_expansion *cw_simulation_expansion(const cw_simulation *simulation);
-
-/* A mode's profiles at the current time, at the nodes of one element (the centre included); the arrays
- * hold CW_MAX_NODES. False, with both zeroed, where the mode has no field. Threads may call it at once. */
-bool cw_simulation_profile(const cw_simulation *simulation, size_t mode, size_t element, cw_field field,
-                           double *radial, double *tangential);
+/* The `profiles` of cw_multipole_sum, within one element of a radial simulation. */
+void cw_element_profiles(const cw_fields *fields, size_t element, cw_field field, int count,
+                         const double *radii, cw_mode_profiles *profiles);
 
 /* The oscillator of one of the layer's terms (media/body.h), as profiles that go with the same harmonic
  * as the field that drives it: p'' + damping p' + stiffness p = E (or H) for order 2, and
@@ -38,10 +33,5 @@ bool cw_simulation_oscillator(const cw_simulation *simulation, size_t mode, size
  * constant within an element. */
 double cw_closed_form_weight(const cw_setting *setting, const cw_excitation *excitation, cw_part part,
                              double r);
-
-/* The factor of the stepped field in a part. */
-static inline double cw_stepped_weight(cw_part part) {
-    return part != CW_PART_INCIDENT;
-}
 
 #endif

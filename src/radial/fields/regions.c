@@ -11,20 +11,9 @@
 static cw_status profiles(const cw_multipole_sum *sum, const cw_field_choice *choice, size_t element,
                           int count, const double *radii, cw_mode_profiles *made, cw_error *error) {
     const cw_radial *self = sum->owner;
-    const cw_mesh *mesh = &self->resolution.mesh;
-    if (element == mesh->element_count)
+    if (element == self->resolution.mesh.element_count)
         return cw_exterior_profiles(self->exterior, choice->field, count, radii, made, error);
-    double basis[CW_MAX_NODES][CW_RADII] = {{0}}, radial[CW_MAX_NODES], tangential[CW_MAX_NODES];
-    for (int k = 0; k < count; k++) {
-        cw_mesh_basis(mesh, element, radii[k], radial);
-        for (int node = 0; node < mesh->node_count; node++) basis[node][k] = radial[node];
-    }
-    for (size_t mode = 0; mode < sum->mode_count; mode++) {
-        if (!cw_simulation_profile(&self->fields, mode, element, choice->field, radial, tangential)) continue;
-        cw_combine(mesh->node_count, tangential, *basis, made[mode].tangential);
-        if (cw_is_poloidal(sum->modes[mode].family, choice->field))
-            cw_combine(mesh->node_count, radial, *basis, made[mode].radial);
-    }
+    cw_element_profiles(&self->fields, element, choice->field, count, radii, made);
     return CW_OK;
 }
 
@@ -143,7 +132,8 @@ static cw_status list_regions(cw_radial *self, cw_error *error) {
     for (size_t i = 0; i < all->interface_count; i++) edges[3 + i] = all->interfaces[i];
     const size_t count = cw_sort_unique(edges, all->interface_count + 3) - 1;
     CW_ALLOCATE(&self->pool, regions, count, error);
-    for (size_t i = 0; i < count; i++) set_region(self, sum, edges[i], edges[i + 1], &regions[i]);
+    /* Inwards, since the painter is quickest with the largest region first. */
+    for (size_t i = 0; i < count; i++) set_region(self, sum, edges[i], edges[i + 1], &regions[count - 1 - i]);
     self->fields.region_count = count;
     self->fields.regions = regions;
     return CW_OK;

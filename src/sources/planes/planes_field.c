@@ -36,20 +36,35 @@ static void field_amplitudes(const cw_plane_wave *plane, bool magnetic, pair amp
  * signals are cheaper to evaluate directly, or too rough to interpolate. */
 static bool plan_profile(const cw_bundle *bundle, const cw_field_query *query, profile *table) {
     if (!(query->accuracy > 0) || bundle->ungated.nonsmooth || bundle->ungated.omega_max == 0) return false;
-    double square = 0;
-    for (size_t i = 0; i < query->count; i++) {
-        const double own = cw_dot(query->points + 3 * i, query->points + 3 * i);
-        if (!isfinite(own)) return false;
-        square = own > square ? own : square;
+    if (query->count == 0) return false;
+    double low[3], high[3], least = INFINITY, most = -INFINITY, largest = 0;
+    for (size_t c = 0; c < 3; c++) {
+        low[c] = high[c] = query->points[c];
+        for (size_t i = 0; i < query->count; i++) {
+            const double x = query->points[3 * i + c];
+            if (!isfinite(x)) return false;
+            low[c] = x < low[c] ? x : low[c];
+            high[c] = x > high[c] ? x : high[c];
+        }
+        largest += bundle->index * fmax(-low[c], high[c]);
     }
-    const double reach = bundle->index * sqrt(square);
+    /* The lags on the box that holds the points. */
+    for (const cw_plane_wave *plane = bundle->planes; plane < bundle->planes + bundle->count; plane++) {
+        double middle = plane->delay, reach = 0;
+        for (int c = 0; c < 3; c++) {
+            middle += bundle->index * plane->direction[c] * (low[c] + high[c]) / 2;
+            reach += bundle->index * fabs(plane->direction[c]) * (high[c] - low[c]) / 2;
+        }
+        least = fmin(least, middle - reach);
+        most = fmax(most, middle + reach);
+    }
     table->density = bundle->ungated.omega_max / fmin(0.5, pow(20 * query->accuracy / bundle->weight, 0.25));
-    table->first_lag = bundle->least_delay - reach - 1 / table->density;
-    const double cells = (bundle->most_delay - bundle->least_delay + 2 * reach) * table->density + 3;
+    table->first_lag = least - 1 / table->density;
+    const double cells = (most - least) * table->density + 3;
     if (!(cells < fmin(1e6, 0.5 * (double)query->count * (double)bundle->count))) return false;
     table->cell_count = (size_t)cells;
-    return fmax(-bundle->least_delay, bundle->most_delay) * table->density <
-           1e12; /* lags round within a cell */
+    /* Lags must round within a cell. */
+    return (fmax(-bundle->least_delay, bundle->most_delay) + largest) * table->density < 1e12;
 }
 
 static void fill_profile(const cw_bundle *bundle, double time, const profile *table) {

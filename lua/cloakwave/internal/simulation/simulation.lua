@@ -6,6 +6,7 @@ local geometry = require "cloakwave.internal.geometry.geometry"
 local options = require "cloakwave.internal.options"
 local runtime = require "cloakwave.internal.runtime"
 local source = require "cloakwave.internal.fields.source"
+local vector = require "cloakwave.internal.waves.vector"
 local wave = require "cloakwave.internal.waves.wave"
 
 local simulation = {}
@@ -68,19 +69,28 @@ end
 
 local vector_rule = options.choice("auto", "portable", "avx2", "avx512"):optional()
 
+---In open space, a wave's band is measured in the ball that holds the spheres, if there are any.
+---@param body table from geometry.describe
+---@return number?
+local function lit_radius(body)
+  local radius
+  for _, shell in ipairs(body.shells) do
+    radius = math.max(radius or 0, vector.norm(shell.center or { 0, 0, 0 }) + shell.outer)
+  end
+  return radius
+end
+
 ---Builds a simulation from checked options.
 ---@param o table
 ---@param quiet? boolean give no warnings
 ---@return cw.Simulation
 function simulation.new(o, quiet)
   local body = geometry.describe(o, wave.frequency(o.incident) or wave.frequency(o.sources))
-  local index = math.sqrt((body.background_eps or 1) * (body.background_mu or 1))
   local context = {
-    radius = o.radius or o.duration / index, -- a wave from farther away has not met the scene by the end
-    open = not o.radius,
+    radius = o.radius or lit_radius(body) or o.duration / 4,
     duration = o.duration,
     tolerance = o.tolerance,
-    index = index,
+    index = math.sqrt((body.background_eps or 1) * (body.background_mu or 1)),
   }
   local handle = core.new {
     radius = o.radius,
