@@ -35,7 +35,7 @@ for _, path in ipairs(arg) do
     local name = line:match '^#include "([^"]+/[^"]+)"'
     if name and (rank[folder_of("src/" .. name)] or math.huge) > (rank[folder] or 0) then
       complain("%s: includes %s, from a later folder", path, name)
-    elseif line:find "^#include <l[au]%a+%.h>" and (rank[folder] or 0) < rank.bindings then
+    elseif (line:find "^#include <lua" or line:find "^#include <lauxlib") and (rank[folder] or 0) < rank.bindings then
       complain("%s: only bindings and cli know of Lua", path)
     end
     includes[path][#includes[path] + 1] = name and "src/" .. name
