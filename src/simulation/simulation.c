@@ -7,8 +7,8 @@
 #include <math.h>
 
 static cw_status start_solver(const cw_scene *scene, cw_fields **fields, cw_error *error) {
-    return (cw_geometry_is_concentric(&scene->geometry) ? cw_radial_new : cw_bromwich_new)(scene, fields,
-                                                                                           error);
+    const bool stepped = cw_geometry_is_concentric(&scene->geometry) && !cw_is_large_sphere(scene);
+    return (stepped ? cw_radial_new : cw_bromwich_new)(scene, fields, error);
 }
 
 cw_status cw_simulation_new(const cw_scene *scene, cw_simulation **simulation, cw_error *error) {

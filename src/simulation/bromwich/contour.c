@@ -306,7 +306,7 @@ static cw_status place_contour(planner *self, cw_pool *pool, cw_contour *contour
 }
 
 cw_status cw_contour_new(const cw_tree *tree, const cw_excitation *const *excitations, const bool *summed,
-                         cw_pool *pool, cw_contour *contour, cw_error *error) {
+                         double amplification, cw_pool *pool, cw_contour *contour, cw_error *error) {
     CW_SCRATCH(scratch);
     const cw_scene *scene = tree->scene;
     double complex eps, mu;
@@ -314,9 +314,7 @@ cw_status cw_contour_new(const cw_tree *tree, const cw_excitation *const *excita
     planner self = {tree, scene->duration, scene->tolerance, sqrt(creal(eps * mu)), .scratch = &scratch};
     CW_ALLOCATE(&scratch, self.waves, tree->wave_count, error);
     for (size_t w = 0; w < tree->wave_count; w++) self.waves[w].excitation = excitations[w];
-    *contour =
-        (cw_contour){.amplification = fmax(CW_LEAST_AMPLIFICATION,
-                                           fmin(CW_MOST_AMPLIFICATION, scene->tolerance / CW_SOLVE_FLOOR))};
+    *contour = (cw_contour){.amplification = fmax(CW_LEAST_AMPLIFICATION, amplification)};
     CW_TRY(survey_waves(&self, summed, contour, error));
     if (!(contour->origin < scene->duration)) return CW_OK;
     bool resolved;

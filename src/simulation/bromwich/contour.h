@@ -24,9 +24,9 @@ typedef struct {
 } cw_contour;
 
 /* `excitations` are the tree's waves in time. `summed` says for each whether the sum must give its direct
- * field too, and so begin with the wave itself. */
+ * field too, and so begin with the wave itself. `amplification` is the most that the solves can bear. */
 cw_status cw_contour_new(const cw_tree *tree, const cw_excitation *const *excitations, const bool *summed,
-                         cw_pool *pool, cw_contour *contour, cw_error *error);
+                         double amplification, cw_pool *pool, cw_contour *contour, cw_error *error);
 
 /* The factors of the frequencies' solutions at a time: the field is the real part of the weighted sum. */
 void cw_contour_weights(const cw_contour *contour, double time, double complex *weights);

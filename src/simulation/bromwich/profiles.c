@@ -197,6 +197,8 @@ static cw_status prepare(const cw_multipole_sum *sum, double inner, double outer
 cw_status cw_bromwich_sum(cw_bromwich *self, size_t body, bool outside, cw_multipole_sum *sum,
                           cw_error *error) {
     const cw_bromwich_shared *shared = self->shared;
+    if (shared->large_sphere)
+        return cw_large_sphere_sum(shared->large_sphere, self->weights, outside, &self->pool, sum, error);
     const cw_tree_body *own = &shared->tree.bodies[body];
     const size_t panels = outside ? 1 : own->layers.layer_count;
     sum_owner *owner;

@@ -8,6 +8,7 @@
 #include "numerics/vector.h"
 #include "simulation/bromwich/tuning.h"
 
+#include <stdio.h>
 #include <string.h>
 
 enum { PEAK_SAMPLES = 4000 };
@@ -171,6 +172,12 @@ static cw_status check_bytes(const cw_bromwich_shared *shared, cw_error *error) 
 static cw_status make_plan(cw_bromwich_shared *shared, cw_pool *pool, cw_info *info, cw_error *error) {
     const cw_scene *scene = &shared->scene;
     const cw_contour *contour = &shared->contour;
+    info->start = contour->origin;
+    info->problems = contour->count;
+    if (cw_is_large_sphere(scene)) {
+        shared->solved = true;
+        return cw_large_sphere_new(scene, contour, info->vector, pool, &shared->large_sphere, info, error);
+    }
     const cw_cluster_request request = {
         .tree = &shared->tree,
         .frequency_count = contour->count,
@@ -191,10 +198,8 @@ static cw_status make_plan(cw_bromwich_shared *shared, cw_pool *pool, cw_info *i
     CW_ALLOCATE(pool, shared->solutions, contour->count, error);
     CW_ALLOCATE(pool, shared->coefficients, shared->tree.body_count, error);
     CW_ALLOCATE(pool, shared->pools, contour->count + 1, error);
-    info->start = contour->origin;
     info->lmax = shared->plan.lmax;
     info->unknowns = shared->plan.unknowns;
-    info->problems = contour->count;
     info->bytes = bytes_of(shared);
     return CW_OK;
 }
@@ -286,12 +291,14 @@ static void warn_if_coarse(const cw_bromwich_shared *shared) {
         peaks += shared->solutions[k].peak;
     }
     if (!(errors > shared->scene.tolerance * peaks)) return;
+    char accept[64] = "";
+    if (5 * errors / peaks <= CW_MAX_TOLERANCE)
+        (void)snprintf(accept, sizeof accept, ", or accept it with tolerance = 1e%d",
+                       (int)ceil(log10(3 * errors / peaks)));
     cw_warn(&shared->scene.observer,
-            "with degrees up to %d the fields may err by %.1e of their peak, past the tolerance of %g; %s, "
-            "or accept it with tolerance = %.1g",
+            "with degrees up to %d the fields may err by %.1e of their peak, past the tolerance of %g; %s%s",
             shared->plan.lmax, errors / peaks, shared->scene.tolerance,
-            shared->scene.lmax ? "raise 'lmax' or leave it out" : "widen the narrowest gaps",
-            fmin(0.1, 5 * errors / peaks));
+            shared->scene.lmax ? "raise 'lmax' or leave it out" : "widen the narrowest gaps", accept);
 }
 
 cw_status cw_bromwich_solve(cw_bromwich_shared *shared, cw_error *error) {
@@ -364,17 +371,19 @@ static cw_status build(cw_bromwich *self, cw_error *error) {
     cw_bromwich_shared *shared = self->shared;
     const cw_scene *scene = &shared->scene;
     cw_fields *fields = &self->fields;
-    *fields = (cw_fields){.methods = &METHODS,
-                          .solver = "multiple scattering, summed over frequencies",
-                          .info = {.radius = scene->radius,
-                                   .duration = scene->duration,
-                                   .tolerance = scene->tolerance,
-                                   .threads = scene->threads,
-                                   .vector = cw_lanes_vector()},
-                          .scene = scene,
-                          .measures = &cw_bromwich_measures,
-                          .observer = &scene->observer,
-                          .radius = scene->radius > 0 ? scene->radius : INFINITY};
+    *fields =
+        (cw_fields){.methods = &METHODS,
+                    .solver = cw_is_large_sphere(scene) ? "Mie series, summed over frequencies"
+                                                        : "multiple scattering, summed over frequencies",
+                    .info = {.radius = scene->radius,
+                             .duration = scene->duration,
+                             .tolerance = scene->tolerance,
+                             .threads = scene->threads,
+                             .vector = cw_lanes_vector()},
+                    .scene = scene,
+                    .measures = &cw_bromwich_measures,
+                    .observer = &scene->observer,
+                    .radius = scene->radius > 0 ? scene->radius : INFINITY};
     if (scene->vector != CW_VECTOR_AUTO && scene->vector < fields->info.vector)
         fields->info.vector = scene->vector;
     cw_geometry_background(&scene->geometry, &fields->background_eps, &fields->background_mu);
@@ -385,8 +394,11 @@ static cw_status build(cw_bromwich *self, cw_error *error) {
     CW_TRY(check_bodies(&shared->tree, error));
     fields->reach = shared->tree.reach;
     CW_TRY(prepare_waves(shared, &self->pool, &fields->info, error));
-    CW_TRY(cw_contour_new(&shared->tree, shared->excitations, shared->summed, &self->pool, &shared->contour,
-                          error));
+    const double amplification = cw_is_large_sphere(scene)
+                                     ? fmin(CW_SERIES_AMPLIFICATION, scene->tolerance / CW_SERIES_FLOOR)
+                                     : fmin(CW_MOST_AMPLIFICATION, scene->tolerance / CW_SOLVE_FLOOR);
+    CW_TRY(cw_contour_new(&shared->tree, shared->excitations, shared->summed, amplification, &self->pool,
+                          &shared->contour, error));
     if (shared->contour.count > 0) CW_TRY(make_plan(shared, &self->pool, &fields->info, error));
     return start_at(self, 0, error);
 }

@@ -8,7 +8,7 @@
 #define CW_SIMULATION_BROMWICH_SOLVER_H
 
 #include "fields/regions.h"
-#include "simulation/bromwich/contour.h"
+#include "simulation/bromwich/large_sphere.h"
 
 #include <pthread.h>
 
@@ -20,6 +20,7 @@ typedef struct {
     const cw_excitation **excitations; /* by wave, each alone in the medium of its region */
     bool *summed;                      /* by wave */
     cw_contour contour;
+    const cw_large_sphere *large_sphere; /* if set, it stands for the plan and the solutions */
     cw_cluster_plan plan;
     const cw_mode *modes; /* up to the highest degree */
 

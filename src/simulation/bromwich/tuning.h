@@ -8,6 +8,10 @@
 #define CW_LEAST_AMPLIFICATION 20.0
 #define CW_SOLVE_FLOOR 3e-11
 
+/* The same for a large sphere's series, which only rounding limits. */
+#define CW_SERIES_AMPLIFICATION 3e5
+#define CW_SERIES_FLOOR 3e-12
+
 /* The shares of the tolerance that go to aliasing, to the ends of the band, and to the bodies' degrees. The
  * last is small because a resonance that is a little out of tune drifts further in phase as time goes on. */
 #define CW_ALIASING_SHARE 0.05
@@ -23,6 +27,12 @@
 /* The band that a wave has at the tolerance is widened by this factor about its mean, for the amplification.
  * It covers tails that fall exponentially; a Gaussian needs 1.25. */
 #define CW_BAND_MARGIN 1.5
+
+/* From this size parameter on, one clear sphere is summed rather than stepped. Up to this relative index the
+ * waves inside it need few more degrees than those outside. */
+#define CW_LARGE_SPHERE_SIZE 100.0
+#define CW_LARGE_SPHERE_CONTRAST 4.0
+#define CW_LARGE_SPHERE_PANEL 14.0 /* radians at the band's middle, which a picture's 16 radii resolve */
 
 enum {
     CW_MAX_CONTOUR_FREQUENCIES = 50000,
