@@ -127,8 +127,10 @@ static cw_status table_for(cw_bromwich_shared *shared, const profile_key *key, c
     CW_ALLOCATE(scratch, made, size, error);
     CW_TRY(tabulate(shared, key, made, error));
     *rows = made;
+    /* Scattered points seldom come again, and must leave room for the frames. */
+    const double room = CW_PROFILE_CACHE_BYTES / (key->count < CW_RADII ? 8 : 1);
     (void)pthread_mutex_lock(&shared->lock);
-    if (shared->cache_bytes + (double)(size * sizeof *made) <= CW_PROFILE_CACHE_BYTES) {
+    if (shared->cache_bytes + (double)(size * sizeof *made) <= room) {
         *kept = (struct cw_kept_profiles){*key, made, shared->cache[bucket_of(key)]};
         shared->cache[bucket_of(key)] = kept;
         shared->cache_bytes += (double)(size * sizeof *made + sizeof *kept);
@@ -153,6 +155,16 @@ static void weigh(const double complex *weights, table_shape shape, size_t width
     }
 }
 
+/* For a single point, dgemm would spend most of its time on copying the coefficients. */
+static void multiply(int rows, int columns, int depth, const double *a, const double *b, double *product) {
+    if (columns > 2)
+        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, rows, columns, depth, 1, a, depth, b, columns,
+                    0, product, columns);
+    for (int j = 0; columns <= 2 && j < columns; j++)
+        cblas_dgemv(CblasRowMajor, CblasNoTrans, rows, depth, 1, a, depth, b + j, columns, 0, product + j,
+                    columns);
+}
+
 static cw_status profiles(const cw_multipole_sum *sum, const cw_field_choice *choice, size_t panel, int count,
                           const double *radii, cw_mode_profiles *made, cw_error *error) {
     (void)panel;
@@ -174,8 +186,7 @@ static cw_status profiles(const cw_multipole_sum *sum, const cw_field_choice *ch
         const int l = degree / 2 + 1, polarization = degree % 2, depth = 2 * (int)shape.terms;
         const size_t width = row_width(&key, polarization);
         weigh(owner->field->weights, shape, width, rows, weighted);
-        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, 2 * l + 1, (int)width, depth, 1,
-                    (const double *)coefficients, depth, weighted, (int)width, 0, product, (int)width);
+        multiply(2 * l + 1, (int)width, depth, (const double *)coefficients, weighted, product);
         for (int m = -l; m <= l; m++) {
             cw_mode_profiles *mode = &made[cw_multipole_index(l, m, polarization)];
             const double *row = product + (size_t)(l + m) * width;

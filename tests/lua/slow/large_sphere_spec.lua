@@ -1,4 +1,4 @@
--- A large sphere's sum of Mie series, against the stepper and against the solution at one frequency.
+-- A large sphere's sum of Mie series, against the stepper, conservation and one frequency.
 local compare = require "compare"
 local cw = require "cloakwave"
 
@@ -41,7 +41,7 @@ describe("a large sphere", function()
     local keys = scene { medium = cw.medium { index = 1.33 }, radius = 2.4, duration = 6 }
     local sim <close>, spectrum = compare.quiet(keys), cw.monitors.cross_sections { omega = 51 }
     local flux = cw.monitors.flux { radius = 2.2 }
-    local before = sim:energy { radius = 2.2 }
+    local before = sim:energy { outer = 2.2 }
     sim:run { spectrum, flux }
     local slice = sim:slice { field = "Ey", size = 9 }
     for j, row in ipairs(slice.values) do
@@ -53,7 +53,7 @@ describe("a large sphere", function()
       end
     end
     local left = flux:result().energy
-    assert.near(1, (before - left[#left]) / sim:energy { radius = 2.2 }, 1e-5)
+    assert.near(1, (before - left[#left]) / sim:energy { outer = 2.2 }, 1e-5)
     local mie = cw.mie { geometry = keys.geometry, omega = 51 }
     assert.near(1, spectrum:result().scattering[1] / mie:cross_sections().scattering, 1e-6)
   end)
