@@ -148,7 +148,7 @@ static cw_status stored(const cw_fields *fields, const cw_multipole_sum *sum, si
     const cw_tree_body *body = shared->tree.bodies;
     memset(densities, 0, (size_t)count * sizeof *densities);
     *poles = false;
-    if (sum->edges[0] > 0) return CW_OK; /* the waves that leave a body */
+    if (sum->edges[0] > 0 || shared->large_sphere) return CW_OK; /* waves that leave a body; no poles */
     while (cw_distance(body->center, sum->center) > 0 || body->layers.layer_count != sum->panel_count ||
            body->layers.layers[sum->panel_count - 1].outer != sum->edges[sum->panel_count])
         body++;
