@@ -2,16 +2,20 @@
 
 .PHONY: run gallery gallery-page bench bench-growth bench-meep bench-programs
 
+# Gmsh and the sparse solver are large, so only a scene with a body of revolution brings them.
+SCENE ?= scenes/cloak.lua
+SOLIDS = $(shell grep -qE 'cw\.(spheroid|cylinder|cone|torus|revolve)' $(call quote,$(SCENE)) && echo solids)
+
 run:
-	@$(NEED) run
+	@$(NEED) run $(SOLIDS)
 	@$(MAKE) all
-	$(BUILD)/cloakwave run scenes/cloak.lua --out out
+	$(BUILD)/cloakwave run $(call quote,$(SCENE)) --out out
 
 SCENES := $(sort $(patsubst scenes/%.lua,%,$(wildcard scenes/*.lua)))
 GALLERY_PIXELS := 960x640
 
 gallery:
-	@$(NEED) run movies gallery
+	@$(NEED) run solids movies gallery
 	@$(MAKE) gallery-page
 
 gallery-page: .make/gallery.lua docs/cloak.gif $(SCENES:%=docs/gallery/%.png)
@@ -42,11 +46,11 @@ $(BUILD)/bench/%: $(BUILD)/tests/bench/%.o $(BUILD)/libcloakwave.a
 bench-programs: all $(BENCH_PROGRAMS)
 
 bench:
-	@$(NEED) run
+	@$(NEED) run solids
 	@$(MAKE) bench-programs
 	$(BUILD)/cloakwave run tests/bench/run.lua
 
 bench-growth bench-meep: bench-%:
-	@$(NEED) run $*
+	@$(NEED) run solids $*
 	@$(MAKE) bench-programs
 	$(BUILD)/cloakwave run tests/bench/run.lua --set suite=$*

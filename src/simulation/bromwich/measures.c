@@ -323,3 +323,7 @@ static cw_status gather(const cw_fields *fields, const double center[3], double 
 
 const cw_measures cw_bromwich_measures = {
     .solve = solve, .quiet_time = quiet_time, .stored = stored, .traits = traits, .gather = gather};
+
+/* One sum about the origin has nothing to gather. */
+const cw_measures cw_large_sphere_measures = {
+    .solve = solve, .quiet_time = quiet_time, .stored = stored, .traits = traits};

@@ -381,7 +381,7 @@ static cw_status build(cw_bromwich *self, cw_error *error) {
                              .threads = scene->threads,
                              .vector = cw_lanes_vector()},
                     .scene = scene,
-                    .measures = &cw_bromwich_measures,
+                    .measures = cw_is_large_sphere(scene) ? &cw_large_sphere_measures : &cw_bromwich_measures,
                     .observer = &scene->observer,
                     .radius = scene->radius > 0 ? scene->radius : INFINITY};
     if (scene->vector != CW_VECTOR_AUTO && scene->vector < fields->info.vector)

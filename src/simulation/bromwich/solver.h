@@ -51,7 +51,7 @@ cw_status cw_bromwich_new(const cw_scene *scene, cw_fields **fields, cw_error *e
 cw_status cw_bromwich_solve(cw_bromwich_shared *shared, cw_error *error);
 
 /* Spectra, stored energy and flux, for the monitors. */
-extern const struct cw_measures cw_bromwich_measures;
+extern const struct cw_measures cw_bromwich_measures, cw_large_sphere_measures;
 
 /* Fills in the regions and the surfaces. */
 cw_status cw_bromwich_describe(cw_bromwich *self, cw_error *error);
