@@ -28,8 +28,8 @@ static cw_pole read_pole(lua_State *L, int index, bool in_solid, int keeper) {
                                               &pole.meridian.gamma, &pole.meridian.tau};
     for (int i = 0; i < 4; i++) {
         if (in_solid) *meridian[i] = cw_lua_meridian_function(L, index, keys[i], keeper);
-        *numbers[i] = in_solid ? (cw_function){.value = meridian[i]->value}
-                               : cw_lua_function(L, index, keys[i], "r", keeper);
+        *numbers[i] = (cw_function){.value = meridian[i]->value};
+        if (!in_solid) *numbers[i] = cw_lua_function(L, index, keys[i], "r", keeper);
     }
     return pole;
 }

@@ -75,7 +75,8 @@ typedef struct {
     const cw_cluster_body *bodies;
     double
         peak; /* a lower bound of the fields' peak, in units of E: the largest root mean square on a wall */
-    double error; /* in units of E: from truncation, the iteration and the scatterers */
+    double error;    /* in units of E: from truncation, the iteration and the scatterers */
+    double rounding; /* its part, over `peak`, that no degree or mesh would lessen */
     int iterations;
 } cw_cluster;
 

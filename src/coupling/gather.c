@@ -66,7 +66,7 @@ static cw_status rescale(const cw_terminal *large, const cw_terminal *small, con
     return CW_OK;
 }
 
-/* Translates among the terminals. Of the request, it reads `star`, `regular` and `translator`. */
+/* Translates among the terminals. Of the request, it reads `star`, `regular`, `translator` and `threads`. */
 static cw_status exchange(const meeting *self, cw_network_request request, cw_error *error) {
     const cw_terminal *t = self->terminals;
     if (self->count == 2 && t[1].concave && cw_distance(t[0].basis.center, t[1].basis.center) == 0)
@@ -168,7 +168,7 @@ cw_status cw_cluster_radiated(const cw_cluster *solution, bool sources, double *
         CW_TRY(plan->sources[w]->multipoles(plan->sources[w], &tone, &t->basis, CW_OUTGOING,
                                             self.leaving + t->offset, error));
     }
-    CW_TRY(exchange(&self, (cw_network_request){.regular = true}, error));
+    CW_TRY(exchange(&self, (cw_network_request){.regular = true, .threads = plan->request.threads}, error));
     double sum = 0;
     for (const cw_terminal *t = self.terminals; t < self.terminals + self.count; t++) {
         cw_end end;

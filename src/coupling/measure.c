@@ -129,6 +129,8 @@ cw_status cw_cluster_measure(const cw_wall_weights *weights, double accuracy, do
     for (size_t b = 0; b < solution->plan->request.tree->body_count; b++) {
         CW_TRY(measure_body(weights, b, solution, tails, error));
         own_error = fmax(own_error, bodies[b].scatterer->error);
+        if (bodies[b].scatterer->diagonal)
+            solution->rounding = fmax(solution->rounding, bodies[b].scatterer->error);
     }
     const double allowed = CW_TRUNCATION_SHARE * accuracy * solution->peak;
     for (size_t w = 0; w < parts->wall_count; w++) {
@@ -141,6 +143,7 @@ cw_status cw_cluster_measure(const cw_wall_weights *weights, double accuracy, do
         body->truncation = fmax(body->truncation, tails[w].sum);
         truncation = fmax(truncation, tails[w].sum);
     }
+    if (solution->peak > 0) solution->rounding += residual / solution->peak;
     solution->error = truncation + residual + own_error * solution->peak;
     return CW_OK;
 }

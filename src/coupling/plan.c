@@ -64,6 +64,7 @@ static cw_status make_sources(cw_cluster_plan *plan, cw_pool *pool, cw_error *er
     const struct cw_cluster_parts *parts = plan->parts;
     const cw_source **sources;
     cw_basis *bases;
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
     CW_ALLOCATE(pool, sources, tree->wave_count, error);
     CW_ALLOCATE(pool, bases, parts->wall_count, error);
     cw_source_request request = plan->request.sources;

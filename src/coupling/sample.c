@@ -52,7 +52,7 @@ cw_status cw_cluster_fields(const cw_cluster *solution, bool direct, size_t coun
     const cw_tree *tree = solution->plan->request.tree;
     CW_SCRATCH(scratch);
     cw_place *places;
-    selection at;
+    selection at = {0};
     CW_ALLOCATE(&scratch, places, count, error);
     CW_ALLOCATE(&scratch, at.indices, count, error);
     CW_ALLOCATE(&scratch, at.points, 3 * count, error);

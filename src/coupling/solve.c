@@ -109,6 +109,7 @@ static cw_status system_new(const cw_cluster_plan *plan, const cw_cluster_freque
     CW_ALLOCATE(pool, media, tree->region_count, error);
     CW_ALLOCATE(scratch, self, 1, error);
     CW_ALLOCATE(scratch, self->terminals, plan->parts->wall_count, error);
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
     CW_ALLOCATE(scratch, system->scatterers, tree->body_count, error);
     CW_ALLOCATE(scratch, system->weights, plan->parts->wall_count, error);
     if (plan->parts->link_count > 0) CW_ALLOCATE(scratch, system->scales, plan->unknowns, error);

@@ -41,7 +41,7 @@ cw_ball cw_part_ball(const cw_geometry *geometry, int part) {
 }
 
 cw_name cw_name_of_part(const cw_geometry *geometry, int part) {
-    cw_name name;
+    cw_name name = {""};
     if ((size_t)part >= geometry->shell_count) {
         cw_solid_name(&geometry->solids[(size_t)part - geometry->shell_count], name.text, sizeof name.text);
         return name;

@@ -26,7 +26,8 @@ typedef struct {
     int rows, columns; /* the larger and the smaller degree */
     const cw_lanes
         *waves; /* i^p z_p(k d), times the powers of two of degree p at the first end and 1 at the second */
-    cw_lanes *space, *table;
+    void *space;
+    cw_lanes *table;
 } axial;
 
 static const cw_lanes HELICITY = {1, 1, -1, -1};

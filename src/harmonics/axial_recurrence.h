@@ -52,7 +52,7 @@ static inline void NAMED(fill_order)(const axial *job, int lane, int m, const va
     const int least = m > 1 ? m : 1, top = job->rows + job->columns - least, *degrees = job->link->degrees;
     const ptrdiff_t height = degrees[0] - least + 1;
     value *now = space, *before = now + top + 1, *diagonal = before + top + 1;
-    real *up = (real *)(diagonal + top + 1), *down = up + top + 1, *a = down + top + 1;
+    real *up = (void *)(diagonal + top + 1), *down = up + top + 1, *a = down + top + 1;
     for (int l = least; l <= top; l++) {
         a[l] = root[l + m] * root[l - m] * side[l];
         up[l - 1] = a[l] * ends[0]->fall[l];
@@ -83,7 +83,7 @@ static inline void NAMED(fill_order)(const axial *job, int lane, int m, const va
 }
 
 static inline void NAMED(fill)(const axial *job, int lane) {
-    value *first = (value *)job->space, *space = first + job->rows + job->columns + 1;
+    value *first = job->space, *space = first + job->rows + job->columns + 1;
     cw_lanes *table = job->table;
     for (int m = 0; m <= job->columns; m++) {
         const int least = m > 1 ? m : 1;

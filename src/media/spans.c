@@ -97,6 +97,7 @@ cw_status cw_shell_spans(const cw_geometry *geometry, double ball_radius, cw_poo
     double **radii;
     cw_shell_span *made;
     CW_ALLOCATE(pool, shells, n, error);
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
     CW_ALLOCATE(pool, open, n, error);
     CW_ALLOCATE(pool, radii, 2 * n, error);
     CW_ALLOCATE(pool, made, 2 * n, error);

@@ -153,6 +153,8 @@ static cw_status solve_cluster(cw_solution *solution, size_t index, bool own_thr
     solution->facts.bytes = plan->cluster.solution_bytes;
     if (solution->cluster->peak > 0)
         solution->facts.error = solution->cluster->error / solution->cluster->peak;
+    cw_solution_check_error(solution, "the field", solution->cluster->rounding,
+                            "a sharp resonance magnifies rounding");
     return CW_OK;
 }
 

@@ -1,6 +1,6 @@
 /* Multiple scattering at complex frequencies, against the conditions at interfaces and the conservation of
  * energy. */
-#include "coupling/cluster.h"
+#include "coupling/internal.h"
 
 #include "numerics/vector.h"
 
@@ -105,7 +105,7 @@ static problem cloud(cw_shell shells[CLOUD]) {
         shells[i] = (cw_shell){0, 0.2 + 0.05 * sin(i), GLASS(2.5)};
         for (int c = 0; c < 3; c++) shells[i].center[c] = 1.3 * (cell[c] - 1) + 0.2 * sin(7 * i + c);
     }
-    return (problem){.scene = {.geometry = {shells, CLOUD}, .incident = &LIGHT, 1}};
+    return (problem){.scene = {.geometry = {.shells = shells, CLOUD}, .incident = &LIGHT, 1}};
 }
 
 static void threads_and_starts_change_nothing(void **state) {
@@ -158,7 +158,7 @@ static void a_drive_of_multipoles_is_the_wave(void **state) {
     for (size_t count = 2; count <= 5; count += 3) {
         CW_SCRATCH(pool);
         cw_error error;
-        problem p = {.scene = {.geometry = {NEST, count}, .incident = &LIGHT, 1}};
+        problem p = {.scene = {.geometry = {.shells = NEST, count}, .incident = &LIGHT, 1}};
         solve(&p, 2, 1e-7, 1, &pool);
         const cw_basis basis = {{0}, 2.2, p.solution.media[CW_OUTSIDE], 25};
         double complex multipoles[2 * 25 * 27] = {0}, more[2 * 9 * 11] = {0};
@@ -177,10 +177,52 @@ static void a_drive_of_multipoles_is_the_wave(void **state) {
     }
 }
 
+/* A sphere whose response has noise of one part in a thousand, which no iteration can follow. */
+static struct {
+    const cw_scatterer_plan *plan;
+    const cw_scatterer *sphere;
+    cw_scatterer noisy;
+    int calls;
+} faulty;
+
+static cw_status apply_noisy(const cw_scatterer *self, const double complex *arriving,
+                             double complex *leaving, cw_error *error) {
+    (void)self;
+    const cw_status status = faulty.sphere->apply(faulty.sphere, arriving, leaving, error);
+    leaving[0] += 1e-3 * sin(++faulty.calls);
+    return status;
+}
+
+static cw_status make_noisy(const cw_scatterer_plan *self, const cw_uniform *outside, int lmax,
+                            const cw_observer *observer, cw_pool *pool, const cw_scatterer **made,
+                            cw_error *error) {
+    (void)self;
+    CW_TRY(faulty.plan->at(faulty.plan, outside, lmax, observer, pool, &faulty.sphere, error));
+    faulty.noisy = *faulty.sphere;
+    faulty.noisy.apply = apply_noisy;
+    *made = &faulty.noisy;
+    return CW_OK;
+}
+
+static void an_iteration_that_stalls_says_so(void **state) {
+    (void)state;
+    CW_SCRATCH(pool);
+    cw_error error;
+    const cw_shell pair[] = {NEST[0], NEST[4]};
+    problem p = {.scene = {.geometry = {.shells = pair, 2}, .incident = &LIGHT, 1}};
+    solve(&p, 1, 1e-6, 1, &pool);
+    faulty.plan = p.plan.parts->members->plan;
+    const cw_scatterer_plan plan = {.at = make_noisy};
+    p.plan.parts->members->plan = &plan;
+    assert_int_equal(cw_cluster_solve(&p.plan, &p.frequency, NULL, &pool, &p.solution, &error), CW_NUMERICAL);
+    assert_non_null(strstr(error.message, "does not converge at omega = 1:"));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(fields_meet_the_interface_conditions),
                                        cmocka_unit_test(threads_and_starts_change_nothing),
                                        cmocka_unit_test(glass_scatters_what_it_takes),
-                                       cmocka_unit_test(a_drive_of_multipoles_is_the_wave)};
+                                       cmocka_unit_test(a_drive_of_multipoles_is_the_wave),
+                                       cmocka_unit_test(an_iteration_that_stalls_says_so)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

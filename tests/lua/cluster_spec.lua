@@ -183,8 +183,29 @@ describe("several spheres at one frequency", function()
     keys.lmax = 40
     assert.near(1, cw.solve(keys):cross_sections().scattering / area, 1e-7)
     keys.lmax = 70
-    assert.near(1, cw.solve(keys):cross_sections().scattering / area, 1e-4)
+    assert.near(1, cw.solve(keys):cross_sections().scattering / area, 2 * warnings[1]:match "far field by (%S+)%.")
     assert.equal(1, #warnings)
+  end)
+
+  it("warn where a body's resonance is too sharp for the arithmetic", function()
+    cw.solve { omega = 1e-7, geometry = pair(1, cw.medium { eps = -2 }), incident = plane({ 1, 0, 0 }, { 0, 0, 1 }) }
+    assert.matches("sharp resonance", warnings[1])
+  end)
+
+  it("report progress, and stop when asked", function()
+    local fractions = {}
+    cw.configure {
+      on_progress = function(fraction)
+        fractions[#fractions + 1] = fraction
+        return #fractions < 5
+      end,
+    }
+    local keys = { omega = 1, geometry = pair(0.1, cw.media.pec), incident = plane({ 1, 0, 0 }, { 0, 0, 1 }) }
+    local succeeded, message = pcall(cw.solve, keys)
+    cw.configure { on_progress = false }
+    assert.is_false(succeeded)
+    assert.matches("cancel", message)
+    assert.is_true(#fractions == 5 and fractions[5] > 0 and fractions[5] < 1)
   end)
 
   it("add their amplitudes if they are faint", function()
