@@ -14,6 +14,11 @@ static inline double cw_squared_modulus(double complex z) {
     return creal(z) * creal(z) + cimag(z) * cimag(z);
 }
 
+/* Without the care for infinities that makes C's product slow. */
+static inline double complex cw_product(double complex a, double complex b) {
+    return CMPLX(creal(a) * creal(b) - cimag(a) * cimag(b), creal(a) * cimag(b) + cimag(a) * creal(b));
+}
+
 static inline double complex cw_reciprocal(double complex z) {
     return conj(z) * (1 / cw_squared_modulus(z));
 }

@@ -1,5 +1,6 @@
 -- Random scenes for the property tests. Seed math.random first.
 local cw = require "cloakwave"
+local support = require "support"
 
 local scenes = {}
 
@@ -103,6 +104,21 @@ function scenes.layered(largest)
   local scene = around(geometry, size, omega, log_between(3, 60))
   scene.background = pick { cw.media.vacuum, cw.medium { eps = 1.77 }, cw.medium { eps = 1.3, mu = 2 } }
   return scene
+end
+
+---Asserts that a random scene is within its tolerance of a far finer run. Only the tightest tolerances may come with a
+---warning, of round-off.
+---@param kind "cloak"|"layered"
+---@param seed integer
+---@param largest number the greatest size parameter
+function scenes.check(kind, seed, largest)
+  math.randomseed(seed)
+  local scene = scenes[kind](largest)
+  local warnings, built = support.warnings(function() return cw.simulation(scene) end)
+  local sim <close> = built
+  local measured = sim:estimate_error()
+  assert(measured <= scene.tolerance, ("an error of %.1e at a tolerance of %g"):format(measured, scene.tolerance))
+  assert(warnings == "" or scene.tolerance < 1e-8 and warnings:find "rounding", warnings)
 end
 
 return scenes

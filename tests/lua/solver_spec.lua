@@ -263,6 +263,15 @@ describe("time stepping", function()
     return cw.steppers.newmark { dt = dt }
   end
 
+  it("takes a longer step for each further pair of stages, up to 20", function()
+    local last = 0
+    for stages = 4, 20, 2 do
+      local sim <close> = small { duration = 60, stepper = cw.steppers.radau { stages = stages } }
+      assert.is_true(sim:info().dt > last)
+      last = sim:info().dt
+    end
+  end)
+
   it("has order 3 with two Radau stages", function()
     assert.near(3, order(function(dt) return cw.steppers.radau { stages = 2, dt = dt } end, 0.01), 0.3)
   end)

@@ -3,7 +3,7 @@ local choices = require "cloakwave.internal.choices"
 local options = require "cloakwave.internal.options"
 
 local stages = options.rule("an even number from 2 to 20", function(value)
-  local count = options.integer(2, 12).accept(value)
+  local count = options.integer(2, 20).accept(value)
   return count and count % 2 == 0 and count or nil
 end)
 

@@ -6,20 +6,20 @@
 #include <math.h>
 #include <string.h>
 
-cw_status cw_mesh_check_size(double elements, int degree, cw_error *error) {
-    if (elements * degree <= CW_MAX_UNKNOWNS) return CW_OK;
+cw_status cw_mesh_check_size(double elements, int order, cw_error *error) {
+    if (elements * order <= CW_MAX_UNKNOWNS) return CW_OK;
     return CW_FAIL(error, CW_LIMIT,
                    "the mesh needs %.3g or more unknowns, past the limit of %d. " CW_UNITS_HINT,
-                   elements * degree, CW_MAX_UNKNOWNS);
+                   elements * order, CW_MAX_UNKNOWNS);
 }
 
-cw_status cw_skeleton_new(const cw_body *body, const double *radii, size_t count, int degree, cw_pool *pool,
+cw_status cw_skeleton_new(const cw_body *body, const double *radii, size_t count, int order, cw_pool *pool,
                           cw_skeleton *skeleton, cw_error *error) {
     double *edges;
     CW_ALLOCATE(pool, edges, body->layer_count + count + 1, error);
     for (size_t i = 0; i < body->layer_count; i++) edges[i + 1] = body->layers[i].outer;
     memcpy(edges + body->layer_count + 1, radii, count * sizeof *radii);
-    *skeleton = (cw_skeleton){body, cw_sort_unique(edges, body->layer_count + count + 1) - 1, edges, degree};
+    *skeleton = (cw_skeleton){body, cw_sort_unique(edges, body->layer_count + count + 1) - 1, edges, order};
     return CW_OK;
 }
 
@@ -28,7 +28,7 @@ cw_status cw_mesh_from_demand(const cw_skeleton *skeleton, const double *cells, 
     CW_SCRATCH(scratch);
     double total = 0, *edges;
     for (size_t i = 0; i < cell_count; i++) total += demand[i];
-    CW_TRY(cw_mesh_check_size(total, skeleton->degree, error));
+    CW_TRY(cw_mesh_check_size(total, skeleton->order, error));
     CW_ALLOCATE(&scratch, edges, (size_t)total + skeleton->span_count + 2, error);
     size_t count = 0;
     for (size_t span = 0, first = 0, end = 0; span < skeleton->span_count; span++, first = end) {
@@ -45,7 +45,7 @@ cw_status cw_mesh_from_demand(const cw_skeleton *skeleton, const double *cells, 
         }
         edges[++count] = skeleton->edges[span + 1];
     }
-    return cw_mesh_new(skeleton->body, edges, cw_sort_unique(edges, count + 1) - 1, skeleton->degree, pool,
+    return cw_mesh_new(skeleton->body, edges, cw_sort_unique(edges, count + 1) - 1, skeleton->order, pool,
                        mesh, error);
 }
 
@@ -82,7 +82,7 @@ static cw_status graded(const cw_skeleton *skeleton, int elements, double ratio,
     CW_SCRATCH(scratch);
     size_t count = skeleton->span_count * (size_t)elements;
     double *edges, total = 0;
-    CW_TRY(cw_mesh_check_size((double)count, skeleton->degree, error));
+    CW_TRY(cw_mesh_check_size((double)count, skeleton->order, error));
     CW_ALLOCATE(&scratch, edges, count + 1, error);
     for (int k = 0; k < elements; k++) total += pow(ratio, k);
     double *next = edges;
@@ -94,7 +94,7 @@ static cw_status graded(const cw_skeleton *skeleton, int elements, double ratio,
         }
     }
     *next = skeleton->edges[skeleton->span_count];
-    return cw_mesh_new(skeleton->body, edges, cw_sort_unique(edges, count + 1) - 1, skeleton->degree, pool,
+    return cw_mesh_new(skeleton->body, edges, cw_sort_unique(edges, count + 1) - 1, skeleton->order, pool,
                        mesh, error);
 }
 
@@ -106,7 +106,7 @@ static cw_status from_edges(const cw_skeleton *skeleton, const double *given, si
     double *edges, radius = skeleton->edges[skeleton->span_count];
     if (given_count > 0 && !given)
         return CW_FAIL(error, CW_INVALID, "the mesh has a count of edges, but no edges");
-    CW_TRY(cw_mesh_check_size((double)given_count, skeleton->degree, error));
+    CW_TRY(cw_mesh_check_size((double)given_count, skeleton->order, error));
     CW_ALLOCATE(&scratch, edges, count + given_count, error);
     memcpy(edges, skeleton->edges, count * sizeof *edges);
     for (size_t i = 0; i < given_count; i++) {
@@ -121,7 +121,7 @@ static cw_status from_edges(const cw_skeleton *skeleton, const double *given, si
                            given[i - 1]);
         edges[count++] = r;
     }
-    return cw_mesh_new(skeleton->body, edges, cw_sort_unique(edges, count) - 1, skeleton->degree, pool, mesh,
+    return cw_mesh_new(skeleton->body, edges, cw_sort_unique(edges, count) - 1, skeleton->order, pool, mesh,
                        error);
 }
 
@@ -130,7 +130,7 @@ cw_status cw_mesh_prescribed(const cw_skeleton *skeleton, const cw_mesh_choice *
     if (choice->kind == CW_MESH_EDGES)
         return from_edges(skeleton, choice->edges, choice->edge_count, pool, mesh, error);
     if (choice->elements < 1) return CW_FAIL(error, CW_INVALID, "the mesh's 'elements' must be 1 or more");
-    CW_TRY(cw_mesh_check_size(choice->elements, skeleton->degree, error));
+    CW_TRY(cw_mesh_check_size(choice->elements, skeleton->order, error));
     if (choice->kind == CW_MESH_UNIFORM) return uniform(skeleton, choice->elements, pool, mesh, error);
     return graded(skeleton, choice->elements, choice->ratio != 0 ? choice->ratio : 1, pool, mesh, error);
 }

@@ -4,18 +4,16 @@
 
 #include "radial/mesh/mesh.h"
 
-enum { CW_DEFAULT_ELEMENT_DEGREE = 15 }; /* 16 nodes fill whole vector registers */
-
-/* The radii that must be edges, from 0 to the ball's radius. A span lies between two of them. */
+/* A skeleton: the radii that must be edges, from 0 to the ball's radius. A span lies between two of them. */
 typedef struct {
     const cw_body *body;
     size_t span_count;
     const double *edges;
-    int degree;
+    int order; /* of the polynomials on each element */
 } cw_skeleton;
 
 /* `radii` are to be edges besides the layers'. */
-cw_status cw_skeleton_new(const cw_body *body, const double *radii, size_t count, int degree, cw_pool *pool,
+cw_status cw_skeleton_new(const cw_body *body, const double *radii, size_t count, int order, cw_pool *pool,
                           cw_skeleton *skeleton, cw_error *error);
 
 /* For every kind but CW_MESH_AUTO. */
@@ -28,6 +26,6 @@ cw_status cw_mesh_from_demand(const cw_skeleton *skeleton, const double *cells, 
                               size_t cell_count, cw_pool *pool, cw_mesh *mesh, cw_error *error);
 
 /* Refuses a mesh past the limit on unknowns. */
-cw_status cw_mesh_check_size(double elements, int degree, cw_error *error);
+cw_status cw_mesh_check_size(double elements, int order, cw_error *error);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "radial/mesh/builders.h"
 
-enum { CW_BANDS = 16 };
+enum { CW_FREQUENCIES = 16 };
 
 /* A volume source's own fine structure. */
 typedef struct {
@@ -12,8 +12,9 @@ typedef struct {
 } cw_detail;
 
 typedef struct {
-    double omega[CW_BANDS], share[CW_BANDS]; /* ascending frequencies, and their parts of the peak */
-    double ringing_time;                     /* for which the media may ring */
+    double omega[CW_FREQUENCIES],
+        share[CW_FREQUENCIES]; /* ascending frequencies, and their parts of the peak */
+    double ringing_time;       /* for which the media may ring */
     double tolerance;
     size_t detail_count;
     const cw_detail *details;

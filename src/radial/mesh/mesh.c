@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-cw_status cw_mesh_new(const cw_body *body, const double *edges, size_t element_count, int degree,
+cw_status cw_mesh_new(const cw_body *body, const double *edges, size_t element_count, int order,
                       cw_pool *pool, cw_mesh *mesh, cw_error *error) {
     double *own_edges;
     const cw_layer **layers;
@@ -16,7 +16,7 @@ cw_status cw_mesh_new(const cw_body *body, const double *edges, size_t element_c
     memcpy(own_edges, edges, (element_count + 1) * sizeof *edges);
     for (size_t e = 0; e < element_count; e++)
         layers[e] = cw_body_layer_at(body, (edges[e] + edges[e + 1]) / 2);
-    *mesh = (cw_mesh){element_count, own_edges, layers, .node_count = degree + 1};
+    *mesh = (cw_mesh){element_count, own_edges, layers, .node_count = order + 1};
     cw_lobatto(mesh->node_count, mesh->nodes, mesh->weights);
     cw_barycentric(mesh->node_count, mesh->nodes, mesh->barycentric);
     return CW_OK;

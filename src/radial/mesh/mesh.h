@@ -6,7 +6,7 @@
 
 enum { CW_MAX_NODES = CW_MAX_ELEMENT_DEGREE + 1 };
 
-/* Every layer's edge and every home's edge is an element's edge. */
+/* Every layer's edge and every total-field/scattered-field interface is an element's edge. */
 typedef struct {
     size_t element_count;
     const double *edges;           /* element_count + 1 */
@@ -15,7 +15,7 @@ typedef struct {
     double nodes[CW_MAX_NODES], weights[CW_MAX_NODES], barycentric[CW_MAX_NODES]; /* on [-1, 1] */
 } cw_mesh;
 
-cw_status cw_mesh_new(const cw_body *body, const double *edges, size_t element_count, int degree,
+cw_status cw_mesh_new(const cw_body *body, const double *edges, size_t element_count, int order,
                       cw_pool *pool, cw_mesh *mesh, cw_error *error);
 
 /* The element with inner < r <= outer: the first for r = 0, the last beyond the ball. */

@@ -1,47 +1,42 @@
-/* Pilot runs. No formula knows how fine a field becomes in a resonant, graded medium; a few degrees,
- * stepped through the run, show it in the last Legendre coefficients of each element. */
+/* Pilot runs. No formula tells how fine a field becomes in a resonant, graded medium. A few degrees, stepped
+ * through the run, show it in the tail of each element: the first Legendre coefficient that it lacks. */
 #include "radial/resolution/pilot.h"
 
 #include "numerics/quadrature.h"
 #include "numerics/vector.h"
+#include "radial/resolution/tuning.h"
 #include "radial/stepping/profiles.h"
 
+#include <cblas.h>
 #include <string.h>
 
 enum {
-    PILOT_DEGREES = 4,
-    KINDS = 4, /* TM or TE, on a surface or in a volume */
-    MAX_PILOTS = PILOT_DEGREES * KINDS,
-    MAX_ROUNDS = 12,
-    MAX_BLIND_GROWTH = 16, /* of the elements without a gain, past which rounding is the cause */
-    FREE_ROUNDS = 3        /* after which elements are only split */
+    KINDS = 4, /* of problems: TM or TE, driven on a surface or in a volume */
+    MAX_PILOTS = CW_PILOT_DEGREES * KINDS
 };
 
-/* Where the field does not grow finer with time, the pilot stops after this omega_max t. */
-static const double SHORT_PHASE = 3000;
-
-/* Above this an error need not fall at once, and below it it must. */
-static const double UNRESOLVED = 1e-3;
-
-/* At the centre the field is U / r^2, which magnifies the error of the lowest degree. */
-static const double CENTRE_GAIN = 40;
+/* E, H, D and B, each in the units of E in the background. A TE problem has H and B where TM has E and D. */
+enum { E, H, D, B, FIELDS };
+typedef double by_field[FIELDS];
 
 typedef struct {
     const cw_pilot *pilot;
     cw_problem problems[MAX_PILOTS];
-    double weights[MAX_PILOTS]; /* from a pilot's profile to the field of all that it stands for */
-    double breadth;             /* the degrees that one pilot stands for */
+    double weights[MAX_PILOTS]; /* from a problem's profile to the field of all that it stands for, over the
+                                   peak */
+    double breadth;             /* the degrees that one problem stands for */
     cw_problem_set set;
     double last[CW_MAX_NODES], next_to_last[CW_MAX_NODES]; /* give the last two Legendre coefficients */
-    double *tails;                                         /* [pilot][element] */
-    double (*heights)[2]; /* [pilot][E, H]: the largest profile, in the units of the tails */
-} survey;
+    by_field *tails;                                       /* [problem][element], as if it were TM */
+    by_field *heights;                                     /* [problem]: the largest profile, likewise */
+} trial_run;
 
 static int kind_of(const cw_problem *problem) {
     return 2 * (problem->volume != NULL) + (problem->family == CW_TE);
 }
 
-/* The strongest problem of a kind, at the degree nearest to the given one. */
+/* The strongest problem of a kind at the degree nearest to the given one, or the higher of two. `squares` is
+ * the sum of the squared sizes of all such problems. */
 static const cw_problem *representative(const cw_problem_set *set, int kind, int degree, double *squares) {
     const cw_problem *best = NULL;
     for (const cw_problem *problem = set->problems; problem < set->problems + set->count; problem++) {
@@ -57,75 +52,82 @@ static const cw_problem *representative(const cw_problem_set *set, int kind, int
     return best;
 }
 
-static void choose_pilots(survey *job) {
-    const cw_problem_set *all = job->pilot->plan.problems;
+/* The orders of a degree add up to at most sqrt((2 l + 1) / (4 pi)) times their norm. */
+static void choose_problems(trial_run *run) {
+    const cw_problem_set *all = run->pilot->plan.problems;
     int lmax = all->problems[all->count - 1].degree;
-    job->breadth = fmax(1, (double)lmax / PILOT_DEGREES);
-    job->set = *all;
-    job->set.problems = job->problems;
-    job->set.count = 0;
-    for (int k = 0; k < PILOT_DEGREES; k++)
+    run->breadth = fmax(1, (double)lmax / CW_PILOT_DEGREES);
+    run->set = *all;
+    run->set.problems = run->problems;
+    run->set.count = 0;
+    for (int k = 0; k < CW_PILOT_DEGREES; k++)
         for (int kind = 0; kind < KINDS; kind++) {
             double squares = 0;
-            const cw_problem *chosen = representative(all, kind, 1 + k * lmax / PILOT_DEGREES, &squares);
+            const cw_problem *chosen = representative(all, kind, 1 + k * lmax / CW_PILOT_DEGREES, &squares);
             if (!chosen) continue;
             size_t i = 0;
-            while (i < job->set.count && job->problems[i].degree <= chosen->degree) i++;
-            memmove(job->problems + i + 1, job->problems + i, (job->set.count - i) * sizeof *job->problems);
-            memmove(job->weights + i + 1, job->weights + i, (job->set.count++ - i) * sizeof *job->weights);
-            job->problems[i] = *chosen;
-            job->weights[i] = sqrt(squares) / chosen->size * sqrt((2 * chosen->degree + 1) / (4 * CW_PI)) *
-                              job->breadth / job->pilot->peak;
+            while (i < run->set.count && run->problems[i].degree <= chosen->degree) i++;
+            memmove(run->problems + i + 1, run->problems + i, (run->set.count - i) * sizeof *run->problems);
+            memmove(run->weights + i + 1, run->weights + i, (run->set.count++ - i) * sizeof *run->weights);
+            run->problems[i] = *chosen;
+            run->weights[i] = sqrt(squares) / chosen->size * sqrt((2 * chosen->degree + 1) / (4 * CW_PI)) *
+                              run->breadth / run->pilot->plan.peak;
         }
 }
 
-static void prepare_analysis(survey *job, const cw_mesh *mesh) {
+/* Lobatto's rule gives P_n the squared norm 2 / (2 n + 1), but 2 / p for the last. */
+static void prepare_analysis(trial_run *run, const cw_mesh *mesh) {
     int p = mesh->node_count - 1;
     for (int i = 0; i <= p; i++) {
         double legendre[CW_MAX_NODES];
         cw_legendre(p + 1, mesh->nodes[i], legendre);
-        job->last[i] = mesh->weights[i] * legendre[p] * p / 2;
-        job->next_to_last[i] = mesh->weights[i] * legendre[p - 1] * (p - 0.5);
+        run->last[i] = mesh->weights[i] * legendre[p] * p / 2;
+        run->next_to_last[i] = mesh->weights[i] * legendre[p - 1] * (p - 0.5);
     }
 }
 
-/* The first coefficient that the element lacks. The psi part
- * is a derivative, so it lacks one more. */
-static double tail_of(const survey *job, const cw_system *system, cw_relation relation,
-                      const double *values) {
-    const double decay = 0.2;
-    double last = 0, next_to_last = 0;
-    for (size_t i = 0; i < system->nodes; i++) {
-        last += job->last[i] * values[i];
-        next_to_last += job->next_to_last[i] * values[i];
+/* Raises a tail and a height to those of a profile, each times its scale. */
+static void measure(const trial_run *run, size_t nodes, const double *values, double tail_scale, double scale,
+                    double *tail, double *height) {
+    double last = 0, next_to_last = 0, largest = 0;
+#pragma omp simd reduction(+ : last, next_to_last) reduction(max : largest)
+    for (size_t i = 0; i < nodes; i++) {
+        last += run->last[i] * values[i];
+        next_to_last += run->next_to_last[i] * values[i];
+        largest = fabs(values[i]) > largest ? fabs(values[i]) : largest;
     }
-    return fmax(fabs(last), decay * fabs(next_to_last)) * (relation == CW_TANGENTIAL ? 1 : 0.4);
+    last = fabs(last) * tail_scale;
+    next_to_last = CW_COEFFICIENT_DECAY * fabs(next_to_last) * tail_scale;
+    if (last > *tail) *tail = last;
+    if (next_to_last > *tail) *tail = next_to_last;
+    if (scale * largest > *height) *height = scale * largest;
 }
 
 static void watch(void *watcher, const cw_system *system, size_t index, long step, const cw_stencil *now) {
-    const survey *job = watcher;
     (void)step;
-    if (now->time < job->pilot->watch_from) return;
+    const trial_run *run = watcher;
+    if (now->time < run->pilot->watch_from) return;
     const cw_track *track = &system->tracks[index];
     const cw_body *body = system->plan.setting->body;
     double impedance = sqrt(body->background_mu / body->background_eps), degree = track->op->degree;
-    double poloidal = track->op->family == CW_TM ? 1 : impedance, root_beta = sqrt(degree * (degree + 1));
-    double scales[] = {[CW_INERTIA] = root_beta * impedance / poloidal,
-                       [CW_TANGENTIAL] = root_beta * poloidal,
-                       [CW_RADIAL] = poloidal};
+    double root_beta = sqrt(degree * (degree + 1));
     size_t count = system->plan.mesh->element_count;
     for (size_t e = 0; e < count; e++) {
         if (!cw_track_reaches(track, e)) continue;
         cw_profiles profiles;
         cw_track_profiles(system, track, e, now, &profiles);
+        double *tails = run->tails[index * count + e], *heights = run->heights[index];
         for (cw_relation relation = CW_INERTIA; relation < CW_RELATIONS; relation++) {
-            double tail = scales[relation] * tail_of(job, system, relation, profiles.intensity[relation]);
-            if (e == 0 && degree == 1) tail *= fmax(1, CENTRE_GAIN / job->breadth);
-            job->tails[index * count + e] = fmax(job->tails[index * count + e], tail);
-            if (!track->problem->volume) continue;
-            double *height = &job->heights[index][(relation == CW_INERTIA) == (track->op->family == CW_TM)];
-            *height =
-                fmax(*height, scales[relation] * cw_largest(system->nodes, profiles.intensity[relation]));
+            bool magnetic = (relation == CW_INERTIA) == (track->op->family == CW_TM);
+            double scale = (relation == CW_RADIAL ? 1 : root_beta) * (magnetic ? impedance : 1);
+            double gain = (relation == CW_TANGENTIAL ? 1 : CW_UNDIFFERENTIATED_ERROR) *
+                          (e == 0 && degree == 1 ? fmax(1, CW_CENTRE_GAIN / run->breadth) : 1);
+            int field = relation == CW_INERTIA ? H : E;
+            measure(run, system->nodes, profiles.intensity[relation], gain * scale, scale, &tails[field],
+                    &heights[field]);
+            scale /= magnetic ? body->background_mu : body->background_eps;
+            measure(run, system->nodes, profiles.density[relation], gain * scale, scale, &tails[field + D],
+                    &heights[field + D]);
         }
     }
 }
@@ -136,64 +138,92 @@ static bool grows_finer(const cw_body *body) {
     return false;
 }
 
+/* The time at which a pilot stops. */
 static double horizon(const cw_pilot *pilot) {
     const cw_system_plan *plan = &pilot->plan;
     if (pilot->refine && grows_finer(plan->setting->body)) return plan->setting->duration;
     return fmin(plan->setting->duration,
-                fmax(plan->begin, pilot->watch_from) + SHORT_PHASE / plan->omega_max);
+                fmax(plan->begin, pilot->watch_from) + CW_PILOT_PHASE / plan->omega_max);
 }
 
-/* The field in an anisotropic core may grow as r^(-3/2), and no mesh follows it to the centre. */
-static double leniency(const cw_mesh *mesh, size_t element) {
+/* The weight of an element's error. The field in an anisotropic core may grow as r^(-3/2) towards the centre,
+ * where no mesh can follow it, so the tolerance holds only beyond CW_CORE_FRACTION of the core. */
+static double element_weight(const cw_mesh *mesh, size_t element) {
     const cw_layer *core = mesh->layers[0];
     if (!core->anisotropic || mesh->layers[element] != core) return 1;
     return element == 0 ? 0 : fmin(1, pow(mesh->edges[element + 1] / (CW_CORE_FRACTION * core->outer), 3));
 }
 
-/* Each element's expected error. */
-static cw_status judge(survey *job, const cw_mesh *mesh, cw_pool *pool, double *errors, cw_error *error) {
+/* Adds problem i's tails or heights to the fields that they belong to. Where permittivity and permeability
+ * are equal, one problem has a pattern in both families. */
+static void add_fields(const trial_run *run, size_t i, double weight, const by_field values, by_field sums) {
+    const cw_problem *problem = &run->problems[i];
+    for (cw_family family = CW_TM; family <= CW_TE; family++) {
+        if (!problem->patterns[family]) continue;
+        double share =
+            weight * run->weights[i] * cblas_dnrm2(2 * problem->degree + 1, problem->patterns[family], 1);
+        for (int field = 0; field < FIELDS; field++) sums[field ^ (family == CW_TE)] += share * values[field];
+    }
+}
+
+/* Only the peak of E is known beforehand. The others stand to it as the pilot's heights do. In a good
+ * conductor D is far larger than E, and near a small dipole H is far smaller or larger. */
+static void find_peaks(const trial_run *run, by_field peaks) {
+    by_field heights = {0};
+    for (size_t i = 0; i < run->set.count; i++) add_fields(run, i, 1, run->heights[i], heights);
+    for (int field = 0; field < FIELDS; field++) {
+        peaks[field] = heights[E] > 0 && heights[field] > 0 ? heights[field] / heights[E] : 1;
+        if (run->pilot->lit) peaks[field] = field == H ? 1 : fmax(1, peaks[field]);
+    }
+}
+
+/* Each element's expected error: that of its worst field. */
+static cw_status judge(trial_run *run, const cw_mesh *mesh, cw_pool *pool, double *errors, cw_error *error) {
     size_t count = mesh->element_count;
-    cw_system_plan plan = job->pilot->plan;
+    cw_system_plan plan = run->pilot->plan;
     plan.mesh = mesh;
-    plan.problems = &job->set;
+    plan.problems = &run->set;
     plan.watch = watch;
-    plan.watcher = job;
-    CW_ALLOCATE(pool, job->tails, job->set.count * count, error);
-    CW_ALLOCATE(pool, job->heights, job->set.count, error);
+    plan.watcher = run;
+    CW_ALLOCATE(pool, run->tails, run->set.count * count, error);
+    CW_ALLOCATE(pool, run->heights, run->set.count, error);
     cw_system *system;
     CW_TRY(cw_system_new(&plan, &system, error));
-    cw_status status = cw_system_advance(system, horizon(job->pilot), plan.setting->observer, error);
+    cw_status status = cw_system_advance(system, horizon(run->pilot), plan.setting->observer, error);
     cw_system_free(system);
-    for (size_t e = 0; e < count; e++)
-        for (size_t i = 0; i < job->set.count; i++)
-            errors[e] += leniency(mesh, e) * job->weights[i] * job->tails[i * count + e];
+    by_field peaks;
+    find_peaks(run, peaks);
+    for (size_t e = 0; e < count; e++) {
+        by_field tails = {0};
+        for (size_t i = 0; i < run->set.count; i++)
+            add_fields(run, i, element_weight(mesh, e), run->tails[i * count + e], tails);
+        for (int field = 0; field < FIELDS; field++) errors[e] = fmax(errors[e], tails[field] / peaks[field]);
+    }
     return status;
 }
 
-/* A volume source's peak is a low guess. A harmonic's root mean square over a sphere bounds the true one
- * from below, and the weaker of E and H counts. */
-static double peak_over_guess(const survey *job) {
-    double peaks[2] = {0};
-    for (size_t i = 0; i < job->set.count; i++) {
-        double to_mean = job->weights[i] / (job->breadth * sqrt(2 * job->problems[i].degree + 1));
-        for (int field = 0; field < 2; field++)
-            peaks[field] = fmax(peaks[field], to_mean * job->heights[i][field]);
+/* The peak of a volume source is a low guess, so an error relative to it is overstated by this factor. The
+ * root mean square of one harmonic of E over a sphere bounds the true peak from below. */
+static double peak_over_guess(const trial_run *run) {
+    double peak = 1;
+    for (size_t i = 0; i < run->set.count; i++) {
+        by_field means = {0};
+        add_fields(run, i, 1 / (run->breadth * sqrt(2 * run->problems[i].degree + 1)), run->heights[i],
+                   means);
+        if (run->problems[i].volume) peak = fmax(peak, means[E]);
     }
-    return fmax(1, fmin(peaks[0], peaks[1]));
+    return peak;
 }
 
-/* The error falls about as a power of the width, a little below the degree. */
-static double demand_of(double excess, int degree) {
-    return fmin(4, pow(excess, 1 / fmax(1, 0.85 * degree)));
-}
-
+/* Makes each element into as many as its error asks for. */
 static cw_status remesh(const cw_pilot *pilot, const double *errors, bool split_only, cw_pool *pool,
                         cw_mesh *mesh, cw_error *error) {
-    double *demand;
+    double *demand, order = fmax(1, CW_CONVERGENCE_FRACTION * pilot->skeleton->order);
     CW_ALLOCATE(pool, demand, mesh->element_count, error);
     for (size_t e = 0; e < mesh->element_count; e++) {
-        double excess = errors[e] / pilot->tolerance, wanted = demand_of(3 * excess, pilot->skeleton->degree);
-        demand[e] = !split_only ? fmax(wanted, 0.8) : excess > 1 ? ceil(wanted) : 1;
+        double excess = errors[e] / pilot->tolerance;
+        double wanted = fmin(CW_MOST_DEMAND, pow(CW_REFINEMENT_MARGIN * excess, 1 / order));
+        demand[e] = !split_only ? fmax(wanted, CW_LEAST_DEMAND) : excess > 1 ? ceil(wanted) : 1;
     }
     cw_mesh old = *mesh;
     return cw_mesh_from_demand(pilot->skeleton, old.edges, demand, old.element_count, pool, mesh, error);
@@ -203,28 +233,28 @@ cw_status cw_pilot_run(const cw_pilot *pilot, cw_pool *pool, cw_mesh *mesh, doub
                        cw_error *error) {
     *expected_error = 0;
     if (pilot->plan.problems->count == 0) return CW_OK;
-    survey job = {.pilot = pilot};
-    choose_pilots(&job);
-    prepare_analysis(&job, mesh);
+    trial_run run = {.pilot = pilot};
+    choose_problems(&run);
+    prepare_analysis(&run, mesh);
     cw_mesh trial = *mesh;
     double least = 0;
-    for (int round = 0, stalled = 0; round < MAX_ROUNDS && stalled < 2; round++) {
+    for (int round = 0, stalled = 0; round < CW_PILOT_ROUNDS && stalled < 2; round++) {
         CW_SCRATCH(scratch);
         double *errors;
         CW_ALLOCATE(&scratch, errors, trial.element_count, error);
-        CW_TRY(judge(&job, &trial, &scratch, errors, error));
+        CW_TRY(judge(&run, &trial, &scratch, errors, error));
         double worst = cw_largest(trial.element_count, errors);
-        /* Where finer elements do not help, rounding or a rough signal sets the error. */
-        bool helped = round == 0 || worst < 0.7 * least;
-        bool coarse = worst > UNRESOLVED && trial.element_count < MAX_BLIND_GROWTH * mesh->element_count;
+        /* Where two finer meshes in a row do not help, round-off or a non-smooth signal sets the error. */
+        bool helped = round == 0 || worst < CW_HELPFUL_SHARE * least;
+        bool coarse = worst > CW_UNRESOLVED && trial.element_count < CW_BLIND_GROWTH * mesh->element_count;
         stalled = helped || coarse ? 0 : stalled + 1;
         if (helped || worst <= pilot->tolerance) {
             *mesh = trial;
             least = worst;
-            *expected_error = worst / peak_over_guess(&job);
+            *expected_error = worst / peak_over_guess(&run);
         }
         if (worst <= pilot->tolerance || !pilot->refine) break;
-        CW_TRY(remesh(pilot, errors, round >= FREE_ROUNDS, pool, &trial, error));
+        CW_TRY(remesh(pilot, errors, round >= CW_FREE_ROUNDS, pool, &trial, error));
     }
     return CW_OK;
 }

@@ -1,4 +1,5 @@
-/* Judging a mesh by a pilot run of a few degrees, and refining it until it meets the tolerance. */
+/* A pilot is a run of a few multipole degrees that judges a mesh. The mesh is refined until its pilot meets
+ * the tolerance. */
 #ifndef CW_RADIAL_RESOLUTION_PILOT_H
 #define CW_RADIAL_RESOLUTION_PILOT_H
 
@@ -8,9 +9,10 @@
 typedef struct {
     cw_system_plan plan; /* with a Radau stepper; its mesh is ignored */
     const cw_skeleton *skeleton;
-    double peak, tolerance;
+    double tolerance;
     double watch_from; /* earlier times are not judged */
     bool refine;
+    bool lit; /* plane waves set the peak, so all four fields reach at least its value in the background */
 } cw_pilot;
 
 /* Replaces `mesh` if the pilot may refine, and gives the error that it is expected to leave. */

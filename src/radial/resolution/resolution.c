@@ -3,18 +3,19 @@
 #include "radial/resolution/resolution.h"
 
 #include "radial/mesh/estimate.h"
+#include "radial/mesh/tuning.h"
 #include "radial/resolution/pilot.h"
+#include "radial/resolution/tuning.h"
 
 #include <math.h>
 
-/* What the band of a non-smooth wave leaves out is lost anyway. Filtered fronts are resolved to a thousandth
- * of that, and other non-smooth fields to a tenth of their highest frequencies. */
+/* The tolerance, or a looser one where the wave is not smooth. */
 static double attainable(const cw_setting *setting, const cw_excitations *excitations) {
     const cw_spectrum *spectrum = &excitations->spectrum;
-    double lost = excitations->low_pass.cutoff > 0 ? 1e-3 * spectrum->tail : 0;
+    double lost = excitations->low_pass.cutoff > 0 ? CW_FRONT_SHARE * spectrum->tail : 0;
     for (int k = CW_SPECTRUM_BINS * 7 / 8; spectrum->nonsmooth && k < CW_SPECTRUM_BINS; k++)
-        lost += spectrum->share[k] / 10;
-    return fmax(setting->tolerance, fmin(lost, 1e-3));
+        lost += CW_CUT_SHARE * spectrum->share[k];
+    return fmax(setting->tolerance, fmin(lost, CW_LOOSEST_NONSMOOTH));
 }
 
 /* A stage adds to each element half a solve's factors for each degree and family, and to each track its
@@ -43,13 +44,14 @@ static cw_status estimate_mesh(const cw_setting *setting, const cw_excitations *
     CW_SCRATCH(scratch);
     const cw_spectrum *spectrum = &excitations->spectrum;
     cw_mesh_needs needs = {.tolerance = attainable(setting, excitations)};
-    /* Ringing starts when the wave has arrived: for a pulse, halfway through its drive. */
+    /* Ringing starts when the wave has arrived. For a pulse that is taken as a third of the way through it.
+     */
     double arrival = excitations->begin +
                      fmin(excitations->end - excitations->begin, setting->duration - excitations->begin) / 3;
     needs.ringing_time = fmax(setting->duration - arrival, 1e-3 * setting->duration);
     for (int k = 0; k < CW_SPECTRUM_BINS; k++) {
-        needs.omega[k * CW_BANDS / CW_SPECTRUM_BINS] = (k + 1) * spectrum->omega_max / CW_SPECTRUM_BINS;
-        needs.share[k * CW_BANDS / CW_SPECTRUM_BINS] += spectrum->share[k];
+        needs.omega[k * CW_FREQUENCIES / CW_SPECTRUM_BINS] = (k + 1) * spectrum->omega_max / CW_SPECTRUM_BINS;
+        needs.share[k * CW_FREQUENCIES / CW_SPECTRUM_BINS] += spectrum->share[k];
     }
     cw_detail *details;
     CW_ALLOCATE(&scratch, details, excitations->count, error);
@@ -63,7 +65,7 @@ static cw_status estimate_mesh(const cw_setting *setting, const cw_excitations *
     return cw_mesh_estimate(skeleton, &needs, pool, mesh, error);
 }
 
-/* One radial problem a degree is the least that a scene can need. */
+/* An early refusal, from the least that a scene can need: one radial problem a degree, with modal factors. */
 static cw_status check_memory(int lmax, const cw_mesh *mesh, cw_error *error) {
     double nodes = mesh->node_count;
     double bytes = lmax * (double)mesh->element_count * nodes * nodes * sizeof(double);
@@ -95,11 +97,13 @@ static cw_status choose_problems(const cw_scene *scene, const cw_setting *settin
     double dropped = 0;
     while (scene->lmax && set->count && set->problems[set->count - 1].degree > scene->lmax)
         dropped = fmax(dropped, set->problems[--set->count].size);
-    if (dropped > setting->tolerance)
+    if (dropped > setting->tolerance) {
+        resolution->excess = dropped;
         cw_warn(setting->observer,
                 "lmax = %d leaves out degrees that carry up to %.1g of the field, above the tolerance of %g; "
                 "raise 'lmax' or leave it out",
                 scene->lmax, dropped, setting->tolerance);
+    }
     resolution->lmax = scene->lmax ? scene->lmax : set->count ? set->problems[set->count - 1].degree : 0;
     return CW_OK;
 }
@@ -134,35 +138,47 @@ static cw_status pilot_mesh(const cw_scene *scene, const cw_setting *setting,
     CW_TRY(choose_timing(setting, excitations, &(cw_stepper_choice){0}, &automatic, error));
     cw_pilot pilot = {cw_resolution_plan(&automatic, setting, excitations, scene->vector),
                       skeleton,
-                      excitations->peak,
                       fmax(attainable(setting, excitations), automatic.timing.rounding / 4),
                       -INFINITY,
-                      scene->mesh.kind == CW_MESH_AUTO};
-    /* No mesh resolves the fronts that a rough start sends through the ball. */
+                      scene->mesh.kind == CW_MESH_AUTO,
+                      false};
+    for (size_t i = 0; i < excitations->count; i++) {
+        const cw_excitation *one = excitations->list[i];
+        pilot.lit =
+            pilot.lit || (one->peak == excitations->peak && one->wave && one->wave->kind == CW_WAVE_PLANES);
+    }
+    /* The tolerance does not hold near the fronts of a non-smooth wave, so the first half of the run is not
+     * judged. */
     if (excitations->spectrum.nonsmooth) pilot.watch_from = (pilot.plan.begin + setting->duration) / 2;
     double expected;
     CW_TRY(cw_pilot_run(&pilot, pool, &resolution->mesh, &expected, error));
-    if (expected > 3 * pilot.tolerance && !(pilot.refine && excitations->spectrum.nonsmooth))
+    if (expected > 3 * pilot.tolerance && !(pilot.refine && excitations->spectrum.nonsmooth)) {
+        resolution->excess = fmax(resolution->excess, expected);
         cw_warn(setting->observer, "the mesh may leave an error of about %.1g, above the tolerance of %g; %s",
                 fmin(expected, 1), setting->tolerance,
                 pilot.refine ? "finer elements do not help, so loosen 'tolerance'"
                              : "use more elements or a higher degree, or leave 'mesh' out");
+    }
     return CW_OK;
 }
 
 static void judge_timing(const cw_setting *setting, const cw_excitations *excitations,
-                         const cw_timing *timing) {
-    if (timing->truncation > 2 * attainable(setting, excitations))
+                         cw_resolution *resolution) {
+    const cw_timing *timing = &resolution->timing;
+    if (timing->truncation > 2 * attainable(setting, excitations)) {
+        resolution->excess = fmax(resolution->excess, timing->truncation);
         cw_warn(setting->observer,
                 "dt = %g may leave an error of up to %.1g, above the tolerance of %g; shorten 'dt' or leave "
                 "'stepper' out",
                 timing->choice.dt, fmin(timing->truncation, 1), setting->tolerance);
-    if (timing->rounding > 1.5 * attainable(setting, excitations))
+    }
+    if (timing->rounding > 1.5 * attainable(setting, excitations)) {
+        resolution->excess = fmax(resolution->excess, timing->rounding);
         cw_warn(setting->observer,
                 "rounding may leave an error of up to %.1g, above the tolerance of %g; it grows with the "
-                "number of "
-                "steps and in very thin layers, so loosen 'tolerance'",
+                "number of steps and in very thin layers, so loosen 'tolerance'",
                 fmin(timing->rounding, 1), setting->tolerance);
+    }
 }
 
 static void judge_centre(const cw_setting *setting, const cw_spectrum *spectrum) {
@@ -183,7 +199,7 @@ cw_status cw_resolution_new(const cw_scene *scene, const cw_setting *setting,
     cw_skeleton skeleton;
     cw_mesh *mesh = &resolution->mesh;
     CW_TRY(cw_skeleton_new(setting->body, excitations->interfaces, excitations->interface_count,
-                           scene->mesh.degree ? scene->mesh.degree : CW_DEFAULT_ELEMENT_DEGREE, pool,
+                           scene->mesh.degree ? scene->mesh.degree : CW_DEFAULT_ELEMENT_ORDER, pool,
                            &skeleton, error));
     if (scene->mesh.kind == CW_MESH_AUTO)
         CW_TRY(estimate_mesh(setting, excitations, &skeleton, pool, mesh, error));
@@ -194,7 +210,7 @@ cw_status cw_resolution_new(const cw_scene *scene, const cw_setting *setting,
     judge_centre(setting, &excitations->spectrum);
     CW_TRY(pilot_mesh(scene, setting, excitations, &skeleton, pool, resolution, error));
     CW_TRY(choose_timing(setting, excitations, &scene->stepper, resolution, error));
-    if (resolution->problems.count > 0) judge_timing(setting, excitations, &resolution->timing);
+    if (resolution->problems.count > 0) judge_timing(setting, excitations, resolution);
     return CW_OK;
 }
 
@@ -203,7 +219,7 @@ cw_status cw_resolution_coarsen(const cw_resolution *fine, const cw_setting *set
                                 cw_error *error) {
     cw_skeleton skeleton;
     CW_TRY(cw_skeleton_new(setting->body, excitations->interfaces, excitations->interface_count,
-                           CW_DEFAULT_ELEMENT_DEGREE, pool, &skeleton, error));
+                           CW_DEFAULT_ELEMENT_ORDER, pool, &skeleton, error));
     *coarse = (cw_resolution){.problems = fine->problems};
 
     cw_problem *kept;
@@ -215,7 +231,7 @@ cw_status cw_resolution_coarsen(const cw_resolution *fine, const cw_setting *set
         kept[coarse->problems.count++] = fine->problems.problems[i];
         coarse->lmax = fine->problems.problems[i].degree;
     }
-    /* Whatever served the finer tolerance serves this one, where the estimate asks for more. */
+    /* The estimate can be far too cautious. The fine mesh, which a pilot has checked, then serves instead. */
     cw_status status = estimate_mesh(setting, excitations, &skeleton, pool, &coarse->mesh, error);
     if (status == CW_LIMIT || (status == CW_OK && coarse->mesh.element_count > 2 * fine->mesh.element_count))
         coarse->mesh = fine->mesh;

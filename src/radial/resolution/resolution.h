@@ -10,6 +10,7 @@ typedef struct {
     cw_problem_set problems;
     cw_mesh mesh;
     cw_timing timing;
+    double excess; /* the largest error, over the peak, that a warning has named; 0 if none was given */
 } cw_resolution;
 
 cw_status cw_resolution_new(const cw_scene *scene, const cw_setting *setting,

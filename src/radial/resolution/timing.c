@@ -2,14 +2,12 @@
 #include "radial/resolution/timing.h"
 
 #include "base/limits.h"
+#include "radial/resolution/tuning.h"
 #include "radial/stepping/tableau.h"
 
 #include <float.h>
 #include <gsl/gsl_pow_int.h>
 #include <math.h>
-
-/* The most that omega_max dt may be for each stage. */
-static const double MOST_PHASE = 1.5;
 
 static double factorial(int n) {
     double product = 1;
@@ -62,10 +60,11 @@ static bool conducts(const cw_dispersion *value) {
     return false;
 }
 
-/* The field at the centre is a second derivative, which magnifies further. */
+/* A derivative on an element of order p and width h turns a relative round-off of U into one p^2 length / h
+ * times as large, where U changes over that length. The field at the centre is a second derivative. */
 cw_amplification cw_round_off_amplification(const cw_mesh *mesh, double omega) {
     cw_amplification most = {0};
-    double degree = mesh->node_count - 1;
+    double order = mesh->node_count - 1;
     for (size_t e = 0; e < mesh->element_count; e++) {
         if (mesh->layers[e]->conductor) continue;
         cw_dispersion eps, mu;
@@ -74,8 +73,8 @@ cw_amplification cw_round_off_amplification(const cw_mesh *mesh, double omega) {
         cw_layer_dispersion(mesh->layers[e], CW_MU_TANGENTIAL, r, &mu);
         double complex s = CMPLX(omega / 4, -omega / 2);
         double k = omega > 0 ? omega * sqrt(cabs(cw_dispersion_at(&eps, s) * cw_dispersion_at(&mu, s))) : 0;
-        double length = r / (1 + fmax(k, omega) * r); /* over which U changes */
-        double gain = degree * degree * (e == 0 ? 8 : 1) * length / (r - mesh->edges[e]);
+        double length = r / (1 + fmax(k, omega) * r);
+        double gain = order * order * (e == 0 ? 8 : 1) * length / (r - mesh->edges[e]);
         most.anywhere = fmax(most.anywhere, gain);
         if (conducts(&eps) || conducts(&mu)) most.in_metal = fmax(most.in_metal, gain);
     }
@@ -88,16 +87,16 @@ static double rounding_error(const cw_timing_needs *needs, double dt) {
     double steps = step_count(needs, dt);
     double amplification =
         fmax(needs->amplification.anywhere, 2 * needs->amplification.in_metal * sqrt(steps));
-    return DBL_EPSILON * (8 * steps + 8 * amplification);
+    return DBL_EPSILON * (CW_ROUND_OFF_PER_STEP * steps + CW_ROUND_OFF_OF_U * amplification);
 }
 
 static double longest_step(const cw_timing_needs *needs, const scheme *trial) {
     enum { BISECTIONS = 16 };
     if (!(needs->spectrum->omega_max > 0)) return needs->duration;
-    double high = MOST_PHASE * trial->choice.stages / needs->spectrum->omega_max, low = 1e-6 * high;
+    double high = CW_MOST_PHASE * trial->choice.stages / needs->spectrum->omega_max, low = 1e-6 * high;
     for (int i = 0; i < BISECTIONS; i++) {
         double dt = sqrt(low) * sqrt(high);
-        *(truncation_error(needs, trial, dt) > needs->tolerance / 3 ? &high : &low) = dt;
+        *(truncation_error(needs, trial, dt) > CW_STEP_SHARE * needs->tolerance ? &high : &low) = dt;
     }
     return low;
 }
@@ -109,7 +108,7 @@ static double fitted_step(const cw_timing_needs *needs, double longest) {
 }
 
 double cw_timing_overrun(const cw_stepper_choice *choice, double begin, double duration, double omega_max) {
-    double longest = omega_max > 0 ? MOST_PHASE * CW_MAX_STAGES / omega_max : 0;
+    double longest = omega_max > 0 ? CW_MOST_PHASE * CW_MAX_STAGES / omega_max : 0;
     return fmax(1.5 * choice->dt, duration < longest / 2 && begin < 0 ? longest : 0);
 }
 
@@ -125,11 +124,11 @@ static cw_timing radau_with(const cw_timing_needs *needs, int stages, double dt)
 static cw_timing cheapest_radau(const cw_timing_needs *needs) {
     cw_timing best = {0};
     double least = INFINITY;
-    for (int stages = 8; stages <= CW_MAX_STAGES; stages += 2) {
-        double budget = stages > 12 ? 1e9 : CW_MAX_BYTES / 4;
+    for (int stages = CW_FEWEST_STAGES; stages <= CW_MAX_STAGES; stages += 2) {
+        double budget = stages > CW_LEAN_STAGES ? CW_LEAN_BYTES : CW_MAX_BYTES / 4;
         if (least < INFINITY && stages * needs->bytes_per_stage > budget) break;
         cw_timing trial = radau_with(needs, stages, 0);
-        double work = stages * (step_count(needs, trial.choice.dt) + 20);
+        double work = stages * (step_count(needs, trial.choice.dt) + CW_FACTOR_STEPS);
         if (work < least || best.choice.stages == 0) best = trial, least = work;
     }
     return best;
@@ -141,7 +140,7 @@ static cw_timing choose_radau(const cw_timing_needs *needs, const cw_stepper_cho
     cw_timing timing = cheapest_radau(needs);
     if (given->dt == 0) return timing;
     timing = radau_with(needs, timing.choice.stages, given->dt);
-    while (timing.truncation > needs->tolerance / 3 && timing.choice.stages < CW_MAX_STAGES)
+    while (timing.truncation > CW_STEP_SHARE * needs->tolerance && timing.choice.stages < CW_MAX_STAGES)
         timing = radau_with(needs, timing.choice.stages + 2, given->dt);
     return timing;
 }

@@ -4,7 +4,7 @@
 
 #include "radial/stepping/layout.h"
 
-/* Fills the element's factors and corners. Safe inside cw_parallel. */
+/* Fills the element's factors and Schur complements. Safe inside cw_parallel. */
 cw_status cw_condense_element(const cw_system *system, const cw_operator *op, size_t element,
                               cw_error *error);
 

@@ -96,14 +96,13 @@ static void stiffness_column(const cw_system *system, const cw_element *element,
                             column);
 }
 
-/* The stiffness with 1 / a_t, plus weights s^2 b_t. `part` counts the solves' real and imaginary parts. */
+/* The stiffness with 1 / a_t. `part` counts the solves' real and imaginary parts. */
 static void assemble_dense(const cw_system *system, const cw_element *element) {
     size_t pad = system->pad;
     for (size_t part = 0; part < 2 * system->solves; part++)
         for (size_t k = 0; k < system->nodes; k++) {
             double *column = element->matrix + part / 2 * element->factors.stride + (2 * k + part % 2) * pad;
             stiffness_column(system, element, element->media[CW_TANGENTIAL].value + part * pad, k, column);
-            column[k] += element->weights[k] * element->inertia[part * pad + k];
         }
 }
 

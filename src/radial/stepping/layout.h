@@ -65,7 +65,7 @@ typedef struct {
     double *inverse_radii; /* 0 at the centre */
     cw_susceptibility media[CW_RELATIONS];
     double *inertia; /* complex, for each solve: what s^2 b_t is to the stepper */
-    double *matrix;  /* dense: each solve's complex columns at degree 0; modal: the real stiffness */
+    double *matrix;  /* the stiffness; dense: with each solve's complex 1 / a_t; modal: real, with 1 */
 } cw_element;
 
 /* The exact boundary, a Dirichlet-to-Neumann map: flux = memory - delay dU/dt, where the memory is the sum of
@@ -79,13 +79,12 @@ typedef struct {
     double complex *propagator; /* Newmark: each oscillator's 2 x 2 matrix over one step */
 } cw_boundary;
 
-/* A total-field/scattered-field interface, where U and the flux jump. The vertex's unknown is the value on
- * one side, and the jump shifts the other: the outer end of `element` if `outer_end`, or else its inner end.
- */
+/* An element's Schur complement, as a circuit: it is [[leaks[0] - across, across], [across, leaks[1] -
+ * across]]. In a thin or stiff element the leaks are far smaller than `across`, and would be lost in such
+ * differences. */
 typedef struct {
-    size_t vertex, element;
-    bool outer_end;
-} cw_interface;
+    double complex leaks[2], across;
+} cw_complement;
 
 /* One row of the LDL^T factors of the tridiagonal system for the vertices. */
 typedef struct {
@@ -100,8 +99,8 @@ typedef struct {
     size_t first; /* the field never reaches the elements before it */
     size_t factors_size, state_size, track_count;
     double *factors;
-    double complex *corners; /* [element][solve][inner, across, outer]: the Schur complements */
-    cw_pivot *pivots;        /* [solve][vertex] */
+    cw_complement *complements; /* [solve][element, and last the boundary] */
+    cw_pivot *pivots;           /* [solve][vertex] */
     cw_boundary boundary;
 } cw_operator;
 
@@ -188,7 +187,7 @@ struct cw_system {
     cw_dense_output now;
 
     cw_element *elements[2]; /* by family, with one more that marks the ends of state and factors */
-    cw_interface *interfaces;
+    size_t *interfaces;      /* the vertex of each total-field/scattered-field interface */
     size_t operator_count, track_count;
     cw_operator *operators;
     cw_track *tracks;
@@ -220,6 +219,12 @@ static inline double *cw_factors_of(const cw_operator *op, size_t element) {
 static inline double *cw_factors_of_solve(const cw_operator *op, size_t element, size_t solve) {
     return cw_factors_of(op, element) + op->elements[element].factors.head +
            solve * op->elements[element].factors.stride;
+}
+
+static inline cw_complement *cw_complement_of(const cw_system *system, const cw_operator *op, size_t element,
+                                              size_t solve) {
+    return op->complements + solve * (system->plan.mesh->element_count + 1 - op->first) +
+           (element - op->first);
 }
 
 /* Where an element lies in an operator's state, and how large it is there. The boundary counts as the element

@@ -350,7 +350,7 @@ static double jump_at(const cw_system *system, const cw_track *track, size_t row
 static void join_vertices(const cw_system *system, const cw_track *track, const cw_stencil *stencils) {
     for (size_t vertex = track->op->first, p = 0; vertex < system->plan.mesh->element_count; vertex++) {
         double change = 0;
-        if (p < system->plan.problems->interface_count && system->interfaces[p].vertex == vertex) {
+        if (p < system->plan.problems->interface_count && system->interfaces[p] == vertex) {
             change = jump_at(system, track, 2 * p, &stencils[LATER]) -
                      jump_at(system, track, 2 * p, &stencils[EARLIER]);
             p++;

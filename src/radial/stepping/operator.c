@@ -2,6 +2,7 @@
 #include "radial/stepping/operator.h"
 
 #include "radial/stepping/condense.h"
+#include "radial/stepping/tuning.h"
 
 #include <math.h>
 
@@ -24,7 +25,8 @@ static double attenuation(const cw_system *system, const cw_element *element, do
 
 void cw_operator_lay_out(const cw_system *system, double innermost_drive, cw_operator *op) {
     const cw_mesh *mesh = system->plan.mesh;
-    double beta = op->degree * (op->degree + 1.0), needed = log(1e4 / system->plan.setting->tolerance);
+    double beta = op->degree * (op->degree + 1.0),
+           needed = log(CW_REACH_MARGIN / system->plan.setting->tolerance);
     size_t e = 0;
     while (e < mesh->element_count && mesh->edges[e + 1] <= innermost_drive && !op->elements[e].conductor &&
            attenuation(system, &op->elements[e], beta) >= 0)
@@ -73,18 +75,19 @@ bool cw_vertex_is_fixed(const cw_system *system, const cw_operator *op, size_t v
     return op->family == CW_TE ? inside || outside : inside && outside;
 }
 
-static void factor_vertices(const cw_system *system, const cw_operator *op, size_t solve,
-                            double complex admittance) {
+/* Gaussian elimination that carries the row sums in place of the diagonal, so that nothing cancels
+ * (Grassmann, Taksar and Heyman, 1985). */
+static void factor_vertices(const cw_system *system, const cw_operator *op, size_t solve) {
     size_t count = system->plan.mesh->element_count;
-    double complex diagonal = 0;
-    for (size_t v = op->first; v <= count; v++) {
-        const double complex boundary[3] = {admittance, 0, 0};
-        const double complex *corners =
-            v < count ? op->corners + ((v - op->first) * system->solves + solve) * 3 : boundary;
-        double complex inverse = cw_vertex_is_fixed(system, op, v) ? 0 : 1 / (diagonal + corners[0]);
-        op->pivots[solve * (count + 1 - op->first) + v - op->first] =
-            (cw_pivot){inverse, inverse * corners[1]};
-        diagonal = corners[2] - inverse * corners[1] * corners[1];
+    cw_pivot *pivot = op->pivots + solve * (count + 1 - op->first);
+    double complex leak = 0;
+    for (size_t v = op->first; v <= count; v++, pivot++) {
+        const cw_complement *next = cw_complement_of(system, op, v, solve);
+        bool fixed = cw_vertex_is_fixed(system, op, v);
+        leak += next->leaks[0];
+        pivot->inverse = fixed ? 0 : 1 / (leak - next->across);
+        pivot->multiplier = pivot->inverse * next->across;
+        leak = next->leaks[1] - (fixed ? next->across : pivot->multiplier * leak);
     }
 }
 
@@ -93,11 +96,14 @@ cw_status cw_operator_factor(const cw_system *system, cw_operator *op, cw_error 
     double complex admittance[CW_MAX_STAGES];
     CW_TRY(system->stepper->prepare_boundary(system, op, admittance, error));
     CW_ALLOCATE(&op->pool, op->factors, op->factors_size, error);
-    CW_ALLOCATE(&op->pool, op->corners, count * system->solves * 3, error);
+    CW_ALLOCATE(&op->pool, op->complements, (count + 1) * system->solves, error);
     CW_ALLOCATE(&op->pool, op->pivots, (count + 1) * system->solves, error);
     if (op->degree == 0) return CW_OK; /* has no U, so its factors stay zero: its field is the offset alone */
     for (size_t e = op->first; e < end; e++)
         if (!op->elements[e].conductor) CW_TRY(cw_condense_element(system, op, e, error));
-    for (size_t j = 0; j < system->solves; j++) factor_vertices(system, op, j, admittance[j]);
+    for (size_t j = 0; j < system->solves; j++) {
+        cw_complement_of(system, op, end, j)->leaks[0] = admittance[j];
+        factor_vertices(system, op, j);
+    }
     return CW_OK;
 }

@@ -9,6 +9,7 @@
 #include "numerics/quadrature.h"
 #include "numerics/rank.h"
 #include "numerics/vector.h"
+#include "radial/stepping/tuning.h"
 
 #include <cblas.h>
 #include <limits.h>
@@ -31,6 +32,7 @@ typedef struct {
     surface_node *surfaces;
     problem_node *first, *last;
     size_t problem_count;
+    double fields[2]; /* the largest E and impedance times H that a surface drive has, over the peak */
 } bucket;
 
 typedef struct {
@@ -42,6 +44,7 @@ typedef struct {
     int lmax;
     bucket *buckets;
     double threshold;
+    double magnetic_peak; /* of the impedance times H, over the peak of E */
 } collector;
 
 static size_t orders(int degree) {
@@ -68,6 +71,36 @@ static double jump_scale(const collector *drives, int degree, cw_family family, 
         drives->excitations->spectrum.omega_max * sqrt(body->background_eps * body->background_mu);
     double flux_per_u = fmax(root_beta / r, wavenumber) / background_of(body, family);
     return field_scale(drives, degree, family) * root_beta / r * (channel == 0 ? flux_per_u : 1);
+}
+
+/* A drive's flux is its family's own field, and dU/dt is the other. */
+static void note_fields(const collector *drives, const surface_node *node, bucket *degree) {
+    const cw_surface_drive *drive = &node->drive;
+    const cw_body *body = drives->setting->body;
+    size_t samples = drives->timeline->sample_count, length = orders(drive->degree);
+    double wavenumber =
+        drives->excitations->spectrum.omega_max * sqrt(body->background_eps * body->background_mu);
+    double slowness = fmin(1, wavenumber * drive->radius / sqrt(drive->degree * (drive->degree + 1.0)));
+    double *own = &degree->fields[drive->family == CW_TE], *other = &degree->fields[drive->family == CW_TM];
+    for (size_t term = 0; term < drive->count; term++) {
+        const double *u = drive->histories + 2 * term * samples;
+        double size = drive->patterns ? cblas_dnrm2((int)length, drive->patterns + term * length, 1) : 1;
+        *own = fmax(*own, size * cw_largest(samples, u + samples));
+        *other = fmax(*other, size * slowness * cw_largest(samples, u));
+    }
+}
+
+/* Near a dipole that is small beside the wavelength, H is far weaker than E, or far stronger. A ratio within
+ * CW_FIELD_BALANCE of 1 counts as 1, and the peak is no more than what the drives show. */
+static double magnetic_peak(const collector *drives) {
+    double electric = 0, magnetic = 0;
+    for (int degree = 1; degree <= drives->lmax; degree++) {
+        electric = fmax(electric, drives->buckets[degree].fields[0]);
+        magnetic = fmax(magnetic, drives->buckets[degree].fields[1]);
+    }
+    if (!(electric > 0 && magnetic > 0)) return 1;
+    double ratio = magnetic / electric;
+    return ratio < 1 ? fmin(1, CW_FIELD_BALANCE * ratio) : fmax(1, fmin(ratio, magnetic) / CW_FIELD_BALANCE);
 }
 
 static cw_status copy_of(const double *values, size_t count, cw_pool *pool, const double **copy,
@@ -108,6 +141,7 @@ static cw_status add_surface(cw_drives *self, const cw_surface_drive *drive, cw_
         for (size_t k = row * samples; k < (row + 1) * samples; k++) jumps[k] = scale * drive->histories[k];
     }
     node->drive.histories = jumps;
+    note_fields(drives, node, degree);
     if (drive->patterns)
         CW_TRY(copy_of(drive->patterns, drive->count * orders(drive->degree), &degree->raw,
                        &node->drive.patterns, error));
@@ -120,6 +154,7 @@ typedef struct {
     int degree;
     cw_family family;
     bool both;
+    double peak; /* of the field that it is judged by, over that of E */
     size_t rows, columns, terms;
     double *basis; /* [height][rows]; NULL for the identity */
     size_t height;
@@ -196,8 +231,8 @@ static cw_status keep_surface(const collector *drives, const stack *group, const
     if (drives->excitations->low_pass.cutoff > 0)
         CW_TRY(cw_low_pass_apply(&drives->excitations->low_pass, drives->timeline, group->columns / samples,
                                  jumps, error));
-    cw_problem problem = {group->degree, group->family, .size = cw_largest(group->columns, scaled),
-                          .jumps = jumps};
+    cw_problem problem = {group->degree, group->family,
+                          .size = cw_largest(group->columns, scaled) / group->peak, .jumps = jumps};
     problem.patterns[group->family] = pattern;
     if (group->both) problem.patterns[CW_TE] = pattern + orders(group->degree);
     return add_problem(degree, &problem, error);
@@ -208,6 +243,7 @@ static cw_status reduce_surfaces(const collector *drives, int degree, cw_family 
     const surface_node *surfaces = drives->buckets[degree].surfaces;
     size_t width = 2 * drives->timeline->sample_count;
     stack group = {degree, family, .both = drives->setting->body->self_dual};
+    group.peak = family == CW_TE ? drives->magnetic_peak : group.both ? fmin(1, drives->magnetic_peak) : 1;
     group.rows = orders(degree) * (group.both ? 2 : 1);
     group.columns = drives->excitations->interface_count * width;
     for (const surface_node *node = surfaces; node; node = node->next)
@@ -215,8 +251,8 @@ static cw_status reduce_surfaces(const collector *drives, int degree, cw_family 
     if (group.terms == 0) return CW_OK;
     CW_TRY(fill_stack(&group, surfaces, width, &scratch, error));
     cw_low_rank parts;
-    CW_TRY(cw_low_rank_new((int)group.height, (int)group.columns, group.matrix, drives->threshold, &scratch,
-                           &parts, error));
+    CW_TRY(cw_low_rank_new((int)group.height, (int)group.columns, group.matrix,
+                           group.peak * drives->threshold, &scratch, &parts, error));
     for (size_t k = 0; k < (size_t)parts.rank; k++)
         CW_TRY(keep_surface(drives, &group, parts.basis + k * group.height, parts.factors + k * group.columns,
                             error));
@@ -332,6 +368,7 @@ static cw_status collect(collector *drives, cw_problem_set *set, cw_error *error
         if (one->peak > 0 && !drives->setting->empty)
             CW_TRY(one->drive(one, drives->timeline, lmax, &drives->methods, error));
     }
+    drives->magnetic_peak = magnetic_peak(drives);
     CW_TRY(cw_parallel(drives->setting->threads, (size_t)drives->lmax, reduce_degree, drives, error));
     for (int degree = 0; degree <= drives->lmax; degree++)
         set->count += drives->buckets[degree].problem_count;
@@ -356,14 +393,14 @@ cw_status cw_problem_set_new(const cw_excitations *excitations, const cw_setting
         return CW_FAIL(error, CW_LIMIT,
                        "the waves' histories need more than the limit of %g GB. " CW_UNITS_HINT,
                        1e-9 * CW_MAX_BYTES);
-    /* What is dropped adds up over the degrees, and more of them are near the threshold when lmax is high. */
     collector drives = {{add_surface, add_volume},
                         setting,
                         excitations,
                         &set->timeline,
                         pool,
                         lmax,
-                        .threshold = setting->tolerance / fmax(20, 0.5 * lmax)};
+                        .threshold =
+                            setting->tolerance / fmax(CW_DROP_MARGIN, CW_DROP_MARGIN_PER_DEGREE * lmax)};
     CW_ALLOCATE(pool, drives.buckets, lmax + 1, error);
     cw_status status = collect(&drives, set, error);
     for (int degree = 0; degree <= lmax; degree++) {

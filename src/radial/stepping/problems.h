@@ -1,4 +1,7 @@
-/* The radial problems of a simulation: all that its excitations do, reduced to the rank of each degree. */
+/* The radial problems of a simulation. A radial problem is the wave equation for the Debye potential U / r of
+ * one multipole degree and family, with a drive: the jumps and volume sources that excite it. Its pattern
+ * says how much of each azimuthal order it stands for. The drives of a degree are reduced to their rank, so
+ * problems are few. */
 #ifndef CW_RADIAL_STEPPING_PROBLEMS_H
 #define CW_RADIAL_STEPPING_PROBLEMS_H
 
@@ -35,7 +38,7 @@ typedef struct {
 typedef struct {
     cw_timeline timeline;
     size_t interface_count;
-    const double *interfaces; /* the radii of the homes' edges, ascending */
+    const double *interfaces; /* the radii of the total-field/scattered-field interfaces, ascending */
     size_t count;
     const cw_problem *problems; /* by ascending degree */
 } cw_problem_set;

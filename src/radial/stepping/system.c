@@ -26,15 +26,11 @@ static cw_status new_derivatives(cw_system *system, cw_error *error) {
     return CW_OK;
 }
 
-/* A vertex's unknown is the value outside it, unless there is a conductor inside. */
 static cw_status new_interfaces(cw_system *system, cw_error *error) {
     const cw_problem_set *set = system->plan.problems;
     CW_ALLOCATE(&system->pool, system->interfaces, set->interface_count, error);
-    for (size_t p = 0; p < set->interface_count; p++) {
-        size_t inside = cw_mesh_element_at(system->plan.mesh, set->interfaces[p]);
-        bool conductor = system->plan.mesh->layers[inside]->conductor;
-        system->interfaces[p] = (cw_interface){inside + 1, inside + conductor, !conductor};
-    }
+    for (size_t p = 0; p < set->interface_count; p++)
+        system->interfaces[p] = cw_mesh_element_at(system->plan.mesh, set->interfaces[p]) + 1;
     return CW_OK;
 }
 
@@ -57,7 +53,6 @@ static cw_status new_tracks(cw_system *system, cw_error *error) {
     CW_ALLOCATE(&system->pool, system->operators, set->count < 2 * degrees ? set->count : 2 * degrees, error);
     CW_ALLOCATE(&system->pool, system->tracks, set->count, error);
     system->track_count = set->count;
-    /* The modal form is slower to make, and pays once the dense factors would stream from main memory. */
     double matrices = (double)(set->count < degrees ? set->count : degrees) *
                       (double)system->plan.mesh->element_count * (double)system->solves;
     system->compact =
@@ -131,15 +126,13 @@ static cw_status measure(cw_system *system, cw_error *error) {
         1e-9 * system->bytes, system->track_count, 1e-9 * CW_MAX_BYTES);
 }
 
-/* The tolerance of a compressed kernel, or 0 for the exact one. Compressing costs about as much as
- * stepping two million poles once. Its error acts at every period, so long runs tighten it. */
+/* The tolerance of a compressed kernel, or 0 where the exact one is cheaper. */
 static double kernel_tolerance(const cw_system *system, const cw_operator *op) {
-    enum { COMPRESSED_POLES = 20 };
     const cw_setting *setting = system->plan.setting;
     double steps = setting->duration / system->plan.stepper.dt - (double)system->first_step;
-    if ((op->degree - COMPRESSED_POLES) * steps * (double)op->track_count < 2e6) return 0;
+    if ((op->degree - CW_COMPRESSED_POLES) * steps * (double)op->track_count < CW_COMPRESSION_COST) return 0;
     double periods = system->plan.omega_max * (setting->duration - system->plan.begin);
-    return fmax(1e-12, setting->tolerance / fmax(1e3, periods));
+    return fmax(1e-12, setting->tolerance / fmax(CW_KERNEL_MARGIN, periods));
 }
 
 /* Operators of the same degree are neighbours, and the first of them serves both. */

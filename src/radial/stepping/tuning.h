@@ -2,6 +2,24 @@
 #ifndef CW_RADIAL_STEPPING_TUNING_H
 #define CW_RADIAL_STEPPING_TUNING_H
 
+/* A drive is dropped if it is this many times below the tolerance, or the second number times lmax if that is
+ * more: what is dropped adds up over the degrees. */
+#define CW_DROP_MARGIN 20
+#define CW_DROP_MARGIN_PER_DEGREE 0.5
+
+/* The drives of a plane wave show E and H as equal only to within this factor. */
+#define CW_FIELD_BALANCE 4
+
+/* A degree skips the inner elements in which it has fallen so many times below the tolerance. */
+#define CW_REACH_MARGIN 1e4
+
+/* A compressed boundary kernel has about so many poles, and fitting it costs about as much as stepping the
+ * second number of poles once. Its error acts in every period, and is at least the third number times below
+ * the tolerance. */
+#define CW_COMPRESSED_POLES 20
+#define CW_COMPRESSION_COST 2e6
+#define CW_KERNEL_MARGIN 1e3
+
 /* Between two reports of progress, at which a run can be cancelled: about a quarter of a second on one core.
  */
 #define CW_FLOPS_PER_BATCH 5e9

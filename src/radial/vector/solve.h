@@ -6,6 +6,7 @@
 #ifndef CW_RADIAL_VECTOR_SOLVE_H
 #define CW_RADIAL_VECTOR_SOLVE_H
 
+#include "kernels/arithmetic.h"
 #include "radial/vector/loops.h"
 #include "radial/vector/vectors.h"
 
@@ -108,8 +109,8 @@ CW_INLINE void reduce_element(size_t nodes, size_t pad, const cw_operator *op, s
             left = cadd_scaled(left, amplitude, load(analysis + i));
             right = cadd_scaled(right, amplitude, load(analysis + (nodes - 1) * pad + i));
         }
-        first = times(compliance_of(pad, op, e, j), CMPLX(total(left.re), total(left.im)));
-        last = times(compliance_of(pad, op, e, j), CMPLX(total(right.re), total(right.im)));
+        first = cw_product(compliance_of(pad, op, e, j), CMPLX(total(left.re), total(left.im)));
+        last = cw_product(compliance_of(pad, op, e, j), CMPLX(total(right.re), total(right.im)));
     } else {
         multiply_dense(nodes, pad, factors, loads, inner);
         first = cw_entry(inner, pad, 0);
@@ -128,8 +129,8 @@ CW_INLINE void expand_element(size_t nodes, size_t pad, const cw_operator *op, s
     if (op->elements[e].factors.modal) {
         const double *analysis = cw_factors_of(op, e);
         double modes[2 * CW_MAX_NODES];
-        cvec left = csplat(times(compliance_of(pad, op, e, j), first)),
-             right = csplat(times(compliance_of(pad, op, e, j), last));
+        cvec left = csplat(cw_product(compliance_of(pad, op, e, j), first)),
+             right = csplat(cw_product(compliance_of(pad, op, e, j), last));
         CW_EACH_VECTOR (i, pad) {
             cvec pull =
                 cadd_scaled(cscale(left, load(analysis + i)), right, load(analysis + (nodes - 1) * pad + i));
@@ -152,41 +153,44 @@ CW_INLINE void mark_inner_nodes(size_t nodes, size_t pad, double *is_inner) {
     for (size_t i = 0; i < pad; i++) is_inner[i] = i > 0 && i + 1 < nodes;
 }
 
-/* What a jump of U, inside less outside, adds to the shifted side of an interface. */
-CW_INLINE double complex shift_at(const cw_interface *interface, double complex jump) {
-    return interface->outer_end ? jump : -jump;
+/* At an interface the vertex's unknown is U on one side, and the jump shifts the other. That is the softer
+ * side, or the one that is no conductor: U on a stiff side is small, and must not be a difference. */
+CW_INLINE bool shifts_inside(const cw_operator *op, const cw_complement *outside, size_t vertex) {
+    if (op->elements[vertex - 1].conductor || op->elements[vertex].conductor)
+        return op->elements[vertex].conductor;
+    return cw_size(outside[-1].leaks[1] - outside[-1].across) < cw_size(outside->leaks[0] - outside->across);
 }
 
-/* Turns the vertices' loads into U at the ends of each element, and clears them for the next solve. */
+/* Turns the vertices' loads into U at the ends of each element, and clears them for the next solve. The jumps
+ * are inside less outside. */
 static CW_TARGET void solve_vertices(const cw_system *system, const cw_track *track, size_t j,
                                      cw_workspace *space) {
     const cw_operator *op = track->op;
     size_t count = system->plan.mesh->element_count - op->first + 1;
     size_t interface_count = track->problem->jumps ? system->plan.problems->interface_count : 0;
     const double complex *jumps = space->jumps + j * 2 * interface_count;
+    const cw_complement *complements = op->complements + j * count;
     double complex *loads = space->loads, *ends = space->ends, carried = 0;
     for (size_t p = 0; p < interface_count; p++) {
-        const cw_interface *interface = &system->interfaces[p];
-        size_t e = interface->element - op->first;
-        loads[interface->vertex - op->first] += jumps[2 * p + 1];
-        if (op->elements[interface->element].conductor) continue;
-        const double complex *corners = op->corners + (e * system->solves + j) * 3 + interface->outer_end;
-        loads[e] -= times(corners[0], shift_at(interface, jumps[2 * p]));
-        loads[e + 1] -= times(corners[1], shift_at(interface, jumps[2 * p]));
+        size_t v = system->interfaces[p] - op->first;
+        bool inside = shifts_inside(op, complements + v, system->interfaces[p]);
+        const cw_complement *shifted = complements + v - inside;
+        double complex shift = inside ? jumps[2 * p] : -jumps[2 * p];
+        loads[v] += jumps[2 * p + 1] - cw_product(shifted->leaks[inside] - shifted->across, shift);
+        if (inside || v + 1 < count) loads[inside ? v - 1 : v + 1] -= cw_product(shifted->across, shift);
     }
     const cw_pivot *pivots = op->pivots + j * count;
-    for (size_t v = 1; v < count; v++) loads[v] -= times(pivots[v - 1].multiplier, loads[v - 1]);
+    for (size_t v = 1; v < count; v++) loads[v] -= cw_product(pivots[v - 1].multiplier, loads[v - 1]);
     for (size_t v = count; v-- > 0;) {
-        carried = times(pivots[v].inverse, loads[v]) - times(pivots[v].multiplier, carried);
+        carried = cw_product(pivots[v].inverse, loads[v]) - cw_product(pivots[v].multiplier, carried);
         ends[2 * v] = carried;
         if (v > 0) ends[2 * v - 1] = carried;
         loads[v] = 0;
     }
     for (size_t p = 0; p < interface_count; p++) {
-        const cw_interface *interface = &system->interfaces[p];
-        if (!op->elements[interface->element].conductor)
-            ends[2 * (interface->element - op->first) + interface->outer_end] +=
-                shift_at(interface, jumps[2 * p]);
+        size_t v = system->interfaces[p] - op->first;
+        bool inside = shifts_inside(op, complements + v, system->interfaces[p]);
+        ends[2 * v - inside] += inside ? jumps[2 * p] : -jumps[2 * p];
     }
 }
 

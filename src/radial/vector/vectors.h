@@ -91,9 +91,4 @@ CW_INLINE vec add_real_product(vec sum, cvec a, cvec b) {
     return sum + a.re * b.re - a.im * b.im;
 }
 
-/* a b, without the care for infinities that makes C's product slow. */
-CW_INLINE double complex times(double complex a, double complex b) {
-    return CMPLX(creal(a) * creal(b) - cimag(a) * cimag(b), creal(a) * cimag(b) + cimag(a) * creal(b));
-}
-
 #endif
