@@ -38,24 +38,62 @@ static void release_pilots(pilots *self) {
     for (size_t i = 0; i < CW_MOST_PILOTS; i++) cw_pool_release(&self->pools[i]);
 }
 
-/* The weightiest frequency, the lowest and the highest that have a tenth of its weight, and the highest that
- * have a hundredth and a ten-thousandth. */
+static void add_pilot(pilots *self, const cw_cluster_frequency *frequency) {
+    for (size_t i = 0; i < self->count; i++)
+        if (self->frequencies[i] == frequency) return;
+    self->frequencies[self->count++] = frequency;
+}
+
+/* The strongest reflection of high degrees, |eps - eps0| / |eps + eps0| or the same for mu, at the surface of
+ * a sphere with a neighbour. It passes 1 only where a gap has plasmons. With `bonding`, only those with |eps|
+ * > |eps0| count: their field lies in the gap. */
+static double reflection(const cw_cluster_plan *plan, double complex omega, bool bonding) {
+    const cw_tree *tree = plan->request.tree;
+    double most = 0;
+    for (size_t b = 0; b < tree->body_count; b++) {
+        const cw_tree_body *body = &tree->bodies[b];
+        const cw_cluster_wall *wall = &plan->parts->walls[plan->parts->members[b].first_wall];
+        if (body->kind != CW_BODY_LAYERED || wall->body_rate == INFINITY) continue;
+        const cw_layer *layer = cw_body_layer_at(&body->layers, body->radius);
+        const cw_uniform around = cw_region_medium(tree, body->region, omega);
+        for (int magnetic = 0; magnetic < 2; magnetic++) {
+            const double complex ratio =
+                cw_layer_value(layer, magnetic ? CW_MU_TANGENTIAL : CW_EPS_TANGENTIAL, body->radius, omega) /
+                (magnetic ? around.mu : around.eps);
+            if (!bonding || cabs(ratio) > 1) most = fmax(most, cabs(ratio - 1) / cabs(ratio + 1));
+        }
+    }
+    return most;
+}
+
+/* The weightiest frequency, the lowest and the highest that have a tenth of its weight, the highest that have
+ * a hundredth and a ten-thousandth, and those with the strongest plasmons. */
 static void choose_pilots(pilots *self) {
-    static const double SHARES[CW_MOST_PILOTS] = {1, 0.1, 0.1, 1e-2, 1e-4},
-                        SIDES[CW_MOST_PILOTS] = {1, -1, 1, 1, 1};
-    const cw_cluster_frequency *all = self->plan->request.frequencies,
-                               *end = all + self->plan->request.frequency_count;
-    const cw_cluster_frequency *best = all;
+    static const double SHARES[] = {1, 0.1, 0.1, 1e-2, 1e-4}, SIDES[] = {1, -1, 1, 1, 1},
+                        PLASMON_SHARE = 1e-2;
+    _Static_assert(sizeof SHARES / sizeof *SHARES + 2 == CW_MOST_PILOTS,
+                   "one for each share, and two for plasmons");
+    const cw_cluster_frequency *all = self->plan->request.frequencies;
+    const cw_cluster_frequency *end = all + self->plan->request.frequency_count, *best = all;
     for (const cw_cluster_frequency *f = all; f < end; f++) best = f->weight > best->weight ? f : best;
-    for (size_t i = 0; i < CW_MOST_PILOTS; i++) {
+    for (size_t i = 0; i < sizeof SHARES / sizeof *SHARES; i++) {
         const cw_cluster_frequency *chosen = best;
         for (const cw_cluster_frequency *f = all; f < end; f++)
             if (f->weight >= SHARES[i] * best->weight &&
                 SIDES[i] * (cabs(f->omega) - cabs(chosen->omega)) > 0)
                 chosen = f;
-        size_t known = 0;
-        while (known < self->count && self->frequencies[known] != chosen) known++;
-        if (known == self->count) self->frequencies[self->count++] = chosen;
+        add_pilot(self, chosen);
+    }
+    for (int bonding = 0; bonding < 2; bonding++) {
+        const cw_cluster_frequency *chosen = self->frequencies[0];
+        double most = 1;
+        for (const cw_cluster_frequency *f = all; f < end; f++) {
+            const double strength =
+                f->weight >= PLASMON_SHARE * best->weight ? reflection(self->plan, f->omega, bonding) : 0;
+            chosen = strength > most ? f : chosen;
+            most = fmax(most, strength);
+        }
+        add_pilot(self, chosen);
     }
 }
 

@@ -37,7 +37,7 @@ enum {
     CW_TOUCHING_EXTRA = 20,  /* or this far above what their size needs, if that is more */
     CW_LONE_DEGREE = 1000, /* the most that a nearby source asks of a body with no neighbours: 32 MB a wall */
     CW_SETTLING_ROUNDS = 10, /* a bound only: two or three are usual */
-    CW_MOST_PILOTS = 5
+    CW_MOST_PILOTS = 7
 };
 
 /* ---- The iteration ---- */

@@ -116,6 +116,17 @@ describe("several spheres in time", function()
     assert.near(seen[1], seen[2], 1e-4)
   end)
 
+  it("resolve the gap's plasmons in the middle of a spectrum", function()
+    local metal = cw.medium { eps_poles = { cw.poles.drude { plasma = 7, gamma = 0.03 } } }
+    local upper = cw.sphere { radius = 0.05, center = { 0, 0, 0.054 }, medium = metal }
+    local geometry = { upper, upper:shift { 0, 0, -0.108 } }
+    local spectrum = cw.monitors.cross_sections { omega = { 2, 3, 4.7, 6, 8 } }
+    local sim <close> = cw.simulation { duration = 10, geometry = geometry, incident = light }
+    sim:run { spectrum }
+    local solution = cw.solve { omega = 4.7, geometry = geometry, incident = light, tolerance = 1e-8 }
+    assert.near(1, spectrum:result().extinction[3] / solution:cross_sections().extinction, 1e-6)
+  end)
+
   it("do not depend on the number of threads", function()
     local values = {}
     for i, threads in ipairs { 1, 3 } do
