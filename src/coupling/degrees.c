@@ -39,7 +39,7 @@ static void meet_sources(const cw_cluster_request *request, cw_cluster_member *m
     const cw_tree_body *body = &tree->bodies[wall->body];
     for (size_t w = 0; w < tree->wave_count; w++) {
         const cw_wave *wave = cw_tree_wave(tree, w);
-        if (tree->wave_regions[w] != wall->region) continue;
+        if (tree->wave_regions[w] != wall->region || cw_is_near_dipole(tree, (size_t)wall->body, w)) continue;
         if (wave->kind != CW_WAVE_DIPOLE && wave->kind != CW_WAVE_CURRENT) continue;
         const bool tail =
             request->dipole_tails && wave->kind == CW_WAVE_DIPOLE && body->kind == CW_BODY_LAYERED;

@@ -113,7 +113,13 @@ cw_status cw_cluster_arriving(const cw_cluster *solution, size_t body, int lmax,
     const int region = solution->plan->request.tree->bodies[body].region;
     cw_basis basis = solution->bodies[body].scatterer->walls[0].basis;
     basis.lmax = lmax;
-    CW_TRY(cw_cluster_add_waves(solution, region, false, &basis, false, coefficients, error));
+    for (size_t w = 0; w < solution->plan->request.tree->wave_count; w++)
+        if (cw_is_near_dipole(solution->plan->request.tree, body, w))
+            return CW_FAIL(error, CW_INVALID,
+                           "a dipole is so near %s that no sphere parts them well, which a force or a torque "
+                           "needs; move it away",
+                           solution->plan->request.tree->bodies[body].assembly->fillings[0].name.text);
+    CW_TRY(cw_cluster_add_waves(solution, body, region, false, &basis, false, coefficients, error));
     return gather(solution, region, (int)body, &basis, false, coefficients, error);
 }
 

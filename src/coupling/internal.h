@@ -54,9 +54,11 @@ typedef struct {
 cw_status cw_cluster_measure(const cw_wall_weights *weights, double accuracy, double residual,
                              cw_cluster_body *bodies, cw_cluster *solution, cw_error *error);
 
-/* Adds the multipoles that a solution's waves, or its dipoles alone, send to a sphere that faces a region. */
-cw_status cw_cluster_add_waves(const cw_cluster *solution, int region, bool dipoles, const cw_basis *basis,
-                               bool concave, double complex *coefficients, cw_error *error);
+/* Adds the multipoles that a solution's waves, or its dipoles alone, send to a body's sphere that faces a
+ * region. */
+cw_status cw_cluster_add_waves(const cw_cluster *solution, size_t body, int region, bool dipoles,
+                               const cw_basis *basis, bool concave, double complex *coefficients,
+                               cw_error *error);
 
 /* Adds a drive's multipoles to what arrives at the walls that face the outside. */
 cw_status cw_cluster_spread(const cw_cluster *solution, const cw_cluster_drive *drive,
@@ -93,8 +95,14 @@ cw_status cw_cluster_fit_meshes(cw_cluster_plan *plan, size_t count,
 cw_status cw_cluster_refit_meshes(cw_cluster_plan *plan, size_t count, const cw_cluster *solutions,
                                   cw_pool *pool, bool *changed, cw_error *error);
 
-/* Binds their scatterers to what arrives at them. */
-cw_status cw_cluster_bind(const cw_cluster_system *system, const cw_observer *observer, cw_pool *pool,
-                          cw_cluster_body *bodies, cw_error *error);
+/* Whether a wave is a dipole so near such a body that it acts on its surface, and is no part of what arrives.
+ */
+bool cw_is_near_dipole(const cw_tree *tree, size_t body, size_t wave);
+
+/* As cw_cluster_iterate, but with those dipoles, and it binds the bodies' scatterers, in `pool`, to what
+ * drives them. */
+cw_status cw_cluster_iterate_bound(const cw_cluster_system *system, const cw_cluster_options *options,
+                                   cw_cluster *solution, cw_cluster_body *bodies, double complex *arriving,
+                                   double complex *leaving, double *residual, cw_pool *pool, cw_error *error);
 
 #endif

@@ -80,7 +80,7 @@ static cw_status reflect_dipoles(const cw_cluster *solution, size_t body, cw_poo
     CW_ALLOCATE(pool, direct, count * scatterer->wall_count, error);
     CW_ALLOCATE(pool, reflected, count * scatterer->wall_count, error);
     for (size_t w = 0; w < scatterer->wall_count; w++)
-        CW_TRY(cw_cluster_add_waves(solution, r->wall[w].region, true, &scatterer->walls[w].basis,
+        CW_TRY(cw_cluster_add_waves(solution, body, r->wall[w].region, true, &scatterer->walls[w].basis,
                                     r->wall[w].concave, direct + w * count, error));
     r->direct = direct;
     r->reflected = reflected;

@@ -136,14 +136,15 @@ cw_tone cw_cluster_tone(const cw_cluster *solution, size_t wave) {
     return (cw_tone){solution->media[region], {solution->signals[wave][0], solution->signals[wave][1]}};
 }
 
-cw_status cw_cluster_add_waves(const cw_cluster *solution, int region, bool dipoles, const cw_basis *basis,
-                               bool concave, double complex *coefficients, cw_error *error) {
+cw_status cw_cluster_add_waves(const cw_cluster *solution, size_t body, int region, bool dipoles,
+                               const cw_basis *basis, bool concave, double complex *coefficients,
+                               cw_error *error) {
     const cw_tree *tree = solution->plan->request.tree;
     for (size_t w = 0; w < tree->wave_count; w++) {
         const cw_source *source = solution->plan->sources[w];
         const cw_tone tone = cw_cluster_tone(solution, w);
         if (tree->wave_regions[w] != region || (tone.signal[0] == 0 && tone.signal[1] == 0)) continue;
-        if (dipoles && !source->dipole) continue;
+        if ((dipoles && !source->dipole) || cw_is_near_dipole(tree, body, w)) continue;
         CW_TRY(source->multipoles(source, &tone, basis, concave ? CW_OUTGOING : CW_REGULAR, coefficients,
                                   error));
     }
@@ -194,7 +195,7 @@ static cw_status drive_wall(void *context, size_t w, int thread, cw_error *error
     const cw_cluster_wall *wall = &parts->walls[w];
     const cw_basis *basis =
         &self->bodies[wall->body].scatterer->walls[w - parts->members[wall->body].first_wall].basis;
-    return cw_cluster_add_waves(self->solution, wall->region, false, basis, wall->concave,
+    return cw_cluster_add_waves(self->solution, (size_t)wall->body, wall->region, false, basis, wall->concave,
                                 self->arriving + wall->offset, error);
 }
 
@@ -220,15 +221,11 @@ static cw_status run_task(void *context, size_t index, int thread, cw_error *err
     CW_TRY(cw_parallel(options->threads, system->plan->parts->wall_count, drive_wall, self, error));
     if (self->drive->basis) CW_TRY(cw_cluster_spread(self->solution, self->drive, self->arriving, error));
     if (options->start) copy_start(self, options->start);
-    double residual = 0;
-    const bool alone =
-        self->pool && system->plan->request.tree->body_count == 1 && system->plan->parts->members->revolution;
-    if (!alone)
-        CW_TRY(cw_cluster_iterate(system, options, options->start != NULL, self->arriving, self->leaving,
-                                  &residual, &self->solution->iterations, error));
-    if (self->pool) CW_TRY(cw_cluster_bind(system, options->observer, self->pool, self->bodies, error));
-    if (alone)
-        CW_TRY(self->bodies->scatterer->apply(self->bodies->scatterer, self->arriving, self->leaving, error));
+    double residual;
+    CW_TRY(self->pool ? cw_cluster_iterate_bound(system, options, self->solution, self->bodies,
+                                                 self->arriving, self->leaving, &residual, self->pool, error)
+                      : cw_cluster_iterate(system, options, options->start != NULL, self->arriving,
+                                           self->leaving, &residual, &self->solution->iterations, error));
     return cw_cluster_measure(system->weights, system->accuracy, residual, self->bodies, self->solution,
                               error);
 }
@@ -244,10 +241,12 @@ cw_status cw_cluster_solve_many(const cw_cluster_plan *plan, const cw_cluster_fr
     task *tasks;
     CW_TRY(system_new(plan, frequency, &own, pool, &scratch, &system, error));
     CW_ALLOCATE(&scratch, tasks, count, error);
-    const bool in_turn = count == 1 || plan->solve_flops >= CW_LONG_SOLVE;
+    const bool binds =
+        plan->request.tree->scene->geometry.solid_count > 0 && plan->request.tree->wave_count > 0;
+    const bool in_turn = count == 1 || binds || plan->solve_flops >= CW_LONG_SOLVE;
     for (size_t i = 0; i < count; i++) {
         CW_TRY(task_new(&system, &drives[i], pool, &solutions[i], &tasks[i], error));
-        tasks[i].pool = count == 1 && !drives[i].basis ? pool : NULL;
+        tasks[i].pool = binds ? pool : NULL;
         tasks[i].options = in_turn ? own : (cw_cluster_options){.threads = 1, .start = own.start};
     }
     const size_t batch = in_turn ? 1 : 4 * (size_t)own.threads;

@@ -23,6 +23,9 @@ static const double NEAR_ENOUGH = 1.02;
 /* Axes that differ by this angle, or by this fraction of the size, are one. */
 static const double SAME_AXIS = 1e-10;
 
+/* Over the tight radius: 0.2%, less what the polygon of an outline may be off by. */
+static const double NEAREST_DIPOLE = 0.0019;
+
 enum { FREE = -1, SEARCH_STEPS = 40 };
 
 /* A group is numbered as the solid that began it. */
@@ -35,6 +38,23 @@ typedef struct {
     cw_ball *balls;        /* by group, tight */
     cw_error *error;
 } builder;
+
+/* The columns of Rz(azimuth) Ry(polar), for the axis's angles. */
+void cw_assembly_frame(const cw_assembly *assembly, double frame[3][3]) {
+    const double *axis = assembly->axis, sine = hypot(axis[0], axis[1]);
+    const double c = sine > 0 ? axis[0] / sine : 1, s = sine > 0 ? axis[1] / sine : 0;
+    memcpy(frame,
+           (const double[3][3]){{c * axis[2], s * axis[2], -sine}, {-s, c, 0}, {axis[0], axis[1], axis[2]}},
+           9 * sizeof(double));
+}
+
+void cw_meridian_point(const cw_assembly *assembly, const double point[3], double at[2]) {
+    double offset[3], aside[3];
+    for (int i = 0; i < 3; i++) offset[i] = (point[i] - assembly->ball.center[i]) / assembly->ball.radius;
+    cw_cross(assembly->axis, offset, aside);
+    at[0] = cw_norm(aside);
+    at[1] = cw_dot(assembly->axis, offset);
+}
 
 static const double *center_of(const builder *self, int part) {
     return part < self->shells ? self->geometry->shells[part].center
@@ -182,6 +202,35 @@ static cw_status group_parts(const builder *self, double wide) {
     return CW_OK;
 }
 
+/* A dipole may be anywhere outside the parts. A ray towards larger rho leaves an outline once more than it
+ * enters. */
+static cw_status check_dipole(const cw_assembly *assembly, const double position[3], cw_error *error) {
+    double at[2];
+    cw_meridian_point(assembly, position, at);
+    for (int i = 0; i < 2; i++) at[i] *= assembly->ball.radius;
+    for (const cw_filling *filling = assembly->fillings;
+         filling < assembly->fillings + assembly->filling_count; filling++) {
+        const cw_meridian *outline = &filling->outline;
+        bool inside = false;
+        double nearest = INFINITY;
+        for (size_t i = 0; i < outline->point_count; i++) {
+            const double *a = outline->points[i], *b = outline->points[(i + 1) % outline->point_count];
+            if (a[0] == 0 && b[0] == 0) continue;
+            nearest = fmin(nearest, cw_segment_distance(at, a, b));
+            if ((a[1] > at[1]) != (b[1] > at[1]))
+                inside ^= a[0] + (at[1] - a[1]) / (b[1] - a[1]) * (b[0] - a[0]) > at[0];
+        }
+        if (inside || nearest < NEAREST_DIPOLE * assembly->tight)
+            return CW_FAIL(error, CW_INVALID,
+                           "the dipole at (%g, %g, %g) lies %s %s, which is part of a body of revolution; it "
+                           "must be outside, by "
+                           "at least %.3g",
+                           position[0], position[1], position[2], inside ? "in" : "too near",
+                           filling->name.text, NEAREST_DIPOLE * assembly->tight * 1.06);
+    }
+    return CW_OK;
+}
+
 static cw_status add_margin(const builder *self, int group, size_t source_count, const cw_ball *sources,
                             cw_assembly *assembly) {
     const cw_ball *ball = &self->balls[group];
@@ -190,10 +239,11 @@ static cw_status add_margin(const builder *self, int group, size_t source_count,
         if (is_other(self, group, part)) least = fmin(least, gap_to(self, group, part).width);
     for (size_t i = 0; i < source_count; i++) {
         const double *at = sources[i].center;
+        if (sources[i].radius == 0) continue;
         const double width = cw_distance(ball->center, at) - ball->radius - sources[i].radius;
         if (width < LEAST_GAP * ball->radius)
             return CW_FAIL(self->error, CW_INVALID,
-                           "the source at (%g, %g, %g) is too near %s; it must keep farther than %.4g from "
+                           "the current at (%g, %g, %g) is too near %s; it must keep farther than %.4g from "
                            "(%.4g, %.4g, %.4g)",
                            at[0], at[1], at[2], cw_name_of_part(self->geometry, group).text,
                            (1 + LEAST_GAP) * ball->radius, ball->center[0], ball->center[1], ball->center[2]);
@@ -292,6 +342,9 @@ cw_status cw_assemblies_new(const cw_geometry *geometry, size_t source_count, co
         if (self.groups[group] != group) continue;
         CW_TRY(add_margin(&self, group, source_count, sources, &assemblies[found->count]));
         CW_TRY(fill(&self, group, observer, pool, &assemblies[found->count]));
+        for (size_t i = 0; i < source_count; i++)
+            if (sources[i].radius == 0)
+                CW_TRY(check_dipole(&assemblies[found->count], sources[i].center, error));
         for (int part = 0; part < self.parts; part++)
             if (self.groups[part] == group) of_part[part] = (int)found->count;
         found->count++;

@@ -34,10 +34,17 @@ typedef struct {
     const int *of_part; /* -1 for a shell that is in none */
 } cw_assemblies;
 
-/* Checks the solids and groups them. The margins keep clear of `sources`, which must lie outside the tight
- * radii. Parts that are too near for multipoles, and yet not coaxial, are an error that names them. */
+/* Checks the solids and groups them. A source of radius 0 is a dipole, and must lie outside the parts. Any
+ * other must lie outside the tight radii, and the margins keep clear of it. Parts that are too near for
+ * multipoles, and yet not coaxial, are an error that names them. */
 cw_status cw_assemblies_new(const cw_geometry *geometry, size_t source_count, const cw_ball *sources,
                             const cw_observer *observer, cw_pool *pool, cw_assemblies *found,
                             cw_error *error);
+
+/* The body's frame: its x, y and z in the scene's coordinates. */
+void cw_assembly_frame(const cw_assembly *assembly, double frame[3][3]);
+
+/* A point of the scene as rho and z, in radii of the ball. */
+void cw_meridian_point(const cw_assembly *assembly, const double point[3], double at[2]);
 
 #endif

@@ -186,10 +186,11 @@ static cw_status place_wave(const builder *self, const cw_wave *wave, guest *who
     (void)snprintf(name.text, sizeof name.text, "the %s at (%.9g, %.9g, %.9g)", dipole ? "dipole" : "current",
                    at[0], at[1], at[2]);
     who->host = holder(self, &who->ball);
+    if (who->host >= 0 && self->bodies[who->host].assembly) who->host = self->guests[who->host].host;
     for (size_t b = 0; b < self->tree->body_count; b++) {
         const cw_ball *ball = &self->guests[b].ball;
         const double d = cw_ball_distance(ball, &who->ball), margin = ON_SURFACE * ball->radius;
-        if (fabs(d - ball->radius) > extent + margin) continue;
+        if (self->bodies[b].assembly || fabs(d - ball->radius) > extent + margin) continue;
         return CW_FAIL(self->error, CW_INVALID, "%s %s %s; %s", name.text,
                        dipole ? "lies on the surface of" : "reaches the surface of",
                        cw_name_of_part(self->geometry, self->bodies[b].parts[0]).text,

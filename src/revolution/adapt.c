@@ -52,8 +52,9 @@ static int choose_orders(const refiner *self, size_t e, size_t child, double shr
     for (size_t b = 0; b < model->block_count; b++) blocks += model->blocks[b].orders != NULL;
     int highest = 0, wanted[CW_MAX_ARC_DEGREE + 2] = {0};
     for (size_t t = 0; t < self->count; t++) {
-        const double aim =
-            CW_AIM * cw_allowed_error(&model->mesh, e, &self->trials[t].accuracy) / sqrt(blocks);
+        const double aim = CW_AIM *
+                           cw_allowed_error(model->stock->assembly, &model->mesh, e, &self->trials[t]) /
+                           sqrt(blocks);
         const bool content = !self->first && shrinkage == 1 &&
                              self->excess[t * model->mesh.triangle_count + e] < (1 + CW_AIM) / 2;
         for (size_t b = 0; b < model->block_count && !content; b++) {
@@ -161,12 +162,11 @@ static cw_status solve(cw_stock *stock, const cw_draft *draft, refiner *self, co
     *result = (cw_adaptation){.model = self->model = model, .interiors = self->interiors = interiors};
     for (size_t t = 0; t < self->count; t++) {
         const cw_trial *trial = &self->trials[t];
-        CW_TRY(cw_interior_new(model, &trial->outside, trial->lmax, trial->arriving, observer, pool,
-                               &interiors[t], error));
+        CW_TRY(cw_interior_new(model, &trial->drive, observer, pool, &interiors[t], error));
         cw_interior_peaks(&interiors[t], self->peaks[t]);
-        if (!isfinite(cw_interior_excess(&interiors[t], &trial->accuracy, self->excess + t * elements)))
+        if (!isfinite(cw_interior_excess(&interiors[t], trial, self->excess + t * elements)))
             return CW_FAIL(error, CW_NUMERICAL, "the field of %s is not finite at omega = %g",
-                           stock->assembly->fillings[0].name.text, creal(trial->outside.omega));
+                           stock->assembly->fillings[0].name.text, creal(trial->drive.outside.omega));
     }
     for (size_t e = 0; e < elements; e++) {
         if (excess_of(self, e) <= result->excess) continue;

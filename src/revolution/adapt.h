@@ -1,18 +1,9 @@
 /* Choosing a body's mesh and orders: a first guess from its wavelengths and corners, and then passes of
- * solving, measuring the error and refining.
- *
- * trial   A frequency and an arriving wave that a model must serve. */
+ * solving, measuring the error and refining. */
 #ifndef CW_REVOLUTION_ADAPT_H
 #define CW_REVOLUTION_ADAPT_H
 
 #include "revolution/estimate.h"
-
-typedef struct {
-    cw_uniform outside;
-    cw_accuracy accuracy;
-    int lmax;
-    const double complex *arriving; /* in the body's frame */
-} cw_trial;
 
 /* A mesh with its orders, from which a model is made. */
 typedef struct {

@@ -148,12 +148,24 @@ static cw_accuracy accuracy_of(const cw_revolution *self, double accuracy) {
         accuracy};
 }
 
+/* Gives a drive arrays of its own. */
+static cw_status keep(cw_body_drive *drive, cw_pool *pool, double complex **arriving, cw_error *error) {
+    cw_dipole_phasor *dipoles;
+    CW_ALLOCATE(pool, *arriving, cw_multipole_count(drive->lmax), error);
+    CW_ALLOCATE(pool, dipoles, drive->dipoles.count, error);
+    drive->arriving = memcpy(*arriving, drive->arriving, cw_multipole_count(drive->lmax) * sizeof **arriving);
+    for (size_t i = 0; i < drive->dipoles.count; i++) dipoles[i] = drive->dipoles.list[i];
+    drive->dipoles.list = dipoles;
+    return CW_OK;
+}
+
 cw_status cw_trial_of(const cw_revolution *body, const cw_arrival *arrival, cw_pool *pool, cw_trial *trial,
                       cw_error *error) {
     double complex *arriving;
-    CW_ALLOCATE(pool, arriving, cw_multipole_count(arrival->lmax), error);
-    memcpy(arriving, arrival->arriving, cw_multipole_count(arrival->lmax) * sizeof *arriving);
-    *trial = (cw_trial){arrival->outside, accuracy_of(body, arrival->accuracy), arrival->lmax, arriving};
+    *trial = (cw_trial){
+        {arrival->outside, arrival->lmax, arrival->arriving, {arrival->dipole_count, arrival->dipoles}},
+        accuracy_of(body, arrival->accuracy)};
+    CW_TRY(keep(&trial->drive, pool, &arriving, error));
     return cw_turn_multipoles(body->request.assembly, false, arrival->lmax, arriving, error);
 }
 
@@ -181,13 +193,13 @@ static cw_status read_outgoing(cw_revolution *self, cw_trial *trials, bool *tigh
     for (size_t t = 0; t < self->trial_count; t++) {
         cw_accuracy *accuracy = &trials[t].accuracy;
         CW_TRY(cw_outgoing_tails(&self->interiors[t], accuracy->fields, tails, error));
-        const double size = cabs(trials[t].outside.k) * self->plan.radius;
+        const double size = cabs(trials[t].drive.outside.k) * self->plan.radius;
         int degree = (int)fmin(self->model->degree, cw_multipole_degree(size, accuracy->far));
         while (tails[degree] > TAIL_SHARE * accuracy->fields) degree++;
         if (degree > self->degree) self->degree = degree;
         const double far = accuracy->far * fmin(1, fmax(tails[0], 1e-6)),
                      fields = fmax(FINEST, ROOT_SHARE * sqrt(far));
-        if (cimag(trials[t].outside.omega) != 0 || !(far < accuracy->far / 30)) continue;
+        if (cimag(trials[t].drive.outside.omega) != 0 || !(far < accuracy->far / 30)) continue;
         if (fields >= accuracy->fields && self->model->mesh.corner_count == 0) continue;
         *accuracy = (cw_accuracy){fmin(fields, accuracy->fields), far};
         *tighter = true;
@@ -238,10 +250,8 @@ cw_status cw_revolution_refit(cw_revolution *body, size_t count, const cw_scatte
         if (!worst) break;
         below = most;
         double complex *arriving;
-        CW_ALLOCATE(pool, arriving, cw_multipole_count(worst->trial.lmax), error);
-        memcpy(arriving, worst->trial.arriving, cw_multipole_count(worst->trial.lmax) * sizeof *arriving);
         trials[chosen] = worst->trial;
-        trials[chosen].arriving = arriving;
+        CW_TRY(keep(&trials[chosen].drive, pool, &arriving, error));
     }
     *changed = chosen > 0;
     return *changed ? fit(body, chosen, trials, pool, error) : CW_OK;

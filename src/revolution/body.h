@@ -31,6 +31,8 @@ typedef struct {
     double accuracy; /* relative to the peak field */
     int lmax;
     const double complex *arriving;
+    size_t dipole_count; /* those that are too near to be part of `arriving` */
+    const cw_dipole_phasor *dipoles;
 } cw_arrival;
 
 /* Adds regular multipoles like those of plane waves from all sides, with a root mean square of about `size`.
@@ -58,9 +60,9 @@ typedef struct {
 /* Zeros before the plan is fitted. */
 cw_revolution_cost cw_revolution_cost_of(const cw_revolution *body);
 
-/* The scatterer for one arriving wave alone: its functions ignore theirs, and its `error` is measured. On any
- * thread; `observer` is NULL on all but the caller's. */
-cw_status cw_revolution_bind(const cw_scatterer *scatterer, const double complex *arriving, double accuracy,
+/* The scatterer for one arriving wave alone: its functions ignore theirs, its fields include those of the
+ * dipoles, and its `error` is measured. On any thread; `observer` is NULL on all but the caller's. */
+cw_status cw_revolution_bind(const cw_scatterer *scatterer, const cw_arrival *arrival,
                              const cw_observer *observer, cw_pool *pool, const cw_scatterer **bound,
                              cw_error *error);
 

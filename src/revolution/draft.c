@@ -8,6 +8,9 @@
 /* A wave that loses this share of its wavenumber is confined to a skin, and only that is meshed finely. */
 static const double SKIN = 0.4;
 
+/* A triangle is at most this times as large as the distance from a dipole to its vertices on the surface. */
+static const double DIPOLE_ROOM = 0.9;
+
 /* The first pass is cheap, and is there to show the decay. */
 enum { FIRST_HIGHEST_ORDER = 8 };
 
@@ -106,27 +109,65 @@ static cw_status too_many_waves(const drafter *self, double size) {
                      "make it smaller, or lower the frequency. " CW_UNITS_HINT);
 }
 
+/* The highest azimuthal order that a trial's dipoles need, or one past the limit. */
+static int dipole_order(const drafter *self, const cw_trial *trial, const double position[3]) {
+    const cw_assembly *assembly = self->stock->assembly;
+    int m = 1;
+    while (m <= CW_MAX_DIPOLE_ORDER &&
+           cw_dipole_share(assembly, position, cabs(trial->drive.outside.k) * assembly->ball.radius, m + 1) >
+               CW_NEGLIGIBLE * trial->accuracy.fields)
+        m++;
+    return m;
+}
+
+static cw_status count_blocks(drafter *self) {
+    for (const cw_trial *trial = self->trials; trial < self->trials + self->count; trial++) {
+        int highest = trial->drive.lmax;
+        const double size = cabs(trial->drive.outside.k) * self->stock->assembly->ball.radius;
+        if (!(size <= CW_MAX_ELECTRICAL_SIZE)) return too_many_waves(self, size);
+        for (size_t i = 0; i < trial->drive.dipoles.count; i++) {
+            const double *at = trial->drive.dipoles.list[i].position;
+            const int m = dipole_order(self, trial, at);
+            if (m > CW_MAX_DIPOLE_ORDER)
+                return CW_FAIL(self->error, CW_LIMIT,
+                               "the dipole at (%g, %g, %g) is so near %s, for its distance from the axis, "
+                               "that it needs more "
+                               "azimuthal orders than the limit of %d; move it away or onto the axis, or "
+                               "raise 'tolerance'",
+                               at[0], at[1], at[2], self->stock->assembly->fillings[0].name.text,
+                               CW_MAX_DIPOLE_ORDER);
+            if (m > highest) highest = m;
+        }
+        if ((size_t)highest + 2 > self->block_count) self->block_count = (size_t)highest + 2;
+    }
+    return CW_OK;
+}
+
 /* The blocks' shares, and the degree of the capacity operator: all that arrives, and what an edge would send.
  */
 static cw_status read_trials(drafter *self, int *degree) {
     const cw_assembly *assembly = self->stock->assembly;
-    for (size_t t = 0; t < self->count; t++)
-        if ((size_t)self->trials[t].lmax + 2 > self->block_count)
-            self->block_count = (size_t)self->trials[t].lmax + 2;
+    CW_TRY(count_blocks(self));
     CW_ALLOCATE(self->scratch, self->shares, self->count * self->block_count, self->error);
     double wanted = 1;
     for (size_t t = 0; t < self->count; t++) {
         const cw_trial *trial = &self->trials[t];
         double *shares = self->shares + t * self->block_count, total = 0;
-        const double size = cabs(trial->outside.k) * assembly->ball.radius;
-        if (!(size <= CW_MAX_ELECTRICAL_SIZE)) return too_many_waves(self, size);
-        CW_TRY(cw_block_strengths(&trial->outside, assembly->ball.radius, trial->lmax, trial->lmax,
-                                  trial->arriving, shares, self->error));
+        const double size = cabs(trial->drive.outside.k) * assembly->ball.radius;
+        CW_TRY(cw_block_strengths(&trial->drive.outside, assembly->ball.radius, trial->drive.lmax,
+                                  trial->drive.lmax, trial->drive.arriving, shares, self->error));
         for (size_t b = 0; b < self->block_count; b++) total += shares[b];
         for (size_t b = 0; b < self->block_count; b++) shares[b] = total > 0 ? sqrt(shares[b] / total) : 0;
+        for (size_t i = 0; i < trial->drive.dipoles.count * self->block_count; i++) {
+            const size_t b = i % self->block_count;
+            shares[b] =
+                fmax(shares[b],
+                     cw_dipole_share(assembly, trial->drive.dipoles.list[i / self->block_count].position,
+                                     size, cw_block_order((int)b)));
+        }
         const double edge =
             -log(CW_NEGLIGIBLE * trial->accuracy.fields) / log(assembly->ball.radius / assembly->tight);
-        wanted = fmax(wanted, fmax(trial->lmax, size + edge));
+        wanted = fmax(wanted, fmax((double)self->block_count - 2, size + edge));
     }
     *degree = (int)fmin(wanted, CW_MAX_ARC_DEGREE);
     return CW_OK;
@@ -145,7 +186,7 @@ static cw_status read_indices(drafter *self, const cw_half_disc *mesh) {
         cw_finite_element element = {0};
         CW_TRY(cw_element_prepare(self->stock, mesh, e, CW_LEAST_ORDER, &scratch, &element, self->error));
         for (size_t t = 0; t < self->count && element.order > 0; t++) {
-            const cw_uniform *outside = &self->trials[t].outside;
+            const cw_uniform *outside = &self->trials[t].drive.outside;
             double complex *index = &self->indices[t * mesh->patch_count + (size_t)mesh->triangles[e].patch];
             cw_dyad media[2] = {cw_isotropic(outside->eps), cw_isotropic(outside->mu)};
             if (element.material) cw_element_medium(&element, element.rule->count / 2, outside->omega, media);
@@ -162,9 +203,24 @@ static cw_status read_indices(drafter *self, const cw_half_disc *mesh) {
     return CW_OK;
 }
 
-static bool is_too_large(const drafter *self, size_t e, bool on_surface) {
+/* `fillings` is below 0 for the vertices on a surface. */
+static bool is_too_large(const drafter *self, size_t e, const int *fillings) {
     const cw_half_disc *mesh = &self->draft->mesh;
+    const int *vertices = mesh->triangles[e].vertices;
+    const bool on_surface =
+        fillings[vertices[0]] < 0 || fillings[vertices[1]] < 0 || fillings[vertices[2]] < 0;
     const double size = cw_triangle_size(mesh, &mesh->triangles[e]);
+    const cw_dipoles *dipoles = &self->trials->drive.dipoles;
+    for (size_t i = 0; i < dipoles->count && on_surface; i++) {
+        double at[2];
+        cw_meridian_point(self->stock->assembly, dipoles->list[i].position, at);
+        for (int v = 0; v < 3; v++) {
+            const int vertex = mesh->triangles[e].vertices[v];
+            const double *other = mesh->vertices[vertex];
+            if (fillings[vertex] < 0 && size > DIPOLE_ROOM * hypot(at[0] - other[0], at[1] - other[1]))
+                return true;
+        }
+    }
     for (size_t t = 0; t < self->count; t++) {
         const double complex k = self->indices[t * mesh->patch_count + (size_t)mesh->triangles[e].patch];
         const bool skin = fabs(cimag(k)) > SKIN * cabs(k);
@@ -195,9 +251,7 @@ static cw_status fit_wavelengths(const drafter *self) {
             *known = *known == 0 || *known == own ? own : -1;
         }
         for (size_t e = 0; e < before; e++) {
-            const int *v = mesh->triangles[e].vertices;
-            const bool on_surface = fillings[v[0]] < 0 || fillings[v[1]] < 0 || fillings[v[2]] < 0;
-            if (is_too_large(self, e, on_surface) && !cw_half_disc_bisect(mesh, e)) return full(self);
+            if (is_too_large(self, e, fillings) && !cw_half_disc_bisect(mesh, e)) return full(self);
         }
     }
     return CW_OK;
@@ -229,7 +283,7 @@ static cw_status first_mesh(drafter *self, cw_pool *pool) {
     double size = CW_SEGMENT_TURN, tolerance = 1;
     for (size_t t = 0; t < self->count; t++) {
         const cw_trial *trial = &self->trials[t];
-        size = fmin(size, usual_size(cabs(trial->outside.k) * self->stock->assembly->ball.radius,
+        size = fmin(size, usual_size(cabs(trial->drive.outside.k) * self->stock->assembly->ball.radius,
                                      trial->accuracy.fields));
         tolerance = fmin(tolerance, trial->accuracy.far);
     }
@@ -248,7 +302,7 @@ static int first_order(const drafter *self, size_t e, size_t block) {
     int order = CW_LEAST_ORDER;
     for (size_t t = 0; t < self->count; t++) {
         const double share = self->shares[t * self->block_count + block] /
-                             cw_allowed_error(mesh, e, &self->trials[t].accuracy);
+                             cw_allowed_error(self->stock->assembly, mesh, e, &self->trials[t]);
         const double phase =
             size * cabs(self->indices[t * mesh->patch_count + (size_t)mesh->triangles[e].patch]);
         while (order < FIRST_HIGHEST_ORDER &&

@@ -43,9 +43,9 @@ cw_status cw_equations_new(const cw_model *model, const cw_uniform *outside, cw_
             cw_element_medium(element, 0, outside->omega, values);
         for (int which = CW_EPS; which <= CW_MU; which++) media[e][which] = values[which].phi;
     }
-    *equations = (cw_equations){model,  *outside,   outside->omega * radius,
-                                waves,  work.forms, (const double complex(*)[2])media,
-                                threads};
+    *equations = (cw_equations){model,   *outside,   outside->omega * radius,
+                                waves,   work.forms, (const double complex(*)[2])media,
+                                threads, NULL};
     const cw_status status = cw_parallel(threads, model->mesh.triangle_count, tune_element, &work, error);
     for (int i = 0; i < threads; i++) cw_pool_merge(pool, &work.pools[i]);
     return status;
@@ -162,8 +162,10 @@ static void list_rows(const solver *self, size_t e, cw_condensed *local) {
         if (functions[f].node == CW_INTERIOR) continue;
         const int node = self->model->elements[e].nodes[functions[f].node],
                   slot = cw_slot(&functions[f], self->scalar);
-        if (slot >= unknowns_of(self->block, node)) continue;
-        local->unknowns[rows - inner] = self->block->starts[node] + slot;
+        const bool unknown = slot < unknowns_of(self->block, node),
+                   lifted = self->equations->dipoles && !self->model->elements[e].material;
+        if (!unknown && !(lifted && functions[f].order <= self->block->node_orders[node])) continue;
+        local->unknowns[rows - inner] = unknown ? self->block->starts[node] + slot : -1;
         local->functions[rows++] = f;
     }
     for (; rows % CW_LANES; rows++) local->unknowns[rows - inner] = local->functions[rows] = -1;
@@ -226,8 +228,9 @@ static void scatter(const solver *self, size_t e, const cw_condensed *local) {
     for (int i = 0; i < 36; i++) offsets[i / 6][i % 6] = offset_of(self, nodes[i / 6], nodes[i % 6]);
     for (int i = inner; i < size && local->functions[i] >= 0; i++) {
         const int a = functions[local->functions[i]].node, row = local->unknowns[i - inner];
-        for (int j = inner; j <= i; j++) {
+        for (int j = inner; j <= i && row >= 0; j++) {
             const int b = functions[local->functions[j]].node, column = local->unknowns[j - inner];
+            if (column < 0) continue;
             const double complex value = cw_panel_entry(&local->matrix, i, j);
             self->matrix.values[self->matrix.starts[column] + offsets[b][a] + row] += value;
             if (i != j) self->matrix.values[self->matrix.starts[row] + offsets[a][b] + column] += value;
@@ -311,6 +314,33 @@ static void load(const solver *self, const double complex *multipoles, double co
     }
 }
 
+/* What an element takes from the unknown of a row after its inner ones. */
+static double complex lift_of(const cw_block_solution *solution, size_t e, size_t excitation, int row) {
+    const cw_finite_element *element = &solution->model->elements[e];
+    const int f = solution->elements[e].functions[row];
+    if (!solution->lifts || element->material || f < 0) return 0;
+    const cw_shape_function *function = &solution->functions[f];
+    return solution->lifts[excitation * solution->model->node_count + (size_t)element->nodes[function->node]]
+                          [cw_slot(function, solution->scalar)];
+}
+
+static void load_dipoles(const solver *self, const cw_block_solution *solution, size_t excitation,
+                         double complex *vector) {
+    cw_surface_field_load(self->equations->dipoles, self->index, excitation ? -1 : 1,
+                          solution->lifts + excitation * self->model->node_count, vector);
+    for (size_t e = 0; e < self->model->mesh.triangle_count; e++) {
+        const cw_condensed *local = &solution->elements[e];
+        const int inner = CW_LANES * local->matrix.inner, size = CW_LANES * local->matrix.size;
+        for (int j = inner; j < size; j++) {
+            const double complex lift = lift_of(solution, e, excitation, j);
+            for (int i = inner; i < size && lift != 0; i++)
+                if (local->unknowns[i - inner] >= 0)
+                    vector[local->unknowns[i - inner]] +=
+                        lift * cw_panel_entry(&local->matrix, i > j ? i : j, i > j ? j : i);
+        }
+    }
+}
+
 /* The tangential field less that of the arriving wave. */
 static void read_leaving(const solver *self, const double complex *vector, double complex *multipoles) {
     double complex mu;
@@ -374,10 +404,13 @@ cw_status cw_block_solve(const cw_equations *equations, int block, size_t count,
     CW_TRY(add_elements(&self, solution != NULL, pool, locals));
     CW_TRY(add_capacity(&self));
     for (size_t i = 0; i < count; i++) load(&self, multipoles + i * multipole_count, vectors + i * size);
+    cw_block_solution made = {locals, size, vectors, model, functions_of(&self), self.scalar, NULL};
+    if (equations->dipoles) CW_ALLOCATE(pool, made.lifts, count * model->node_count, error);
+    for (size_t i = 0; i < count && made.lifts; i++) load_dipoles(&self, &made, i, vectors + i * size);
     CW_TRY(solve_scaled(&self, count, vectors));
     for (size_t i = 0; i < count; i++)
         read_leaving(&self, vectors + i * size, multipoles + i * multipole_count);
-    if (solution) *solution = (cw_block_solution){locals, size, vectors};
+    if (solution) *solution = made;
     return CW_OK;
 }
 
@@ -387,11 +420,13 @@ void cw_block_coefficients(const cw_block_solution *solution, size_t element, si
     const int inner = CW_LANES * local->matrix.inner, size = CW_LANES * local->matrix.size;
     cw_complex_lanes vector[CW_MOST_ROWS / CW_LANES + 1];
     memset(vector, 0, (size_t)local->matrix.size * sizeof *vector);
-    for (int row = inner; row < size; row++)
-        if (local->unknowns[row - inner] >= 0)
-            cw_set_lane(
-                &vector[row / CW_LANES], row % CW_LANES,
-                solution->skeleton[excitation * solution->size + (size_t)local->unknowns[row - inner]]);
+    for (int row = inner; row < size; row++) {
+        const int unknown = local->unknowns[row - inner];
+        const double complex value =
+            unknown < 0 ? 0 : solution->skeleton[excitation * solution->size + (size_t)unknown];
+        cw_set_lane(&vector[row / CW_LANES], row % CW_LANES,
+                    value - lift_of(solution, element, excitation, row));
+    }
     cw_condensed_extend(&local->matrix, vector);
     for (int row = 0; row < size; row++)
         if (local->functions[row] >= 0)

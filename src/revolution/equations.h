@@ -11,7 +11,7 @@
 #include "harmonics/multipoles.h"
 #include "numerics/spherical_waves.h"
 #include "revolution/condense.h"
-#include "revolution/model.h"
+#include "revolution/dipoles.h"
 
 typedef struct {
     const cw_model *model;
@@ -21,6 +21,7 @@ typedef struct {
     const cw_forms *forms;            /* by element */
     const double complex (*media)[2]; /* by element: the permittivity and permeability, if it is uniform */
     int threads;
+    const cw_surface_field *dipoles; /* or NULL. With it, a block's excitations are the orders m and -m */
 } cw_equations;
 
 cw_status cw_equations_new(const cw_model *model, const cw_uniform *outside, cw_pool *pool,
@@ -44,6 +45,10 @@ typedef struct {
     const cw_condensed *elements;
     size_t size;
     const double complex *skeleton; /* [excitation][size] */
+    const cw_model *model;
+    const cw_shape_function *functions;
+    bool scalar;
+    double complex (*lifts)[CW_MOST_SLOTS]; /* [excitation][node], or NULL */
 } cw_block_solution;
 
 /* Replaces each of `count` sets of arriving multipoles by those that leave. `solution` may be NULL. */

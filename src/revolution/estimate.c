@@ -32,14 +32,31 @@ static const cw_corner *corner_round(const cw_half_disc *mesh, size_t triangle) 
     return NULL;
 }
 
-double cw_allowed_error(const cw_half_disc *mesh, size_t triangle, const cw_accuracy *accuracy) {
+/* From a point of the half disc to the nearest dipole's ring, but at most their reach. */
+static double dipole_distance(const cw_assembly *assembly, const cw_dipoles *dipoles, const double point[2]) {
+    double least = CW_DIPOLE_REACH, at[2];
+    for (size_t i = 0; i < dipoles->count; i++) {
+        cw_meridian_point(assembly, dipoles->list[i].position, at);
+        least = fmin(least, hypot(at[0] - point[0], at[1] - point[1]));
+    }
+    return least;
+}
+
+double cw_allowed_error(const cw_assembly *assembly, const cw_half_disc *mesh, size_t triangle,
+                        const cw_trial *trial) {
     const cw_corner *corner = corner_round(mesh, triangle);
-    if (!corner) return accuracy->fields;
+    const cw_accuracy *accuracy = &trial->accuracy;
+    double farthest = 0;
+    for (int i = 0; i < 3; i++)
+        farthest = fmax(farthest, dipole_distance(assembly, &trial->drive.dipoles,
+                                                  mesh->vertices[mesh->triangles[triangle].vertices[i]]));
+    const double smooth = accuracy->fields * (CW_DIPOLE_REACH / farthest) * (CW_DIPOLE_REACH / farthest);
+    if (!corner) return smooth;
     const double distance = farthest_vertex(mesh, triangle, corner), rho = corner->at[0];
     const double size =
         distance * sqrt((rho + distance) / (rho + corner->reach)); /* near the axis a ring is small */
-    const double near = accuracy->fields * pow(corner->reach / distance, NEARNESS_POWER);
-    return fmax(accuracy->fields, fmin(near, SHARE * sqrt(accuracy->far) * corner->reach / size));
+    const double near = smooth * pow(corner->reach / distance, NEARNESS_POWER);
+    return fmax(smooth, fmin(near, SHARE * sqrt(accuracy->far) * corner->reach / size));
 }
 
 const cw_corner *cw_corner_of(const cw_half_disc *mesh, size_t triangle) {
@@ -91,7 +108,9 @@ void cw_interior_peaks(const cw_interior *interior, double peaks[2]) {
         cw_orthogonal_at(&model->stock->shapes, CW_HIGHEST_ORDER, (const double[]){vertex == 1, vertex == 2},
                          polynomials);
         for (size_t e = 0; e < model->mesh.triangle_count; e++) {
-            if (is_near_corner(&model->mesh, model->mesh.vertices[model->mesh.triangles[e].vertices[vertex]]))
+            const double *at = model->mesh.vertices[model->mesh.triangles[e].vertices[vertex]];
+            if (is_near_corner(&model->mesh, at) ||
+                dipole_distance(model->stock->assembly, &interior->dipoles, at) < CW_DIPOLE_REACH)
                 continue;
             for (int field = CW_FIELD_E; field <= CW_FIELD_H; field++)
                 peaks[field] = fmax(
@@ -125,7 +144,7 @@ cw_decay cw_piece_decay(const cw_piece *piece, const double peaks[2]) {
     return decay;
 }
 
-double cw_interior_excess(const cw_interior *interior, const cw_accuracy *accuracy, double *excess) {
+double cw_interior_excess(const cw_interior *interior, const cw_trial *trial, double *excess) {
     const cw_model *model = interior->model;
     double peaks[2], worst = 0;
     cw_interior_peaks(interior, peaks);
@@ -135,7 +154,7 @@ double cw_interior_excess(const cw_interior *interior, const cw_accuracy *accura
             const cw_decay decay = cw_piece_decay(&interior->pieces[e * model->block_count + b], peaks);
             sum += decay.errors[decay.order] * decay.errors[decay.order];
         }
-        const double own = sqrt(sum) / cw_allowed_error(&model->mesh, e, accuracy);
+        const double own = sqrt(sum) / cw_allowed_error(model->stock->assembly, &model->mesh, e, trial);
         if (excess) excess[e] = own;
         if (own > worst || isnan(own)) worst = own;
     }

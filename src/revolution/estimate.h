@@ -10,8 +10,16 @@ typedef struct {
     double far;    /* that of the outgoing multipoles, whose error is about the square of the fields' */
 } cw_accuracy;
 
-/* The error that a triangle may have. It grows towards a corner, where only its effect farther off counts. */
-double cw_allowed_error(const cw_half_disc *mesh, size_t triangle, const cw_accuracy *accuracy);
+/* A drive that a model must serve, and how well. */
+typedef struct {
+    cw_body_drive drive;
+    cw_accuracy accuracy;
+} cw_trial;
+
+/* The error that a triangle may have. It grows towards a corner, where only its effect farther off counts,
+ * and towards a dipole. */
+double cw_allowed_error(const cw_assembly *assembly, const cw_half_disc *mesh, size_t triangle,
+                        const cw_trial *trial);
 
 /* The corner that is one of a triangle's vertices, or NULL. */
 const cw_corner *cw_corner_of(const cw_half_disc *mesh, size_t triangle);
@@ -29,6 +37,6 @@ cw_decay cw_piece_decay(const cw_piece *piece, const double peaks[2]);
 
 /* The largest error over what is allowed: at most 1 if the accuracy is met, and NaN if a field is not finite.
  * `excess`, unless NULL, gets this for each element. */
-double cw_interior_excess(const cw_interior *interior, const cw_accuracy *accuracy, double *excess);
+double cw_interior_excess(const cw_interior *interior, const cw_trial *trial, double *excess);
 
 #endif

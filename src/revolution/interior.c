@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* A block whose share of the wave is below this gets only the rounding of a rotation. */
-static const double ROUNDING = 1e-14;
+static const double ROUNDING = 1e-13;
 
 cw_status cw_block_strengths(const cw_uniform *outside, double radius, int lmax, int top,
                              const double complex *arriving, double *squares, cw_error *error) {
@@ -256,30 +256,37 @@ static cw_status choose_blocks(work *self, cw_pool *scratch, cw_interior *interi
                                cw_error *error) {
     const cw_model *model = interior->model;
     const double radius = model->stock->assembly->ball.radius;
-    double *all, *taken, total = 0, dropped = 0;
-    CW_ALLOCATE(scratch, all, self->lmax + 2, error);
-    CW_ALLOCATE(scratch, taken, self->lmax + 2, error);
+    const cw_surface_field *near = self->equations.dipoles;
+    const int blocks = (int)fmax(self->lmax, near ? near->top : 0) + 2;
+    double *all, *taken, totals[2] = {0, 0}, dropped[2] = {0, 0};
+    CW_ALLOCATE(scratch, all, blocks, error);
+    CW_ALLOCATE(scratch, taken, blocks, error);
     CW_TRY(
         cw_block_strengths(&interior->outside, radius, self->lmax, self->lmax, self->arriving, all, error));
     CW_TRY(cw_block_strengths(&interior->outside, radius, self->lmax, model->degree, self->arriving, taken,
                               error));
-    for (int block = 0; block < self->lmax + 2; block++) total += all[block];
-    for (int block = 0; block < self->lmax + 2; block++) {
-        const bool solved = block < (int)model->block_count && model->blocks[block].orders &&
-                            taken[block] > ROUNDING * ROUNDING * total;
+    for (int block = 0; block < blocks; block++) totals[0] += all[block];
+    for (int block = 0; near && block < near->top + 2; block++) totals[1] += near->squares[block];
+    for (int block = 0; block < blocks; block++) {
+        const double of_dipoles = near && block < near->top + 2 ? near->squares[block] : 0;
+        const bool solved =
+            block < (int)model->block_count && model->blocks[block].orders &&
+            (taken[block] > ROUNDING * ROUNDING * totals[0] || of_dipoles > ROUNDING * ROUNDING * totals[1]);
         if (solved) self->blocks[(*count)++] = block;
-        dropped += solved ? all[block] - taken[block] : all[block];
+        dropped[0] += solved ? all[block] - taken[block] : all[block];
+        dropped[1] += solved ? 0 : of_dipoles;
     }
-    interior->arriving = sqrt(total);
-    interior->dropped = sqrt(dropped);
+    interior->arriving = sqrt(totals[0]);
+    for (int i = 0; i < 2; i++) interior->dropped += totals[i] > 0 ? sqrt(dropped[i] / totals[i]) : 0;
     return CW_OK;
 }
 
-cw_status cw_interior_new(const cw_model *model, const cw_uniform *outside, int lmax,
-                          const double complex *arriving, const cw_observer *observer, cw_pool *pool,
-                          cw_interior *interior, cw_error *error) {
+cw_status cw_interior_new(const cw_model *model, const cw_body_drive *drive, const cw_observer *observer,
+                          cw_pool *pool, cw_interior *interior, cw_error *error) {
     CW_SCRATCH(scratch);
-    work self = {.lmax = lmax, .arriving = arriving};
+    const cw_uniform *outside = &drive->outside;
+    work self = {.lmax = drive->lmax, .arriving = drive->arriving};
+    cw_surface_field near;
     double complex(*media)[2];
     size_t count = 0;
     CW_ALLOCATE(pool, self.leaving, cw_multipole_count(model->degree), error);
@@ -287,10 +294,15 @@ cw_status cw_interior_new(const cw_model *model, const cw_uniform *outside, int 
     CW_ALLOCATE(pool, media, model->mesh.triangle_count, error);
     CW_ALLOCATE(&scratch, self.blocks, model->block_count, error);
     CW_ALLOCATE(&scratch, self.absorbed, model->block_count, error);
-    *interior = (cw_interior){model, *outside, (const double complex(*)[2])media, self.pieces,
-                              .leaving = self.leaving};
-    CW_TRY(choose_blocks(&self, &scratch, interior, &count, error));
+    *interior = (cw_interior){model,          *outside,
+                              drive->dipoles, (const double complex(*)[2])media,
+                              self.pieces,    .leaving = self.leaving};
     CW_TRY(cw_equations_new(model, outside, &scratch, &self.equations, error));
+    if (drive->dipoles.count > 0) {
+        CW_TRY(cw_surface_field_new(model, outside, &drive->dipoles, &scratch, &near, error));
+        self.equations.dipoles = &near;
+    }
+    CW_TRY(choose_blocks(&self, &scratch, interior, &count, error));
     memcpy(media, self.equations.media, model->mesh.triangle_count * sizeof *media);
     for (size_t i = 0; i < count; i++) CW_TRY(make_pieces(model, self.blocks[i], pool, self.pieces, error));
     const size_t batch = observer ? CW_BLOCKS_PER_REPORT * (size_t)self.equations.threads : count;

@@ -22,14 +22,24 @@ static inline double complex *cw_piece_values(const cw_piece *piece, int sign, i
     return piece->values + (size_t)(sign * piece->fields + field) * cw_piece_length(piece);
 }
 
+/* What drives a body. */
+typedef struct {
+    cw_uniform outside;
+    int lmax;
+    const double complex *arriving; /* in the body's frame */
+    cw_dipoles dipoles;
+} cw_body_drive;
+
 typedef struct {
     const cw_model *model;
     cw_uniform outside;
+    cw_dipoles dipoles;               /* whose own field the pieces lack in the medium round the body */
     const double complex (*media)[2]; /* as in cw_equations */
     const cw_piece *pieces;           /* [element][block] */
     const double complex *leaving;    /* in the body's frame, to the model's degree */
     double absorbed;                  /* the mean power, at a real frequency */
-    double arriving, dropped; /* root mean squares on the ball: of the wave, and of what no block took */
+    double arriving;                  /* the root mean square of that wave on the ball */
+    double dropped;                   /* the share of it, or of the dipoles' field, that no block took */
 } cw_interior;
 
 /* The mean square on the ball of the part of a regular wave that each block would take, for lmax + 2 blocks
@@ -37,15 +47,11 @@ typedef struct {
 cw_status cw_block_strengths(const cw_uniform *outside, double radius, int lmax, int top,
                              const double complex *arriving, double *squares, cw_error *error);
 
-/* `arriving` is in the body's frame. `observer` is NULL on any thread but the caller's. */
-cw_status cw_interior_new(const cw_model *model, const cw_uniform *outside, int lmax,
-                          const double complex *arriving, const cw_observer *observer, cw_pool *pool,
-                          cw_interior *interior, cw_error *error);
+/* The drive's dipoles must outlive it. `observer` is NULL on any thread but the caller's. */
+cw_status cw_interior_new(const cw_model *model, const cw_body_drive *drive, const cw_observer *observer,
+                          cw_pool *pool, cw_interior *interior, cw_error *error);
 
 /* ---- Sampling ---- */
-
-/* The body's frame: its x, y and z in the scene's coordinates. */
-void cw_assembly_frame(const cw_assembly *assembly, double frame[3][3]);
 
 enum { CW_REMEMBERED = 16 }; /* sums that serve a walker well */
 

@@ -9,15 +9,6 @@
 /* Azimuths this near are one: the order times this is far below any tolerance. */
 static const double SAME_AZIMUTH = 1e-13;
 
-/* The columns of Rz(azimuth) Ry(polar), for the axis's angles. */
-void cw_assembly_frame(const cw_assembly *assembly, double frame[3][3]) {
-    const double *axis = assembly->axis, sine = hypot(axis[0], axis[1]);
-    const double c = sine > 0 ? axis[0] / sine : 1, s = sine > 0 ? axis[1] / sine : 0;
-    memcpy(frame,
-           (const double[3][3]){{c * axis[2], s * axis[2], -sine}, {-s, c, 0}, {axis[0], axis[1], axis[2]}},
-           9 * sizeof(double));
-}
-
 bool cw_walker_move(cw_walker *walker, const double point[3]) {
     const cw_model *model = walker->model;
     const cw_ball *ball = &model->stock->assembly->ball;
@@ -83,6 +74,9 @@ cw_status cw_interior_fields(const cw_interior *interior, size_t count, const do
     for (size_t p = 0; p < count; p++) {
         if (!cw_walker_move(&walker, points + 3 * p)) continue;
         const size_t e = walker.element;
+        if (!model->elements[e].material && interior->dipoles.count > 0)
+            cw_dipole_fields(&interior->outside, interior->dipoles.count, interior->dipoles.list, 1,
+                             points + 3 * p, &fields[p]);
         double complex values[4][3];
         for (int field = 0; field < 4; field++) {
             const bool stored = field < CW_FIELD_D || !cw_element_is_uniform(&model->elements[e]);

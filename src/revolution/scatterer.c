@@ -81,7 +81,7 @@ static cw_status apply_matrices(const scatterer *self, const double complex *arr
     for (int b = 0; b < (int)self->model->block_count; b++)
         for (int sign = b < CW_SCALAR_BLOCKS ? 1 : -1; sign <= 1 && self->counts[b] > 0; sign += 2) {
             const size_t length = self->model->blocks[b].multipole_count;
-            cw_block_take(&equations, b, sign, trial.lmax, trial.arriving, in);
+            cw_block_take(&equations, b, sign, trial.drive.lmax, trial.drive.arriving, in);
             memset(out, 0, length * sizeof *out);
             bool reached = false;
             for (size_t i = 0; i < self->counts[b]; i++) {
@@ -96,31 +96,41 @@ static cw_status apply_matrices(const scatterer *self, const double complex *arr
 
 /* ---- One wave ---- */
 
+static bool same_dipoles(const cw_dipoles *a, const cw_dipoles *b) {
+    bool same = a->count == b->count;
+    for (size_t i = 0; i < 3 * a->count && same; i++)
+        same = a->list[i / 3].electric[i % 3] == b->list[i / 3].electric[i % 3] &&
+               a->list[i / 3].magnetic[i % 3] == b->list[i / 3].magnetic[i % 3];
+    return same;
+}
+
 /* The solution of the last fit for this wave, if it has one. */
 static cw_status recall(const scatterer *self, const cw_trial *trial, const cw_interior **interior,
                         cw_error *error) {
     const cw_revolution *body = self->body;
     for (size_t t = 0; t < body->trial_count && body->model == self->model; t++) {
         const cw_trial *known = &body->trials[t];
-        if (known->outside.omega != trial->outside.omega || known->lmax > trial->lmax) continue;
+        if (known->drive.outside.omega != trial->drive.outside.omega || known->drive.lmax > trial->drive.lmax)
+            continue;
+        if (!same_dipoles(&known->drive.dipoles, &trial->drive.dipoles)) continue;
         CW_SCRATCH(scratch);
         double complex *difference;
         double *squares, sum = 0;
-        CW_ALLOCATE(&scratch, difference, cw_multipole_count(trial->lmax), error);
-        CW_ALLOCATE(&scratch, squares, trial->lmax + 2, error);
-        for (size_t i = 0; i < cw_multipole_count(trial->lmax); i++)
-            difference[i] =
-                trial->arriving[i] - (i < cw_multipole_count(known->lmax) ? known->arriving[i] : 0);
-        CW_TRY(cw_block_strengths(&trial->outside, body->plan.radius, trial->lmax, trial->lmax, difference,
-                                  squares, error));
-        for (int b = 0; b < trial->lmax + 2; b++) sum += squares[b];
+        CW_ALLOCATE(&scratch, difference, cw_multipole_count(trial->drive.lmax), error);
+        CW_ALLOCATE(&scratch, squares, trial->drive.lmax + 2, error);
+        for (size_t i = 0; i < cw_multipole_count(trial->drive.lmax); i++)
+            difference[i] = trial->drive.arriving[i] -
+                            (i < cw_multipole_count(known->drive.lmax) ? known->drive.arriving[i] : 0);
+        CW_TRY(cw_block_strengths(&trial->drive.outside, body->plan.radius, trial->drive.lmax,
+                                  trial->drive.lmax, difference, squares, error));
+        for (int b = 0; b < trial->drive.lmax + 2; b++) sum += squares[b];
         if (sqrt(sum) <= SAME_WAVE * trial->accuracy.far * body->interiors[t].arriving)
             *interior = &body->interiors[t];
     }
     return CW_OK;
 }
 
-cw_status cw_revolution_bind(const cw_scatterer *unbound, const double complex *arriving, double accuracy,
+cw_status cw_revolution_bind(const cw_scatterer *unbound, const cw_arrival *arrival,
                              const cw_observer *observer, cw_pool *pool, const cw_scatterer **bound,
                              cw_error *error) {
     scatterer *self;
@@ -128,23 +138,18 @@ cw_status cw_revolution_bind(const cw_scatterer *unbound, const double complex *
     *self = *(const scatterer *)unbound;
     self->base.walls = &self->wall;
     self->interior = NULL;
-    const cw_arrival arrival = {self->wall.basis.medium, accuracy, unbound->lmax, arriving};
-    CW_TRY(cw_trial_of(self->body, &arrival, pool, &self->trial, error));
+    CW_TRY(cw_trial_of(self->body, arrival, pool, &self->trial, error));
     CW_TRY(recall(self, &self->trial, &self->interior, error));
     if (!self->interior) {
         cw_interior *interior;
         CW_ALLOCATE(pool, interior, 1, error);
-        CW_TRY(cw_interior_new(self->model, &arrival.outside, arrival.lmax, self->trial.arriving, observer,
-                               pool, interior, error));
+        CW_TRY(cw_interior_new(self->model, &self->trial.drive, observer, pool, interior, error));
         self->interior = interior;
     }
     double tails[CW_MAX_ARC_DEGREE + 1];
     CW_TRY(cw_outgoing_tails(self->interior, self->trial.accuracy.fields, tails, error));
-    const double dropped =
-        self->interior->arriving > 0 ? self->interior->dropped / self->interior->arriving : 0;
-    self->base.error =
-        self->trial.accuracy.fields * cw_interior_excess(self->interior, &self->trial.accuracy, NULL) +
-        tails[self->degree] + dropped;
+    self->base.error = self->trial.accuracy.fields * cw_interior_excess(self->interior, &self->trial, NULL) +
+                       tails[self->degree] + self->interior->dropped;
     *bound = &self->base;
     return CW_OK;
 }
@@ -153,8 +158,9 @@ cw_status cw_revolution_bind(const cw_scatterer *unbound, const double complex *
 static cw_status interior_for(const cw_scatterer *base, const double complex *arriving, cw_pool *pool,
                               const cw_interior **interior, cw_error *error) {
     const scatterer *self = (const scatterer *)base;
-    if (!self->interior)
-        CW_TRY(cw_revolution_bind(base, arriving, self->body->request.tolerance, NULL, pool, &base, error));
+    const cw_arrival arrival = {self->wall.basis.medium, self->body->request.tolerance, base->lmax,
+                                .arriving = arriving};
+    if (!self->interior) CW_TRY(cw_revolution_bind(base, &arrival, NULL, pool, &base, error));
     *interior = ((const scatterer *)base)->interior;
     return CW_OK;
 }

@@ -103,18 +103,42 @@ static const cw_piece *sum_of(const cw_snapshot *self, size_t e, int field) {
     return sum->pieces;
 }
 
+/* Adds the dipoles' own field at the chosen points. */
+static cw_status add_dipoles(const cw_snapshot *self, cw_field field, size_t count, const size_t *chosen,
+                             const double *points, double *values, cw_error *error) {
+    CW_SCRATCH(scratch);
+    double *own;
+    cw_phasors *found;
+    CW_ALLOCATE(&scratch, own, 3 * count, error);
+    CW_ALLOCATE(&scratch, found, count, error);
+    for (size_t i = 0; i < 3 * count; i++) own[i] = points[3 * chosen[i / 3] + i % 3];
+    for (size_t f = 0; f < self->count; f++) {
+        const cw_interior *interior = self->interiors[f];
+        memset(found, 0, count * sizeof *found);
+        cw_dipole_fields(&interior->outside, interior->dipoles.count, interior->dipoles.list, count, own,
+                         found);
+        for (size_t i = 0; i < 3 * count; i++)
+            values[3 * chosen[i / 3] + i % 3] += creal(self->weights[f] * found[i / 3].of[field][i % 3]);
+    }
+    return CW_OK;
+}
+
 cw_status cw_snapshot_add(cw_snapshot *snapshot, cw_field field, size_t count, const double *points,
                           double *values, cw_error *error) {
     CW_SCRATCH(scratch);
     cw_walker walker = {.model = snapshot->model, .sum_count = count > 1 ? CW_REMEMBERED : 1};
     CW_ALLOCATE(&scratch, walker.sums, walker.sum_count, error);
+    size_t *outside, outside_count = 0;
+    CW_ALLOCATE(&scratch, outside, count, error);
     for (size_t p = 0; p < count; p++) {
         if (!cw_walker_move(&walker, points + 3 * p)) continue;
+        if (!snapshot->model->elements[walker.element].material) outside[outside_count++] = p;
         double complex value[3];
         cw_walker_value(&walker, sum_of(snapshot, walker.element, (int)field), 0, value);
         for (size_t i = 0; i < 3; i++) values[3 * p + i] += creal(value[i]);
     }
-    return CW_OK;
+    if (snapshot->interiors[0]->dipoles.count == 0 || outside_count == 0) return CW_OK;
+    return add_dipoles(snapshot, field, outside_count, outside, points, values, error);
 }
 
 /* ---- The medium ---- */

@@ -8,8 +8,9 @@
 enum {
     CW_MAX_TRIANGLES = 8000,
     CW_MAX_SEGMENTS = 3000,
-    CW_MAX_ARC_DEGREE = 400, /* of the capacity operator */
-    CW_MAX_PASSES = 12       /* of solving and refining */
+    CW_MAX_ARC_DEGREE = 400,   /* of the capacity operator */
+    CW_MAX_DIPOLE_ORDER = 300, /* azimuthal, of a dipole near the surface */
+    CW_MAX_PASSES = 12         /* of solving and refining */
 };
 
 /* The largest |k| R in any medium that waves cross. */
@@ -81,6 +82,10 @@ static inline double cw_error_over_tail(int order) {
 
 /* Fields keep the tolerance beyond this fraction of the shortest arc that ends at a corner. */
 #define CW_CORNER_REACH 0.1
+
+/* Within this distance of a dipole, the error may grow as the dipole's field does, and the peak is not
+ * measured. */
+#define CW_DIPOLE_REACH 0.3
 
 /* No triangle is split below this size: its stiffness would be lost in rounding. */
 #define CW_SMALLEST_TRIANGLE 2e-7
