@@ -1,17 +1,9 @@
-/* Plane waves, dipoles and sampled fields as multipoles, and the first two in closed form. */
+/* Plane waves, dipoles and sampled fields as multipoles. */
 #include "harmonics/aligned.h"
 #include "harmonics/transform.h"
+#include "numerics/complex_vector.h"
 #include "numerics/spherical_waves.h"
 #include "numerics/vector.h"
-
-static void cross(const double complex a[3], const double complex b[3], double complex product[3]) {
-    for (int i = 0; i < 3; i++)
-        product[i] = a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3];
-}
-
-static double complex along(const double complex vector[3], const double direction[3]) {
-    return vector[0] * direction[0] + vector[1] * direction[1] + vector[2] * direction[2];
-}
 
 /* Coefficients of the real harmonics, as they are gathered. */
 typedef struct {
@@ -36,7 +28,8 @@ static void gather_real_direction(gathering *g, const double direction[3], doubl
     cw_harmonics_at(g->harmonics, direction, &g->at);
     double weights[2][4];
     for (size_t p = 0; p < 2; p++) {
-        double complex theta = -I * along(vectors[p], g->at.theta), phi = I * along(vectors[p], g->at.phi);
+        double complex theta = -I * cw_along_vector(vectors[p], g->at.theta),
+                       phi = I * cw_along_vector(vectors[p], g->at.phi);
         memcpy(&weights[0][2 * p], &theta, sizeof theta);
         memcpy(&weights[1][2 * p], &phi, sizeof phi);
     }
@@ -89,10 +82,11 @@ cw_status cw_multipoles_of_planes(const cw_basis *basis, size_t count, const cw_
     CW_ALLOCATE(&scratch, inverse, lmax + 1, error);
     for (const cw_plane_phasor *plane = planes; plane < planes + count; plane++) {
         const double complex *d = plane->direction;
-        double complex vectors[2][3], shift = cexp(I * basis->medium.k * along(d, basis->center));
+        double complex vectors[2][3], shift = cexp(I * basis->medium.k * cw_along_vector(d, basis->center));
         for (int c = 0; c < 3; c++) vectors[CW_MAGNETIC][c] = shift * plane->amplitude[c];
-        cross((double complex[3]){I * d[0], I * d[1], I * d[2]}, vectors[CW_MAGNETIC], vectors[CW_ELECTRIC]);
-        if (cimag(d[0]) == 0 && cimag(d[1]) == 0 && cimag(d[2]) == 0) {
+        cw_complex_cross((double complex[3]){I * d[0], I * d[1], I * d[2]}, vectors[CW_MAGNETIC],
+                         vectors[CW_ELECTRIC]);
+        if (cw_is_real_vector(d)) {
             gather_real_direction(&g, (double[3]){creal(d[0]), creal(d[1]), creal(d[2])}, vectors);
             continue;
         }
@@ -109,23 +103,6 @@ cw_status cw_multipoles_of_planes(const cw_basis *basis, size_t count, const cw_
             coefficients[i] += weight * (g.real[i] + (evanescent ? evanescent[i] : 0));
     }
     return CW_OK;
-}
-
-void cw_plane_fields(const cw_uniform *medium, size_t plane_count, const cw_plane_phasor *planes,
-                     size_t count, const double *points, cw_phasors *fields) {
-    for (size_t i = 0; i < count; i++) {
-        double complex E[3] = {0}, H[3] = {0}, turned[3];
-        for (const cw_plane_phasor *plane = planes; plane < planes + plane_count; plane++) {
-            double complex wave = cexp(I * medium->k * along(plane->direction, points + 3 * i));
-            cross(plane->direction, plane->amplitude, turned);
-            for (int c = 0; c < 3; c++) {
-                E[c] += wave * plane->amplitude[c];
-                H[c] += wave * turned[c];
-            }
-        }
-        for (int c = 0; c < 3; c++) H[c] *= medium->admittance;
-        cw_phasors_add(&fields[i], medium, E, H);
-    }
 }
 
 /* ---- Dipoles ---- */
@@ -149,37 +126,6 @@ cw_status cw_multipoles_of_dipoles(const cw_basis *basis, cw_multipole_kind kind
     }
     add_from_real(basis->lmax, real, coefficients);
     return CW_OK;
-}
-
-/* Jackson, equations 9.18, 9.35 and 9.36. */
-static void add_dipole(const cw_uniform *medium, const cw_dipole_phasor *dipole, const double point[3],
-                       double complex E[3], double complex H[3]) {
-    double n[3];
-    for (int c = 0; c < 3; c++) n[c] = point[c] - dipole->position[c];
-    const double distance = cw_norm(n);
-    if (!(distance > 1e-14 * cw_norm(point))) return;
-    for (int c = 0; c < 3; c++) n[c] /= distance;
-    const double complex k = medium->k, wave = cexp(I * k * distance) / (4 * CW_PI * distance);
-    const double complex rate = 1 / distance - I * k, near = wave * rate / distance, far = -wave * k * k;
-    const double complex swirl = -I * medium->omega * wave * rate, unit[3] = {n[0], n[1], n[2]};
-    const double complex *p = dipole->electric, *m = dipole->magnetic;
-    const double complex p_along = (3 * near + far) * along(p, n), m_along = (3 * near + far) * along(m, n);
-    double complex p_turned[3], m_turned[3], inverse_eps = cw_reciprocal(medium->eps);
-    cross(p, unit, p_turned);
-    cross(m, unit, m_turned);
-    for (int c = 0; c < 3; c++) {
-        E[c] += (p_along * n[c] - (near + far) * p[c]) * inverse_eps - medium->mu * swirl * m_turned[c];
-        H[c] += m_along * n[c] - (near + far) * m[c] + swirl * p_turned[c];
-    }
-}
-
-void cw_dipole_fields(const cw_uniform *medium, size_t dipole_count, const cw_dipole_phasor *dipoles,
-                      size_t count, const double *points, cw_phasors *fields) {
-    for (size_t i = 0; i < count; i++) {
-        double complex E[3] = {0}, H[3] = {0};
-        for (size_t j = 0; j < dipole_count; j++) add_dipole(medium, &dipoles[j], points + 3 * i, E, H);
-        cw_phasors_add(&fields[i], medium, E, H);
-    }
 }
 
 /* ---- Samples. Each coefficient is the least-squares fit to its two tangential components ---- */

@@ -119,6 +119,10 @@ static void drop_rounding(const cw_layer *layer, cw_coefficient coefficient, cw_
 }
 
 cw_status cw_body_check_passive(const cw_body *body, double omega, cw_error *error) {
+    if (omega == 0 && body->harmonic)
+        return CW_FAIL(error, CW_INVALID,
+                       "a constant that is complex or not above 0 holds at one frequency only; in time, give "
+                       "it as poles");
     for (const cw_layer *layer = body->layers; layer < body->layers + body->layer_count; layer++) {
         const int count = !layer->dispersive ? 0 : layer->graded ? RADII : 1;
         for (int i = 0; i < 4 * count; i++) {

@@ -4,6 +4,7 @@
 #include "base/host.h"
 #include "base/parallel.h"
 #include "media/passivity.h"
+#include "numerics/complex_vector.h"
 #include "numerics/vector.h"
 
 /* A series costs its degree for each plane wave, and a cluster's sphere about a tenth of the degree's square,
@@ -26,11 +27,6 @@ static cw_status check_request(const cw_solution_request *request, cw_error *err
                        CW_MAX_SERIES_DEGREE);
     if (scene->threads < 0) return CW_FAIL(error, CW_INVALID, "'threads' must be 0 or more");
     return cw_geometry_check_background(&scene->geometry, error);
-}
-
-static bool propagates(const cw_plane_phasor *plane) {
-    return cimag(plane->direction[0]) == 0 && cimag(plane->direction[1]) == 0 &&
-           cimag(plane->direction[2]) == 0;
 }
 
 /* Makes the sources and sets `by_series`, if the scene suits series. */
@@ -59,7 +55,7 @@ static cw_status try_series(cw_solution_plan *plan, const cw_solution_request *r
         for (size_t i = 0; i < sources[w]->plane_count; i++) {
             cw_plane_phasor plane;
             sources[w]->planes(sources[w], &tone, i, 1, &plane);
-            if (!propagates(&plane)) return CW_OK;
+            if (!cw_is_real_vector(plane.direction)) return CW_OK;
         }
     }
     plan->sources = sources;
@@ -132,7 +128,7 @@ static cw_status set_tones(cw_solution *solution, const cw_cluster_frequency *fr
         if (source->dipole) facts->dipole_count++;
         if (facts->wave_count > 1 || !source->planes || source->plane_count != 1) continue;
         source->planes(source, tone, 0, 1, &facts->plane);
-        facts->one_plane = propagates(&facts->plane);
+        facts->one_plane = cw_is_real_vector(facts->plane.direction);
     }
     return CW_OK;
 }

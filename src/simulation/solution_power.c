@@ -93,6 +93,20 @@ double cw_solution_intensity(const cw_solution *solution) {
     return creal(facts->background.admittance) / 2 * (square > 0 ? square : 1);
 }
 
+/* A scattered wave is a difference of two that a conductor of the same size would scatter. One that is lost
+ * in their rounding altogether counts as zero, as that of an ideal cloak does. */
+static void check_faintness(const cw_solution *solution, double scattering) {
+    const cw_tree *tree = &solution->plan->tree;
+    double strong = 0;
+    for (const cw_tree_body *body = tree->bodies; body < tree->bodies + tree->body_count; body++)
+        strong += CW_PI * body->radius * body->radius *
+                  pow(fmin(1, cabs(solution->facts.background.k) * body->radius), 4);
+    const double error = 2 * DBL_EPSILON * sqrt(strong / scattering);
+    if (error < CW_MAX_TOLERANCE)
+        cw_solution_check_error(solution, "the scattering", error,
+                                "the body is so faint that rounding shows");
+}
+
 /* In an absorbing background the extinction of a plane wave is what the body adds to its attenuation. By
  * Foldy's k + 2 pi N F / k for N bodies in unit volume, that is 4 pi Im(conj(E) . F / k) / |E|^2. */
 cw_status cw_solution_areas(cw_solution *solution, cw_areas *areas, cw_error *error) {
@@ -101,11 +115,18 @@ cw_status cw_solution_areas(cw_solution *solution, cw_areas *areas, cw_error *er
         return CW_FAIL(error, CW_INVALID, "the areas need a solution, and a place to put them");
     const cw_solution_facts *facts = &solution->facts;
     const double intensity = cw_solution_intensity(solution);
+    const double complex *amplitude = facts->plane.amplitude;
+    const double size = cw_size_of(amplitude[0]) + cw_size_of(amplitude[1]) + cw_size_of(amplitude[2]);
+    if (facts->one_plane && size > 0 && size < 1e-100)
+        return CW_FAIL(error, CW_LIMIT,
+                       "the powers of a wave whose amplitude is below 1e-100 underflow; areas do not depend "
+                       "on it, so set it to 1");
     double scattered, absorbed;
     CW_TRY(cw_solution_scattered(solution, &scattered, error));
     CW_TRY(cw_solution_absorbed(solution, &absorbed, error));
     *areas =
         (cw_areas){scattered / intensity, absorbed / intensity, scattered / intensity + absorbed / intensity};
+    if (facts->one_plane) check_faintness(solution, areas->scattering);
     if (facts->one_plane && !cw_is_lossless(&facts->background)) {
         const double complex *d = facts->plane.direction, *E = facts->plane.amplitude;
         double complex F[3];

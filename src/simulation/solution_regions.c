@@ -12,7 +12,7 @@ enum { POINTS_AT_ONCE = 256, PEAK_PROBES = 32 };
 
 /* A sum costs the square of its degree on each ring. Beyond these a plane wave's degrees cost less point by
  * point, and a near dipole's reach only a few pixels. */
-enum { MOST_SUMMED = 1000, MOST_SUMMED_OF_DIPOLES = 100 };
+enum { MOST_SUMMED = 1000, MOST_SUMMED_OF_DIPOLES = 250 };
 
 /* The multipoles that leave a body, or the fields within it. Its modes run over the degrees, then the walls
  * and the polarizations, and last the real and the imaginary part of the pattern. */

@@ -142,6 +142,16 @@ describe("cw.solve meets", function()
     end
   end)
 
+  -- The shell screens E, so the core absorbs through the eddy field omega r H / 2 alone.
+  it("the eddy loss of a tiny core in a dense shell", function()
+    for _, loss in ipairs { 1e-12, 1e-3, 10 } do
+      local geometry = { ball(0.5, { eps = complex(3, loss) }), shell(0.5, 1, { eps = 1e11 }) }
+      local absorption = cw.mie({ omega = 1e-8, geometry = geometry }):cross_sections().absorption
+      local screened = 9 / (2e11 * (1 - 0.5 ^ 3))
+      agree(1e-8 * loss * (4 * math.pi / 3) * 0.5 ^ 3 * (1e-16 * 0.5 ^ 2 / 10 + screened ^ 2), absorption, 1e-5)
+    end
+  end)
+
   it("Rayleigh's areas in an absorbing background", function()
     local host, eps, omega = complex(2, 0.5), complex(5, 1), 1e-4
     local areas = cw.solve({ omega = omega, background = cw.medium { eps = host }, geometry = ball(1, { eps = eps }),
@@ -330,14 +340,16 @@ describe("a solution", function()
     local scenes = {
       ["sharp resonance"] = { omega = mode.omega.re, geometry = silicon, incident = OBLIQUE },
       ["lmax = 3 misses"] = { omega = 4, geometry = silicon, incident = OBLIQUE, lmax = 3 },
+      ["so faint"] = { omega = 2, geometry = ball(1, { eps = 1 + 1e-12 }), incident = OBLIQUE },
       ["stresses on it cancel"] = { omega = 1e-4, geometry = silicon, incident = OBLIQUE },
     }
     for text, scene in pairs(scenes) do
-      local said = warnings(scene, "force")
+      local method = text == "so faint" and "cross_sections" or "force"
+      local said = warnings(scene, method)
       assert.matches(text, said, 1, true)
       local key, value = said:match "set (%a+) = ([%d.e-]+)"
       scene[key] = tonumber(value)
-      assert.equal("", warnings(scene, "force"))
+      assert.equal("", warnings(scene, method))
     end
   end)
 

@@ -27,24 +27,48 @@ static cw_radial_state combine(const cw_segment *segment, const cw_segment_solut
                              .exponent = exponent};
 }
 
+/* Below this |n| x, the integral of |u|^2 is a series, whose 12 terms then reach rounding. */
+static const double SMALL_ARGUMENT = 2;
+
+/* For a real n^2, the integral of |u|^2 is (d'' / 2 - d V) |u|^2 - d' Re(conj(u) u') + d |u'|^2, where
+ * V = beta / x^2 - n^2 and d''' / 2 - 2 d' V - d V' = 1. Lommel's d is x / (2 n^2) (DLMF 10.22.5). Its terms
+ * cancel at a small n x, where d is a power series instead. */
+static double integral_of_square(const cw_segment *segment, int degree, double x, double complex u,
+                                 double complex slope) {
+    const double square = creal(segment->index_squared), beta = degree * (degree + 1.0);
+    double d[3] = {0}; /* with its derivatives */
+    if (cw_size_of(segment->index) * segment->outer < SMALL_ARGUMENT) {
+        double term = x * x * x / (3 - 4 * beta);
+        for (int m = 3; m < 27 && fabs(term) > 1e-17 * fabs(d[0]); m += 2) {
+            d[0] += term;
+            d[1] += m * term / x;
+            d[2] += m * (m - 1) * term / (x * x);
+            term *= -4 * m * square * x * x / ((m + 1) * (m * (m + 2) - 4 * beta));
+        }
+    } else {
+        d[1] = 1 / (2 * square);
+        d[0] = x * d[1];
+    }
+    return (d[2] / 2 - d[0] * (beta / (x * x) - square)) * cw_abs_squared(u) - d[1] * creal(conj(u) * slope) +
+           d[0] * cw_abs_squared(slope);
+}
+
 /* With n the index and u' = eps p, the flux is Im(conj(u) u') Re(1 / eps) + Re(conj(u) u') Im(1 / eps), and
- * the first Im changes by -Im(n^2) times the integral of |u|^2. Where the loss is weak, that is Lommel's
- * integral for a real n^2 (DLMF 10.22.5), and nothing cancels. This is the flux so found, up to a constant.
+ * the first Im changes by -Im(n^2) times the integral of |u|^2. This is the flux so found, up to a constant.
  */
 static double weak_flux(const cw_segment *segment, int degree, double x, const cw_radial_state *state) {
     const double complex slope = segment->eps * state->p, inverse = cw_reciprocal(segment->eps);
-    const double real = creal(segment->index_squared), product = creal(conj(state->u) * slope);
-    const double integral = (x * cw_abs_squared(slope) +
-                             (real * x - degree * (degree + 1.0) / x) * cw_abs_squared(state->u) - product) /
-                            (2 * real);
-    return product * cimag(inverse) - cimag(segment->index_squared) * integral * creal(inverse);
+    return creal(conj(state->u) * slope) * cimag(inverse) -
+           cimag(segment->index_squared) * integral_of_square(segment, degree, x, state->u, slope) *
+               creal(inverse);
 }
 
-/* Whether that is nearer the truth than Im(conj(u) p) itself, whose rounding does not fall with the loss. */
+/* The error of that flux is the loss across the layer's radius, and that of Im(conj(u) p) itself is the
+ * rounding over the loss across its thickness. Returns whether the first is less. */
 static bool loss_is_weak(const cw_segment *segment) {
-    const double loss = fabs(cimag(segment->index_squared) / creal(segment->index_squared));
-    const double error = loss * fmax(1, cw_size_of(segment->index) * segment->outer);
-    return error * loss * (1 - segment->inner / segment->outer) < 1e-16 && error < 1e-4;
+    const double x = segment->outer, size = cw_size_of(segment->index) * x;
+    const double loss = fabs(cimag(segment->index_squared)) * x * x / fmax(1, size);
+    return loss * loss * (1 - segment->inner / x) < 1e-16 && loss < 1e-4;
 }
 
 /* u = A psi + B xi, with A and B from the Wronskian at the entry. */

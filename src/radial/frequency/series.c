@@ -4,15 +4,11 @@
 #include "numerics/vector.h"
 #include "radial/frequency/sphere_parts.h"
 #include "radial/frequency/tuning.h"
+#include "signals/spectrum.h"
 
 int cw_series_plane_degree(double size) {
     const int degree = cw_multipole_degree(size, CW_RESONANT_LEVEL);
     return degree > CW_LEAST_DEGREE ? degree : CW_LEAST_DEGREE;
-}
-
-/* Where its order exceeds x, a Bessel function has decayed by exp(-this), in Debye's form. */
-static double evanescence(double order, double x) {
-    return order > x ? order * acosh(order / x) - sqrt((order - x) * (order + x)) : 0;
 }
 
 /* Degree l goes as j_l(k inner) h_l(k outer), which tends to (inner / outer)^l, times the l^2 of a dipole. */
@@ -20,7 +16,7 @@ static int decayed_degree(int l, double wavenumber, double inner, double outer, 
     if (!(inner > 1e-17 * outer)) return 1;
     const double closeness = 1 - inner / outer;
     while (l <= CW_MAX_SERIES_DEGREE &&
-           evanescence(l - 0.5, wavenumber * inner) - evanescence(l - 0.5, wavenumber * outer) <
+           cw_evanescence(l - 0.5, wavenumber * inner) - cw_evanescence(l - 0.5, wavenumber * outer) <
                2 * log1p(l * closeness) - log(level))
         l += 1 + l / 32;
     return l;
@@ -41,30 +37,17 @@ static const double complex *response(const cw_series *series, const cw_series_t
 
 /* ---- Fields ---- */
 
-/* Beyond twice the largest size parameter of uniform layers, degree l falls at least as the l-th power of the
- * ratio of r and the wall's radius. Returns the degree from which that holds. */
-static double static_degree(const cw_sphere *sphere) {
-    const cw_basis *outside = &sphere->base.walls[0].basis;
-    double size = cabs(outside->medium.k) * outside->radius;
-    for (int p = 0; p < 2; p++)
-        for (size_t i = 0; i < sphere->paths[p].segment_count; i++) {
-            const cw_segment *segment = sphere->paths[p].segments[i];
-            if (segment->series) return INFINITY;
-            size = fmax(size, fabs(creal(segment->index)) * segment->outer);
-        }
-    return 2 * size;
-}
-
 static cw_status add_term(const cw_series *series, const cw_series_term *term, const double offset[3],
-                          double floor_degree, cw_mode_profile *profiles, cw_phasors *sum, cw_error *error) {
+                          cw_mode_profile *profiles, cw_phasors *sum, cw_error *error) {
     const cw_scatterer *sphere = series->sphere;
     cw_basis basis = sphere->walls[0].basis;
-    const double r = cw_norm(offset), wall = sphere->walls[term->wall].basis.radius;
+    const double r = cw_norm(offset);
     const cw_body *body = ((const cw_sphere *)sphere)->body; /* a conductor's surface counts as outside it */
     const bool bare = body->layers[body->layer_count - 1].conductor;
     const bool outside = bare ? r >= basis.radius * (1 - CW_TOUCHING) : r > basis.radius;
-    if (outside && term->wall == 0) floor_degree = 2 * cabs(basis.medium.k) * wall;
-    basis.lmax = (int)fmin(term->arriving.lmax, floor_degree + 2 + CW_SEGMENT_DECAY / fabs(log(r / wall)));
+    basis.lmax =
+        cw_sphere_reach((const cw_sphere *)sphere, outside ? fmax(r, nextafter(basis.radius, INFINITY)) : r);
+    if (term->arriving.lmax < basis.lmax) basis.lmax = term->arriving.lmax;
     if (basis.lmax <= series->below) return CW_OK;
     double complex medium[4] = {basis.medium.eps, basis.medium.eps, basis.medium.mu, basis.medium.mu};
     if (outside) {
@@ -86,7 +69,6 @@ static cw_status add_term(const cw_series *series, const cw_series_term *term, c
 cw_status cw_series_fields(const cw_series *series, size_t count, const double *points, cw_phasors *fields,
                            cw_error *error) {
     CW_SCRATCH(scratch);
-    const double floor_degree = static_degree((const cw_sphere *)series->sphere);
     cw_mode_profile *profiles;
     CW_ALLOCATE(&scratch, profiles, 2 * series->sphere->lmax, error);
     for (size_t i = 0; i < count; i++) {
@@ -94,7 +76,7 @@ cw_status cw_series_fields(const cw_series *series, size_t count, const double *
         for (size_t c = 0; c < 3; c++)
             offset[c] = points[3 * i + c] - series->sphere->walls[0].basis.center[c];
         for (size_t t = 0; t < series->term_count; t++)
-            CW_TRY(add_term(series, &series->terms[t], offset, floor_degree, profiles, &fields[i], error));
+            CW_TRY(add_term(series, &series->terms[t], offset, profiles, &fields[i], error));
     }
     return CW_OK;
 }

@@ -344,6 +344,12 @@ static cw_status sphere_at(const cw_scatterer_plan *self, const cw_uniform *outs
     CW_ALLOCATE(&scratch, b.states, lmax + 1, error);
     CW_ALLOCATE(&scratch, b.waves, b.sphere->base.wall_count, error);
     for (size_t w = 0; w < b.sphere->base.wall_count; w++) {
+        const cw_basis *basis = &b.sphere->base.walls[w].basis;
+        if (w > 0 && cw_spherical_waves_cost(lmax, basis->medium.k * basis->radius) > 2 * (lmax + MAX_SIZE))
+            return CW_FAIL(error, CW_LIMIT,
+                           "a layer that holds a source or a body has the size parameter k r = %g, past the "
+                           "limit of %g. " CW_UNITS_HINT,
+                           cabs(basis->medium.k) * basis->radius, MAX_SIZE);
         for (int kind = 0; kind < 2; kind++) CW_ALLOCATE(&scratch, b.waves[w][kind], 2 * lmax, error);
         set_waves(&b, w);
     }

@@ -33,6 +33,26 @@ static double away_from_centre(const cw_body *body, double r) {
     return fmax(r, CW_SEGMENT_CENTRE * body->layers[0].outer);
 }
 
+/* In a uniform medium, a degree l beyond twice the size parameter falls at least as the l-th power of the
+ * ratio of radii, from the nearer face of its layer on. */
+int cw_sphere_reach(const cw_sphere *sphere, double r) {
+    const cw_basis *outside = &sphere->base.walls[0].basis;
+    double size = cabs(outside->medium.k) * outside->radius, depth = log(r / outside->radius);
+    int most = r > outside->radius ? outside->lmax : 0;
+    if (r <= outside->radius) {
+        r = away_from_centre(sphere->body, r);
+        const cw_layer *layer = layer_at(sphere->body, r);
+        depth = fmin(log(layer->outer / r), layer->inner > 0 ? log(r / layer->inner) : INFINITY);
+        for (const cw_path *path = sphere->paths; path < sphere->paths + 2; path++) {
+            const cw_segment *segment = segment_at(path, layer, r * path->scale);
+            if (!segment) continue;
+            if (segment->lmax > most) most = segment->lmax;
+            size = segment->series ? INFINITY : fmax(size, fabs(creal(segment->index)) * segment->outer);
+        }
+    }
+    return (int)fmin(most, 2 * size + 2 + CW_SEGMENT_DECAY / fabs(depth));
+}
+
 /* phi = u / r, psi = i p / r and radial = i beta u / (omega eps_r r^2); a magnetic multipole has -i for i. */
 static void set_profiles(const cw_path *path, int polarization, const cw_segment *segment, int lmax, double x,
                          const cw_wide_complex *weights, const cw_radial_state *states,

@@ -43,6 +43,9 @@ static inline bool cw_sphere_solution(const cw_sphere *sphere, size_t wall, size
     return layer >= w->first && layer <= w->last;
 }
 
+/* The highest degree that has any field at a radius, inside or outside. */
+int cw_sphere_reach(const cw_sphere *sphere, double r);
+
 /* Two methods of cw_scatterer. */
 cw_status cw_sphere_profiles(const cw_scatterer *self, size_t wall, size_t count, const double *radii,
                              cw_mode_profile *profiles, double complex (*media)[4], cw_error *error);

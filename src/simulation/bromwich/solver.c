@@ -46,10 +46,6 @@ static cw_status check_bodies(const cw_tree *tree, cw_error *error) {
                 "a part of 'geometry' reaches r = %.12g, beyond 'radius' = %.12g; make 'radius' larger, or "
                 "leave it out",
                 reach, ball);
-        if (layered && body->layers.harmonic)
-            return CW_FAIL(error, CW_INVALID,
-                           "a constant that is complex or not above 0 holds at one frequency only; in time, "
-                           "give it as poles");
         if (layered) CW_TRY(cw_body_check_passive(&body->layers, 0, error));
     }
     return CW_OK;
