@@ -156,7 +156,7 @@ static void combine_channels(cw_run *run) {
         take_component(run, run->channels, layout->count, run->values);
         return;
     }
-    double parts[2][CW_MAX_CHANNELS / 2][CW_RUN];
+    double parts[2][CW_MAX_CHANNELS / 2][CW_RUN] = {{{0}}};
     const int half = layout->count / 2;
     take_component(run, run->channels, half, parts[0]);
     take_component(run, run->channels + half, half, parts[1]);

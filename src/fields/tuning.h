@@ -14,7 +14,8 @@ enum {
     CW_SAMPLED_SIDE = 20,
     /* The same for a stretch of a row, whose series takes CW_TERMS samples. */
     CW_SHORTEST_STRETCH = 28,
-    /* A box that one or two sums are not smooth on is painted by rows, unless it is at least this wide. */
+    /* A box that one or two sums are not smooth on is painted by rows, unless it is at least this wide:
+     * narrower quarters would cut its rows into stretches too short for a series to pay. */
     CW_SPLIT_SIDE = 200,
     /* Pixels at which the peak in view is estimated. Too low an estimate only costs time. */
     CW_PEAK_SAMPLES = 96,

@@ -43,7 +43,7 @@ typedef struct {
     cw_field field;
     size_t mode_count;  /* of those that matter */
     cw_series *series;  /* of the field's first channel */
-    lanes *legendre[2]; /* C_lm by order from -1, for even and odd degrees */
+    lanes *legendre[2]; /* C_lm by order from -1, for even and odd degrees; on the equator, one number each */
     profiles radial, psi, phi;
     spherical_order *sums;
 } rings;
@@ -114,9 +114,50 @@ static void add_degree(rings *self, int l) {
     }
 }
 
+/* Adds `even` times each profile's factor of order m to the cosine, and `odd` times that of -m to the sine; or,
+ * if `crossed`, the first to the sine and the second to the cosine. */
+static inline void add_profiles(const profiles *list, int m, double even, double odd, bool crossed, cw_order *sum) {
+    double *restrict of_even = crossed ? sum->sine : sum->cosine, *restrict of_odd = crossed ? sum->cosine : sum->sine;
+    for (const profile *each = list->items; each < list->items + list->count; each++) {
+        const double a = even * each->pattern[m], b = m > 0 ? odd * each->pattern[-m] : 0, *values = each->values;
+        EACH_RING(k) {
+            of_even[k] += a * values[k];
+            of_odd[k] += b * values[k];
+        }
+    }
+}
+
+/* The same for a plane through the centre, where all rings lie on the equator. There C_lm vanishes for odd
+ * l + m, and its slope for even l + m. A component across the plane needs only theta, and one within it the rest. */
+static void add_degree_on_equator(rings *self, int l) {
+    const cw_slice *slice = self->slice;
+    const double(*axes)[3] = slice->view.axes;
+    const int axis = slice->channels.first_axis;
+    const bool across = slice->channels.axis_count > 1 || axes[2][axis] != 0;
+    const bool within = slice->channels.axis_count > 1 || axes[0][axis] != 0 || axes[1][axis] != 0;
+    double *lower = (double *)self->legendre[(l - 1) % 2], *row = (double *)self->legendre[l % 2];
+    lower[-1] = -lower[1];
+    for (int m = 0; m <= l; m++) {
+        const cw_legendre_terms C = cw_legendre_step(slice->harmonics, l, m, 0, 1, lower[m - 1], lower[m], lower[m + 1]);
+        const double norm = cw_legendre_norm(slice->harmonics, l, m);
+        const double value = norm * C.value, polar = norm * C.polar, azimuthal = norm * C.azimuthal;
+        spherical_order *sum = &self->sums[m];
+        row[m] = C.value;
+        if ((l + m) % 2) {
+            if (across) add_profiles(&self->psi, m, polar, polar, false, &sum->theta);
+            if (within) add_profiles(&self->phi, m, -polar, -polar, false, &sum->phi);
+            continue;
+        }
+        if (across) add_profiles(&self->phi, m, -azimuthal, azimuthal, true, &sum->theta);
+        if (within) add_profiles(&self->psi, m, -azimuthal, azimuthal, true, &sum->phi);
+        if (within) add_profiles(&self->radial, m, value, value, false, &sum->r);
+    }
+}
+
 static void sum_modes(rings *self) {
     const cw_mode *modes = self->source->turned.modes;
-    EACH_RING(k) self->legendre[0][0][k] = 1;
+    const bool equator = self->source->view.height == 0;
+    for (int k = 0; k < (equator ? 1 : CW_TERMS); k++) self->legendre[0][0][k] = 1;
     size_t index = 0;
     for (int l = 0; index < self->mode_count; l++) {
         self->radial.count = self->psi.count = self->phi.count = 0;
@@ -124,6 +165,8 @@ static void sum_modes(rings *self) {
         if (l == 0)
             sum_profiles(&self->radial, 0, cw_legendre_norm(self->slice->harmonics, 0, 0),
                          self->sums[0].r.cosine);
+        else if (equator)
+            add_degree_on_equator(self, l);
         else
             add_degree(self, l);
     }

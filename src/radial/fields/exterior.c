@@ -3,6 +3,7 @@
 
 #include "base/parallel.h"
 #include "radial/fields/outgoing.h"
+#include "radial/fields/tuning.h"
 #include "radial/stepping/profiles.h"
 #include "radial/vector/loops.h"
 
@@ -10,15 +11,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-enum {
-    CHECKPOINT_STEPS = 8, /* so checkpoints take about as much memory as traces, at degree 100 */
-    BATCH_STEPS = 256,    /* between reports of progress; a multiple of those */
-    IDLE_STEPS = 4        /* a table is dropped when the run has gone on for so long without it */
-};
-
-/* The slowest mode of an outgoing wave decays as exp(-t / (n b)), so to rounding in this many times n b. */
-static const double FORGETTING = 40;
 
 /* Each array holds the tracks one after another. */
 typedef struct {
@@ -59,7 +51,7 @@ static size_t all_rows(const cw_exterior *self) {
 
 static double bytes_of_a_step(const cw_exterior *self) {
     const size_t trace = self->system->track_count * (size_t)self->scheme.tableau.stages;
-    return (double)(sizeof(step) + sizeof(double) * (trace + 2 * all_rows(self) / CHECKPOINT_STEPS));
+    return sizeof(step) + sizeof(double) * ((double)trace + 2 * (double)all_rows(self) / CW_CHECKPOINT_STEPS);
 }
 
 static double bytes_of_a_table(const cw_exterior *self) {
@@ -113,7 +105,7 @@ static long step_at(const cw_exterior *self, double time) {
 double cw_exterior_bytes(const cw_exterior *self, double radius) {
     const double steps = (double)step_at(self, self->expansion->setting->duration) + 1;
     const double tables =
-        self->scheme.index * fmax(0, radius - self->scheme.radius) / self->scheme.dt + CHECKPOINT_STEPS;
+        self->scheme.index * fmax(0, radius - self->scheme.radius) / self->scheme.dt + CW_CHECKPOINT_STEPS;
     return fmin(steps, (double)self->most) * bytes_of_a_step(self) +
            fmin(steps, tables) * bytes_of_a_table(self);
 }
@@ -194,7 +186,7 @@ static cw_status find_start(const cw_exterior *self, long wanted, sweep *job, lo
     } else if (n >= self->oldest && self->steps[n].has_checkpoint) {
         memcpy(job->state, self->steps[n].checkpoint, all_rows(self) * sizeof *job->state);
     } else if (self->oldest > 0) {
-        const double forgetting = FORGETTING * self->scheme.index * self->scheme.radius;
+        const double forgetting = CW_FORGETTING * self->scheme.index * self->scheme.radius;
         *trusted = wanted;
         job->first = wanted - 1 - lround(fmin(forgetting / self->scheme.dt, (double)wanted));
         if (job->first >= self->oldest) return CW_OK;
@@ -211,7 +203,7 @@ static cw_status find_start(const cw_exterior *self, long wanted, sweep *job, lo
 
 static cw_status make_room(cw_exterior *self, long n, bool table, cw_error *error) {
     step *now = &self->steps[n];
-    if (n % CHECKPOINT_STEPS == 0 && !now->checkpoint)
+    if (n % CW_CHECKPOINT_STEPS == 0 && !now->checkpoint)
         CW_ALLOCATE(&now->pool, now->checkpoint, all_rows(self), error);
     if (!table || now->table) return CW_OK;
     CW_ALLOCATE(&now->table_pool, now->table, all_rows(self) * cw_outgoing_row(&self->scheme), error);
@@ -236,9 +228,9 @@ static cw_status make_tables(cw_exterior *self, long first, long end, cw_error *
         if (job.first > start)
             CW_TRY(
                 cw_progress(setting->observer, (double)(job.first - start) / (double)(end - start), error));
-        job.end = job.first + BATCH_STEPS < end ? job.first + BATCH_STEPS : end;
+        job.end = job.first + CW_EXTERIOR_BATCH_STEPS < end ? job.first + CW_EXTERIOR_BATCH_STEPS : end;
         for (long n = job.first > trusted ? job.first : trusted; n < job.end; n++)
-            CW_TRY(make_room(self, n, n >= first - first % CHECKPOINT_STEPS, error));
+            CW_TRY(make_room(self, n, n >= first - first % CW_CHECKPOINT_STEPS, error));
         CW_TRY(cw_parallel(setting->threads, self->system->track_count, sweep_track, &job, error));
         for (step *now = self->steps + job.first; now < self->steps + job.end; now++) {
             now->has_table = now->table;
@@ -256,7 +248,7 @@ static void drop_idle_tables(cw_exterior *self) {
     self->first_table = LONG_MAX;
     self->end_of_tables = 0;
     for (long n = first; n < end; n++) {
-        if (time - self->steps[n].used > IDLE_STEPS * self->scheme.dt) drop_table(&self->steps[n]);
+        if (time - self->steps[n].used > CW_EXTERIOR_IDLE_STEPS * self->scheme.dt) drop_table(&self->steps[n]);
         if (!self->steps[n].table) continue;
         if (n < self->first_table) self->first_table = n;
         self->end_of_tables = n + 1;
@@ -330,31 +322,31 @@ static void add_table(const cw_exterior *self, const double *table, cw_field fie
     }
 }
 
-cw_status cw_exterior_profiles(const cw_exterior *self, cw_field field, int count, const double *given,
+cw_status cw_exterior_profiles(const cw_exterior *self, cw_field field, int count, const double *radii,
                                cw_mode_profiles *profiles, cw_error *error) {
     CW_SCRATCH(scratch);
     cw_outgoing_weights weights;
-    double radii[CW_RADII];
+    double lanes[CW_RADII];
     long steps[CW_RADII];
     for (int i = 0; i < CW_RADII; i++) {
-        radii[i] = i < count ? given[i] : self->scheme.radius;
-        steps[i] = i < count ? solved_step_at(self, retarded_time(self, radii[i])) : -1;
+        lanes[i] = i < count ? radii[i] : self->scheme.radius;
+        steps[i] = i < count ? solved_step_at(self, retarded_time(self, lanes[i])) : -1;
     }
-    CW_TRY(cw_outgoing_at_radii(&self->scheme, self->expansion->lmax, radii, &scratch, &weights, error));
+    CW_TRY(cw_outgoing_at_radii(&self->scheme, self->expansion->lmax, lanes, &scratch, &weights, error));
     for (int i = 0; i < count; i++) {
         const long n = steps[i];
         if (n < 0) continue;
         if (!self->steps[n].has_table)
-            return CW_FAIL(error, CW_INVALID, "the field at r = %g was not prepared", radii[i]);
+            return CW_FAIL(error, CW_INVALID, "the field at r = %g was not prepared", lanes[i]);
         double places[CW_RADII];
         for (int k = 0; k < CW_RADII; k++) {
             const double fraction =
-                retarded_time(self, radii[k]) / self->scheme.dt - (double)(n + self->system->first_step);
+                retarded_time(self, lanes[k]) / self->scheme.dt - (double)(n + self->system->first_step);
             places[k] = steps[k] == n ? 2 * fraction - 1 : NAN;
             if (steps[k] == n) steps[k] = -1;
         }
         cw_outgoing_at_times(&self->scheme, places, &weights);
-        add_table(self, self->steps[n].table, field, radii, &weights, profiles);
+        add_table(self, self->steps[n].table, field, lanes, &weights, profiles);
     }
     return CW_OK;
 }

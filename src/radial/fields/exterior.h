@@ -23,17 +23,17 @@ typedef struct cw_exterior cw_exterior;
  * `most_bytes` of traces, the oldest are dropped. */
 cw_status cw_exterior_new(cw_system *system, const cw_expansion *expansion, const size_t *tracks,
                           double most_bytes, cw_exterior **exterior, cw_error *error);
-void cw_exterior_free(cw_exterior *exterior);
+void cw_exterior_free(cw_exterior *self);
 
 /* The memory for the whole run's traces, and for the tables of the radii up to `radius`. */
-double cw_exterior_bytes(const cw_exterior *exterior, double radius);
+double cw_exterior_bytes(const cw_exterior *self, double radius);
 
 /* Makes room for the traces, before the system advances to `time`. */
-cw_status cw_exterior_reserve(cw_exterior *exterior, double time, cw_error *error);
+cw_status cw_exterior_reserve(cw_exterior *self, double time, cw_error *error);
 
 /* These two are those of cw_multipole_sum, for radii beyond the ball. */
-cw_status cw_exterior_prepare(cw_exterior *exterior, double inner, double outer, cw_error *error);
-cw_status cw_exterior_profiles(const cw_exterior *exterior, cw_field field, int count, const double *radii,
+cw_status cw_exterior_prepare(cw_exterior *self, double inner, double outer, cw_error *error);
+cw_status cw_exterior_profiles(const cw_exterior *self, cw_field field, int count, const double *radii,
                                cw_mode_profiles *profiles, cw_error *error);
 
 #endif

@@ -16,19 +16,15 @@
 #include <math.h>
 #include <string.h>
 
-enum {
-    BELOW = 1,
-    ABOVE = 3,
-    DIAGONAL = BELOW + ABOVE,
-    BAND = DIAGONAL + BELOW + 1
-}; /* as LAPACK stores a band */
+/* As LAPACK stores a banded matrix. */
+enum { BELOW = 1, ABOVE = 3, DIAGONAL = BELOW + ABOVE, BAND = DIAGONAL + BELOW + 1 };
 
+/* LU = s M - A for each solve, with the reciprocals of U's diagonal. */
 struct cw_outgoing_factors {
     int degree;
-    double
-        complex (*columns)[BAND]; /* [solve][column] of LU = s M - A, with the reciprocals of U's diagonal */
-    lapack_int *pivots;           /* [solve][column] */
-    double *mass;                 /* M's entries in column k are +- this */
+    double complex (*columns)[BAND]; /* [solve][column] */
+    lapack_int *pivots;              /* [solve][column] */
+    double *mass;                    /* M's entries in column k are +- this */
 };
 
 cw_status cw_outgoing_scheme_init(cw_outgoing_scheme *scheme, double radius, double index, int stages,

@@ -3,9 +3,7 @@
 
 #include "media/passivity.h"
 #include "numerics/vector.h"
-
-/* The ball's radius over that of a perfect conductor, which needs one element outside it. */
-static const double CONDUCTOR_ROOM = 1.125;
+#include "radial/fields/tuning.h"
 
 /* The radius that the currents and the initial fields need. */
 static cw_status reach_of_volumes(const cw_scene *scene, double *reach, cw_error *error) {
@@ -49,7 +47,7 @@ static cw_status place_open_ball(const cw_scene *scene, cw_setting *setting, cw_
     for (size_t i = 0; geometry->shells && i < geometry->shell_count && i < CW_MAX_SHELLS; i++) {
         const cw_shell *shell = &geometry->shells[i];
         if (isfinite(shell->outer))
-            radius = fmax(radius, shell->outer * (shell->medium.kind == CW_MEDIUM_PEC ? CONDUCTOR_ROOM : 1));
+            radius = fmax(radius, shell->outer * (shell->medium.kind == CW_MEDIUM_PEC ? CW_CONDUCTOR_ROOM : 1));
     }
     if (isfinite(scene->interface_radius)) radius = fmax(radius, scene->interface_radius);
     setting->open = true;

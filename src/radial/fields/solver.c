@@ -1,12 +1,10 @@
 /* Making, copying and advancing a radial simulation. */
 #include "radial/fields/solver.h"
 
+#include "radial/fields/tuning.h"
 #include "radial/vector/loops.h"
 
 #include <math.h>
-
-/* Of the traces in open space. A longer run keeps its latest ones. */
-static const double MOST_TRACE_BYTES = 1e9;
 
 static cw_status list_modes(cw_radial *self, cw_error *error) {
     const cw_problem_set *set = &self->resolution.problems;
@@ -87,7 +85,7 @@ static cw_status assemble(cw_radial *self, double time, cw_error *error) {
     CW_TRY(list_modes(self, error));
     self->fields.info = info_of(self);
     if (self->setting.open && self->expansion.mode_count > 0)
-        CW_TRY(cw_exterior_new(self->system, &self->expansion, self->tracks, MOST_TRACE_BYTES,
+        CW_TRY(cw_exterior_new(self->system, &self->expansion, self->tracks, CW_MOST_TRACE_BYTES,
                                &self->exterior, error));
     CW_TRY(cw_radial_describe(self, error));
     if (self->exterior)

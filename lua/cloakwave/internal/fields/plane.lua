@@ -15,7 +15,7 @@ local vector = require "cloakwave.internal.waves.vector"
 ---@field plane? "xy"|"xz"|"yz"|cw.Plane
 ---@field center? number[] the middle of the view, { along u, along v }
 ---@field extent? number half the width shown; default: see plane.default_extent
----@field size? integer|integer[] pixels across, or { width, height }
+---@field size? integer|integer[] pixels across, or { width, height }; a list once it is checked
 
 local plane = {}
 
@@ -78,7 +78,6 @@ plane.rules = {
   plane = options.any(options.choice("xy", "xz", "yz"), any_plane):default "xy",
   center = pair:default { 0, 0 },
   extent = options.positive:optional(),
-  size = options.integer(1, MAX_SIZE):default(800),
 }
 
 ---@param chosen "xy"|"xz"|"yz"|cw.Plane a checked `plane` option
@@ -123,7 +122,6 @@ end
 ---@return table request field, part, origin, u, v, extent, spacing, columns, rows
 function plane.request(checked, object)
   local frame, center, size = plane.frame(checked.plane), checked.center, checked.size
-  size = type(size) == "table" and size or { size, size }
   local extent = checked.extent or plane.default_extent(object, size[1] / math.min(size[2], size[3] or size[2]))
   return {
     field = checked.field,

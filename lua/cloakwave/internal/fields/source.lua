@@ -23,12 +23,6 @@ function source.register(object, handle)
   handles[object] = handle
 end
 
----@param value any
----@return boolean
-function source.is(value)
-  return handles[value] ~= nil
-end
-
 ---The engine's field.
 ---@param object any
 ---@return userdata
