@@ -45,6 +45,12 @@ return {
     solution:force(geometry[3])
   end,
   function()
+    local sim <close> = cw.simulation { duration = 3, tolerance = 0.1, geometry = glass, incident = plane }
+    sim:advance(3)
+    sim:sample("H", 2, 0, 0)
+    sim:slice { field = "Ez", size = { 12, 8 } }
+  end,
+  function()
     local beads = { glass[1]:shift { 0.4, 0, 0 }, glass[1]:shift { -0.5, 0, 0 } }
     local sim <close> = cw.simulation { duration = 2, tolerance = 0.1, geometry = beads, incident = plane }
     sim:advance(2)

@@ -83,6 +83,47 @@ describe("data outputs", function()
     assert_close(sim:slice { field = "S", volume = true, size = 5 }.values, cube.values, 2e-7)
   end)
 
+  it("write the complex fields of solutions, on grids of any shape", function()
+    local geometry = { cw.sphere { center = { 0.1, 0, 0 }, radius = 0.4, medium = cw.medium { index = 1.5 } } }
+    local wave = cw.waves.plane { direction = { 1, 2, 2 }, polarization = { 2, -1, 0 } }
+    local function grid(path, precision)
+      return cw.output.grid { field = "H", volume = true, size = { 4, 3, 2 }, extent = 0.6, path = path,
+        precision = precision }
+    end
+    local stack, rows, solution = grid "all.h5", {}, nil
+    local probe = cw.output.probe { points = { 0.2, 0.1, 0 }, fields = { "Ey", "|E|", "Sz" }, path = "probe.csv" }
+    for i, omega in ipairs { 3, 5 } do
+      solution = cw.solve { omega = omega, geometry = geometry, incident = wave }
+      stack(solution)
+      probe(solution)
+      local ex, ey, ez = solution:sample("E", 0.2, 0.1, 0)
+      local hx, hy = solution:sample("H", 0.2, 0.1, 0)
+      rows[i] = { omega, 0.2, 0.1, 0, ey.re, ey.im, math.sqrt(ex:abs() ^ 2 + ey:abs() ^ 2 + ez:abs() ^ 2),
+        (ex * hy:conj() - ey * hx:conj()).re / 2 }
+    end
+    cw.output.frames { field = "Ez", size = 8, phase = 1, path = "frame.png" }(solution)
+    grid "H.npy"(solution)
+    grid("single.h5", "single")(solution)
+    grid "H.vti"(solution)
+    local box, re, im = { {}, {} }, {}, {}
+    for n = 0, 23 do
+      local i, j, k, parts = n % 4 + 1, n // 4 % 3 + 1, n // 12 + 1, {}
+      re[n + 1], im[n + 1] = {}, {}
+      for axis, value in ipairs { solution:sample("H", 0.3 * (i - 2.5), 0.3 * (j - 2), 0.3 * (k - 1.5)) } do
+        parts[axis], re[n + 1][axis], im[n + 1][axis] = { value.re, value.im }, value.re, value.im
+      end
+      box[k][j] = box[k][j] or {}
+      box[k][j][i] = parts
+    end
+    local csv, npy, h5, single, vti = read(folder, "probe.csv", "H.npy", "all.h5", "single.h5", "H.vti")
+    assert.same({ "omega", "x", "y", "z", "Ey_re", "Ey_im", "|E|", "Sz" }, csv.columns)
+    assert.same({ "complex128", "complex128", "complex64", { 3, 5 } }, { npy.type, h5.type, single.type, h5.omega })
+    assert_close({ rows, box, box, box, re, im, { 0.45, 0.3, 0.15 } },
+      { csv.rows, npy.values, h5.H[2], single.H[1], vti.arrays.H_re, vti.arrays.H_im, vti.points[24] }, 1e-6)
+    assert.error_matches(function() probe(simulation()) end, "cannot hold both simulations and solutions")
+    assert.error_matches(function() stack(simulation()) end, "cannot hold both simulations and solutions")
+  end)
+
   it("stack times in HDF5, with coordinates and the scene's parameters", function()
     local params = [[require("cloakwave").params {
       omega = 1.5, layers = 3, label = "é", lossy = true, band = { 1, 2.5 },

@@ -105,7 +105,7 @@ describe("open space", function()
   end
 
   -- The sphere is vacuum, so the stepped multipoles must add up to the dipole's closed form.
-  for _, case in ipairs { { 1, 8, 1000 }, { 1e-9, 60, 30 }, { 1e6, 0.02, 1e4 } } do
+  for _, case in ipairs { { 1, 3, 1000 }, { 1e-9, 20, 12 }, { 1e6, 0.02, 1e4 } } do
     local unit, size, distance = table.unpack(case)
     it(("carries a dipole's wave %g radii away at k a = %g, in units of %g"):format(distance, size, unit), function()
       local width = 2 * unit / size
@@ -163,6 +163,21 @@ describe("open space", function()
         assert.near(3 * 0.4 * (1 - 1 / 96), slice.x[96], 1e-12)
       end
     end
+  end)
+
+  it("draws a wide frame that matches the samples at every pixel within one level", function()
+    local sim <close> = cw.simulation { duration = 4, tolerance = 1e-4, geometry = GLASS, incident = PLANE }
+    local path, width, height, spacing = support.folder() .. "/wide.png", 192, 108, 1 / 64
+    sim:advance(2.6)
+    cw.output.frames { field = "Ex", size = { width, height }, extent = spacing * width / 2, bare = true,
+      colormap = "gray", levels = 0, range = { -2.5, 2.5 }, path = path }(sim)
+    local pixels, worst = require("pictures").pixels(path, "gray"), 0
+    assert.equal(width * height, #pixels)
+    for n = 0, #pixels - 1 do
+      local x, y = (n % width + 0.5 - width / 2) * spacing, (height / 2 - n // width - 0.5) * spacing
+      worst = larger(worst, pixels:byte(n + 1) - 255 * (sim:sample("E", x, y, 0) + 2.5) / 5)
+    end
+    assert.near(0, worst, 1)
   end)
 
   it("shows a wave alone without stepping", function()

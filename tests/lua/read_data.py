@@ -9,6 +9,8 @@ import numpy
 def lua(value):
     if isinstance(value, (numpy.ndarray, numpy.generic)):
         value = value.tolist()
+    if isinstance(value, complex):
+        value = [value.real, value.imag]
     if isinstance(value, dict):
         return "{" + ",".join(f"[{lua(key)}]={lua(item)}" for key, item in value.items()) + "}"
     if isinstance(value, (list, tuple)):
@@ -46,10 +48,12 @@ def read_vti(path):
     reader.SetFileName(path)
     reader.Update()
     image = reader.GetOutput()
-    array = image.GetPointData().GetScalars() or image.GetPointData().GetVectors()
+    data = image.GetPointData()
+    array = data.GetScalars() or data.GetVectors()
     return {
         "name": array.GetName(),
         "values": vtk_to_numpy(array),
+        "arrays": {data.GetArrayName(i): vtk_to_numpy(data.GetArray(i)) for i in range(data.GetNumberOfArrays())},
         "points": [image.GetPoint(i) for i in range(image.GetNumberOfPoints())],
         "time": image.GetFieldData().GetArray("TimeValue").GetValue(0),
     }

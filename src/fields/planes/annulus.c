@@ -114,12 +114,15 @@ static void add_degree(rings *self, int l) {
     }
 }
 
-/* Adds `even` times each profile's factor of order m to the cosine, and `odd` times that of -m to the sine; or,
- * if `crossed`, the first to the sine and the second to the cosine. */
-static inline void add_profiles(const profiles *list, int m, double even, double odd, bool crossed, cw_order *sum) {
-    double *restrict of_even = crossed ? sum->sine : sum->cosine, *restrict of_odd = crossed ? sum->cosine : sum->sine;
+/* Adds `even` times each profile's factor of order m to the cosine, and `odd` times that of -m to the sine;
+ * or, if `crossed`, the first to the sine and the second to the cosine. */
+static inline void add_profiles(const profiles *list, int m, double even, double odd, bool crossed,
+                                cw_order *sum) {
+    double *restrict of_even = crossed ? sum->sine : sum->cosine, *restrict of_odd =
+                                                                      crossed ? sum->cosine : sum->sine;
     for (const profile *each = list->items; each < list->items + list->count; each++) {
-        const double a = even * each->pattern[m], b = m > 0 ? odd * each->pattern[-m] : 0, *values = each->values;
+        const double a = even * each->pattern[m], b = m > 0 ? odd * each->pattern[-m] : 0,
+                     *values = each->values;
         EACH_RING(k) {
             of_even[k] += a * values[k];
             of_odd[k] += b * values[k];
@@ -128,7 +131,8 @@ static inline void add_profiles(const profiles *list, int m, double even, double
 }
 
 /* The same for a plane through the centre, where all rings lie on the equator. There C_lm vanishes for odd
- * l + m, and its slope for even l + m. A component across the plane needs only theta, and one within it the rest. */
+ * l + m, and its slope for even l + m. A component across the plane needs only theta, and one within it the
+ * rest. */
 static void add_degree_on_equator(rings *self, int l) {
     const cw_slice *slice = self->slice;
     const double(*axes)[3] = slice->view.axes;
@@ -138,7 +142,8 @@ static void add_degree_on_equator(rings *self, int l) {
     double *lower = (double *)self->legendre[(l - 1) % 2], *row = (double *)self->legendre[l % 2];
     lower[-1] = -lower[1];
     for (int m = 0; m <= l; m++) {
-        const cw_legendre_terms C = cw_legendre_step(slice->harmonics, l, m, 0, 1, lower[m - 1], lower[m], lower[m + 1]);
+        const cw_legendre_terms C =
+            cw_legendre_step(slice->harmonics, l, m, 0, 1, lower[m - 1], lower[m], lower[m + 1]);
         const double norm = cw_legendre_norm(slice->harmonics, l, m);
         const double value = norm * C.value, polar = norm * C.polar, azimuthal = norm * C.azimuthal;
         spherical_order *sum = &self->sums[m];

@@ -248,7 +248,8 @@ static void drop_idle_tables(cw_exterior *self) {
     self->first_table = LONG_MAX;
     self->end_of_tables = 0;
     for (long n = first; n < end; n++) {
-        if (time - self->steps[n].used > CW_EXTERIOR_IDLE_STEPS * self->scheme.dt) drop_table(&self->steps[n]);
+        if (time - self->steps[n].used > CW_EXTERIOR_IDLE_STEPS * self->scheme.dt)
+            drop_table(&self->steps[n]);
         if (!self->steps[n].table) continue;
         if (n < self->first_table) self->first_table = n;
         self->end_of_tables = n + 1;

@@ -47,7 +47,8 @@ static cw_status place_open_ball(const cw_scene *scene, cw_setting *setting, cw_
     for (size_t i = 0; geometry->shells && i < geometry->shell_count && i < CW_MAX_SHELLS; i++) {
         const cw_shell *shell = &geometry->shells[i];
         if (isfinite(shell->outer))
-            radius = fmax(radius, shell->outer * (shell->medium.kind == CW_MEDIUM_PEC ? CW_CONDUCTOR_ROOM : 1));
+            radius =
+                fmax(radius, shell->outer * (shell->medium.kind == CW_MEDIUM_PEC ? CW_CONDUCTOR_ROOM : 1));
     }
     if (isfinite(scene->interface_radius)) radius = fmax(radius, scene->interface_radius);
     setting->open = true;

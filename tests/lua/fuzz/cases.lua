@@ -207,6 +207,15 @@ end
 
 -- ---- Runs
 
+cases["open space"] = function(call)
+  local initial = { E = function(x, y, z) return 0, 0, math.exp(-50 * (x * x + y * y + z * z)) end, radius = 0.5 }
+  local incident = cw.waves.plane(aimed())
+  local sim = call(cw.simulation, { duration = 3, tolerance = 1e-2, incident = incident, initial = initial })
+  call(sim.advance, sim, 2.5)
+  call(sim.sample, sim, "E", 2, 0, 1)
+  call(sim.slice, sim, { field = "Hy", size = { 6, 4 }, extent = 2, center = { 1, 0 } })
+end
+
 function cases.methods(call)
   local sim = simulate(call)
   call(sim.info, sim)
