@@ -76,6 +76,7 @@ struct cw_tap {
     size_t group_count;
     const size_t *edges; /* group g has the channels from edges[g] to before edges[g + 1] */
     double radius;       /* of a sphere about the origin that holds all that is recorded */
+    double accuracy;     /* of the fields: the tolerance, or more where the solver has warned of more */
     bool real_part;      /* the channels are the real part of complex fields */
 
     /* Records from then on, whoever advances the field, up to times.length samples. Samples that lie in the
@@ -129,11 +130,13 @@ typedef struct cw_measures {
     cw_status (*stored)(const cw_fields *fields, const cw_multipole_sum *sum, size_t panel, int count,
                         const double *radii, double *densities, bool *poles, cw_error *error);
 
-    /* The next two are for fields with several bodies. The first adds the cw_region_traits of the part of a
-     * region that lies within a radius of its centre. */
-    cw_status (*traits)(const cw_fields *fields, const cw_region *region, double radius, unsigned *traits,
-                        cw_error *error);
-    /* All the sums of a region, on one sphere in it. */
+    /* The next three are for fields with several bodies or meshes. The first gives the cw_region_traits of
+     * the part of a region that lies within a radius of its centre. */
+    unsigned (*traits)(const cw_fields *fields, const cw_region *region, double radius);
+    /* Adds the total field's electric, magnetic and, if wanted, stored energy in a region that `jumps`. */
+    cw_status (*mesh_energy)(const cw_fields *fields, const cw_region *region, bool stored,
+                             double energies[3], cw_error *error);
+    /* All but the direct term of a region, on one sphere in it, which may pass through meshes. */
     cw_status (*gather)(const cw_fields *fields, const double center[3], double radius, cw_pool *pool,
                         cw_gathered_sum **gathered, cw_error *error);
 } cw_measures;

@@ -175,8 +175,7 @@ static cw_status sum_group(void *context, size_t group, int thread, cw_error *er
 static void finish_frequency(cw_analysis *analysis, const summing *job, size_t k) {
     const cw_tap *tap = job->tap;
     size_t count = analysis->angles.count;
-    double noise =
-        analysis->record->fields->info.tolerance * (CW_FLAT_NOISE + CW_SPECTRUM_NOISE / analysis->shares[k]);
+    double noise = tap->accuracy * (CW_FLAT_NOISE + CW_SPECTRUM_NOISE / analysis->shares[k]);
     double scale = cabs(analysis->scales[k]), largest[CW_LIMITATIONS] = {0};
     for (size_t group = 0; group < tap->group_count; group++) {
         cw_limitation kind = job->sharp[group * count + k] ? CW_LIMITED_BY_RESONANCE : CW_LIMITED_BY_RUN;
@@ -197,8 +196,8 @@ static void finish_frequency(cw_analysis *analysis, const summing *job, size_t k
 /* The mesh moves a resonance by the square of its error in the field. */
 static double drift_of(const cw_analysis *analysis, const cw_tap *tap, size_t k) {
     const cw_info *info = &analysis->record->fields->info;
-    double omega = analysis->omega[k], noise = CW_SPECTRUM_NOISE * info->tolerance / analysis->shares[k];
-    return tap->drift(tap, omega) + CW_RESONANCE_NOISE * info->tolerance / info->duration +
+    double omega = analysis->omega[k], noise = CW_SPECTRUM_NOISE * tap->accuracy / analysis->shares[k];
+    return tap->drift(tap, omega) + CW_RESONANCE_NOISE * tap->accuracy / info->duration +
            omega * noise * noise;
 }
 

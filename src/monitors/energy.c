@@ -153,29 +153,46 @@ static const cw_region *host_of(const cw_fields *fields, const cw_shell_volume *
     return region;
 }
 
+/* How far the surfaces in a region's ball reach from a point. A meshed ball is larger than its bodies. */
+static double reach_of(const cw_fields *fields, const cw_region *region, const double point[3]) {
+    double reach = region->jumps ? 0 : cw_distance(region->center, point) + region->outer;
+    for (size_t i = 0; region->jumps && i < fields->surface_count; i++) {
+        double least, greatest;
+        cw_surface_distances(&fields->surfaces[i], region->center, &least, &greatest);
+        if (greatest > region->outer) continue;
+        cw_surface_distances(&fields->surfaces[i], point, &least, &greatest);
+        reach = fmax(reach, greatest);
+    }
+    return reach;
+}
+
 /* The balls of the bodies that lie in a shell of one region. A body's regions follow those of its host. */
 static cw_status find_guests(const cw_fields *fields, const cw_region *host, const cw_shell_volume *shell,
                              cw_shell_volume *guests, size_t *count, cw_error *error) {
     *count = 0;
     for (const cw_region *region = host + 1; region < fields->regions + fields->region_count; region++) {
         double distance = cw_distance(region->center, shell->center), slack = 1e-12 * shell->outer;
+        double reach = reach_of(fields, region, shell->center);
         if (is_layer_about(region, shell->center) || distance + region->outer <= shell->inner + slack ||
             distance - region->outer >= shell->outer - slack)
             continue;
-        if (distance + region->outer > shell->outer + slack ||
-            (shell->inner > 0 && distance - region->outer < shell->inner - slack))
+        bool cut = shell->inner > 0 && distance - region->outer < shell->inner - slack;
+        if (cut || reach > shell->outer + slack)
             return CW_FAIL(
                 error, CW_INVALID,
-                "'inner' or 'outer' cuts the body at (%g, %g, %g), which reaches from %.4g to %.4g "
-                "from the origin; choose radii that leave it whole",
-                region->center[0], region->center[1], region->center[2], fmax(0, distance - region->outer),
-                distance + region->outer);
+                "'%s' cuts the body at (%g, %g, %g), which counts from %.4g to %.4g from the origin; "
+                "choose radii that leave it whole",
+                cut ? "inner" : "outer", region->center[0], region->center[1], region->center[2],
+                fmax(0, distance - region->outer), cut ? distance + region->outer : reach);
         cw_shell_volume *known = guests;
         while (known < guests + *count && cw_distance(known->center, region->center) > 0 &&
                cw_distance(known->center, region->center) + region->outer > known->outer * (1 + 1e-12))
             known++;
-        if (known == guests + *count)
-            memcpy(guests[(*count)++].center, region->center, sizeof region->center);
+        if (known == guests + *count) {
+            memcpy(known->center, region->center, sizeof region->center);
+            known->mesh = region->jumps ? region : NULL;
+            ++*count;
+        }
         known->outer = fmax(known->outer, region->outer);
     }
     return CW_OK;
@@ -226,42 +243,48 @@ static cw_status add_first_energy(tally *into, const cw_shell_volume *shell, cw_
     return status;
 }
 
-/* The region of a body of revolution, if one fills the ball. */
-static const cw_region *mesh_of(const cw_fields *fields, const cw_shell_volume *ball) {
-    const cw_region *region = cw_region_of_sphere(fields, ball->center, ball->outer);
-    return region && region->jumps ? region : NULL;
+static cw_status add_mesh(tally *into, const cw_region *mesh, cw_error *error) {
+    const cw_fields *fields = into->fields;
+    bool holds_dipole = false;
+    for (size_t i = 0; i < fields->dipole_count; i++)
+        holds_dipole = holds_dipole || cw_distance(fields->dipoles[i], mesh->center) <= mesh->outer;
+    if (into->part == CW_PART_TOTAL && !holds_dipole)
+        return fields->measures->mesh_energy(fields, mesh, into->kind >= CW_ENERGY_STORED, into->sums, error);
+    return CW_FAIL(
+        error, CW_INVALID,
+        "within %.4g of the body of revolution at (%g, %g, %g), the energy is known only of the total "
+        "field and without a dipole; raise 'inner', or use cw.monitors.flux",
+        mesh->outer, mesh->center[0], mesh->center[1], mesh->center[2]);
 }
 
 static cw_status add_shell(tally *into, const cw_shell_volume *shell, cw_error *error);
 
 /* Adds a shell of one region with the bodies in it. Without loss and sources, Poynting's theorem gives the
- * whole energy between the layered bodies, and in those of revolution, as all that has flowed in. */
+ * whole energy between the bodies as all that has flowed in. That holds too where a meshed ball sticks out.
+ */
 // NOLINTNEXTLINE(misc-no-recursion): as deep as the bodies nest
 static cw_status add_shared(tally *into, const cw_region *region, const cw_shell_volume *shell, size_t count,
                             const cw_shell_volume *guests, cw_error *error) {
     cw_fields *fields = into->fields;
-    unsigned traits = 0;
-    CW_TRY(fields->measures->traits(fields, region, shell->outer, &traits, error));
-    bool meshed = false;
-    for (size_t i = 0; i < count; i++) {
-        const cw_region *mesh = mesh_of(fields, &guests[i]);
-        if (mesh) CW_TRY(fields->measures->traits(fields, mesh, mesh->outer, &traits, error));
-        meshed = meshed || mesh;
-    }
+    unsigned traits = fields->measures->traits(fields, region, shell->outer);
     bool conserved = into->kind == CW_ENERGY_ALL && into->part == CW_PART_TOTAL &&
                      !(traits & (CW_HAS_LOSS | CW_HAS_SOURCE));
-    if (!conserved && ((into->kind >= CW_ENERGY_STORED && traits & CW_HAS_POLES) ||
-                       (meshed && into->kind != CW_ENERGY_STORED)))
+    if (!conserved && into->kind >= CW_ENERGY_STORED && traits & CW_HAS_POLES)
         return CW_FAIL(
             error, CW_INVALID,
-            "the energy in %s is known only as a whole (kind = \"all\", part = \"total\"), and only "
-            "if no loss, dipole or current is there; cw.monitors.flux gives what has entered a sphere round "
-            "it",
-            meshed ? "and round a body of revolution" : "a dispersive layer that holds other bodies");
-    for (size_t i = 0; i < count; i++) {
-        if (mesh_of(fields, &guests[i])) continue;
-        CW_TRY(add_shell(into, &guests[i], error));
-        if (conserved) CW_TRY(add_outflow(into, guests[i].center, guests[i].outer, 1, error));
+            "what a dispersive layer stores between other bodies is known only within kind = \"all\", and "
+            "only without loss, dipoles and currents; cw.monitors.flux gives what has entered a sphere round "
+            "it");
+    for (const cw_shell_volume *guest = guests; guest < guests + count; guest++) {
+        double reach = cw_distance(guest->center, shell->center) + guest->outer;
+        if (!conserved && into->kind != CW_ENERGY_STORED && reach > shell->outer * (1 + 1e-12))
+            return CW_FAIL(error, CW_INVALID,
+                           "this share of the energy needs room round the body of revolution; make 'outer' "
+                           "at least %.4g",
+                           1.001 * reach);
+        CW_TRY(guest->mesh ? add_mesh(into, guest->mesh, error) : add_shell(into, guest, error));
+        if (conserved)
+            CW_TRY(add_outflow(into, guest->center, guest->outer * (guest->mesh ? 1 + 1e-9 : 1), 1, error));
     }
     if (into->kind == CW_ENERGY_STORED) return CW_OK;
     if (!conserved)
@@ -273,7 +296,7 @@ static cw_status add_shared(tally *into, const cw_region *region, const cw_shell
 
 /* ---- Shells ---- */
 
-/* Adds a shell with no concentric edge in it. One round a body of revolution takes that in as a guest. */
+/* Adds a shell with no concentric edge in it. */
 // NOLINTNEXTLINE(misc-no-recursion): as deep as the bodies nest
 static cw_status add_piece(integrator *self, const cw_shell_volume *shell, cw_error *error) {
     cw_fields *fields = self->into->fields;
@@ -284,10 +307,13 @@ static cw_status add_piece(integrator *self, const cw_shell_volume *shell, cw_er
     CW_ALLOCATE(&scratch, guests, fields->region_count, error);
     CW_TRY(find_guests(fields, region, shell, guests, &count, error));
     self->sum = sum_about(region, shell->center);
-    if (count > 0 || region->sum_count > (self->sum != NULL))
+    bool crowded = region->sum_count > (self->sum != NULL);
+    bool centred = count == 1 && self->sum && guests->mesh && guests->outer <= shell->outer;
+    if (crowded || (count > 0 && !centred))
         return add_shared(self->into, region, shell, count, guests, error);
+    if (centred) CW_TRY(add_mesh(self->into, guests->mesh, error));
     bool near_dipole = fields->dipole_count > 0 && cw_region_has_direct(region, self->into->part);
-    return sweep(self, shell->inner, shell->outer,
+    return sweep(self, centred ? guests->outer : shell->inner, shell->outer,
                  near_dipole || (self->sum && self->sum->polynomial_order == 0), error);
 }
 
@@ -324,7 +350,7 @@ cw_status cw_energy_within(cw_fields *fields, cw_part part, cw_energy_kind kind,
     if (inner > outer)
         return CW_FAIL(error, CW_INVALID, "'inner' (%g) must not be above 'outer' (%g)", inner, outer);
     tally into = {fields, part, .kind = kind};
-    CW_TRY(add_shell(&into, &(cw_shell_volume){{0}, inner, outer}, error));
+    CW_TRY(add_shell(&into, &(cw_shell_volume){.inner = inner, .outer = outer}, error));
     *energy = kind == CW_ENERGY_ALL ? whole(into.sums) : into.sums[kind];
     if (*energy < 0 && kind == CW_ENERGY_ALL) *energy = 0; /* what is left of a balance of fluxes */
     if (into.incomplete)

@@ -22,6 +22,7 @@ double cw_scene_radius(const cw_fields *fields);
 /* A ball, or with `inner` above 0 a spherical shell. */
 typedef struct {
     double center[3], inner, outer;
+    const cw_region *mesh; /* of a body of revolution that fills the ball, or NULL */
 } cw_shell_volume;
 
 /* Adds the electric and the magnetic energy in a shell of one uniform region, less some balls within it. */

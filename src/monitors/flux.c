@@ -28,13 +28,17 @@ cw_status cw_flux_new(cw_fields *fields, cw_part part, double radius, cw_pool *p
                       cw_error *error) {
     static const double ORIGIN[3] = {0};
     CW_TRY(cw_check_radius(fields, "'radius'", &radius, error));
-    const cw_region *region = cw_region_of_sphere(fields, ORIGIN, radius);
-    if (!region || region->jumps)
-        return CW_FAIL(
-            error, CW_INVALID,
-            "the sphere of 'radius' %g about the origin cuts a body, or the sphere round a body of "
-            "revolution; any 'radius' above %.6g holds them all",
-            radius, fields->reach);
+    for (const cw_surface *surface = fields->surfaces; surface < fields->surfaces + fields->surface_count;
+         surface++) {
+        double least, greatest;
+        cw_surface_distances(surface, ORIGIN, &least, &greatest);
+        if (least < radius * (1 - 1e-12) && radius * (1 + 1e-12) < greatest)
+            return CW_FAIL(
+                error, CW_INVALID,
+                "the sphere of 'radius' %g about the origin cuts a body, at (%g, %g, %g), whose surface "
+                "lies from %.4g to %.4g from the origin; choose a radius that leaves it whole",
+                radius, surface->center[0], surface->center[1], surface->center[2], least, greatest);
+    }
     CW_ALLOCATE(pool, *flux, 1, error);
     **flux = (cw_flux){cw_spheres_about(fields, part, ORIGIN, pool), radius,
                        .quiet = fields->measures->quiet_time(fields, radius)};

@@ -6,6 +6,7 @@
 #include "monitors/tuning.h"
 #include "numerics/vector.h"
 
+#include <stdio.h>
 #include <string.h>
 
 static const double MAX_SAMPLES = 5e6, MAX_BYTES = 4e9, MAX_VALUES = 5.2e6;
@@ -197,6 +198,8 @@ static void warn_of_error(const cw_monitor *self, cw_limitation limitation, wors
     const cw_fields *fields = self->record.fields;
     double omega = self->omega[worst.frequency];
     double finer = pow(10, floor(log10(fields->info.tolerance * self->tolerance / worst.error)));
+    char advice[80];
+    (void)snprintf(advice, sizeof advice, "give the simulation tolerance = %g, or else ", finer);
     if (!self->tap)
         cw_warn(
             observer,
@@ -216,18 +219,18 @@ static void warn_of_error(const cw_monitor *self, cw_limitation limitation, wors
             "omega = %.12g lies on a resonance that is too sharp for this run, and the %s there may have a "
             "relative error of %.2g; cw.solve gives it at that frequency, and cw.resonances its Q",
             omega, worst.noun, worst.error);
-    else if (finer >= 0.99e-10)
+    else if (self->tap->accuracy > fields->info.tolerance)
         cw_warn(
             observer,
-            "the %s at omega = %g is so weak beside the fields that it may have a relative error of %.2g; "
-            "give the simulation tolerance = %g, or use cw.solve",
-            worst.noun, omega, worst.error, finer);
+            "the simulation has warned that it misses its own tolerance, which may put the %s at omega = %g "
+            "off by %.2g of its size; follow that warning's advice",
+            worst.noun, omega, worst.error);
     else
         cw_warn(
             observer,
-            "the %s at omega = %g is so weak beside the fields that it may have a relative error of %.2g, "
-            "which no 'tolerance' of a simulation cures; use cw.solve",
-            worst.noun, omega, worst.error);
+            "the simulation's own error may put the %s at omega = %g off by %.2g of its size, as where it "
+            "is a small difference or lies on a resonance; %scw.solve gives it at that frequency",
+            worst.noun, omega, worst.error, finer >= 0.99e-10 ? advice : "");
 }
 
 static void disclaim(const cw_measure_request *request, cw_measurement *found) {

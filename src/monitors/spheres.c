@@ -1,6 +1,7 @@
 /* Integrals over spheres. A field is the sum of radial Y r + psi Psi + phi Phi over the harmonics. */
 #include "monitors/spheres.h"
 
+#include "geometry/solid.h"
 #include "harmonics/transform.h"
 #include "monitors/axial.h"
 #include "numerics/sort.h"
@@ -35,6 +36,7 @@ cw_status cw_check_radius(const cw_fields *fields, const char *name, double *rad
 
 const cw_region *cw_region_of_sphere(const cw_fields *fields, const double center[3], double r) {
     for (const cw_region *region = fields->regions + fields->region_count; region-- > fields->regions;) {
+        if (region->jumps) continue;
         double distance = cw_distance(center, region->center);
         double nearest = fabs(r - distance), farthest = r + distance;
         if ((nearest > region->inner || region->inner == 0) && farthest <= region->outer) return region;
@@ -43,6 +45,20 @@ const cw_region *cw_region_of_sphere(const cw_fields *fields, const double cente
             return NULL;
     }
     return NULL;
+}
+
+void cw_surface_distances(const cw_surface *surface, const double point[3], double *least, double *greatest) {
+    double distance = cw_distance(surface->center, point);
+    double along = cw_dot(point, surface->axis) - cw_dot(surface->center, surface->axis);
+    double across = sqrt(fmax(0, distance * distance - along * along));
+    *least = surface->corner_count ? INFINITY : fabs(distance - surface->radius);
+    *greatest = surface->corner_count ? 0 : distance + surface->radius;
+    for (size_t i = 0; i < surface->corner_count; i++) {
+        const double *a = surface->corners[i], *b = surface->corners[(i + 1) % surface->corner_count];
+        if (a[0] > 0 || b[0] > 0)
+            *least = fmin(*least, cw_segment_distance((const double[2]){across, along}, a, b));
+        *greatest = fmax(*greatest, hypot(a[0] + across, a[1] - along));
+    }
 }
 
 cw_spheres cw_spheres_about(cw_fields *fields, cw_part part, const double center[3], cw_pool *pool) {
@@ -121,7 +137,7 @@ static bool is_resolved(const cw_spheres *spheres, cw_field field) {
 /* Expands a region's direct term on the sphere of radius r, or without a region the whole field. */
 static cw_status expand(cw_spheres *spheres, const cw_region *region, double r, cw_error *error) {
     cw_fields *fields = spheres->fields;
-    const cw_plane_wave *plane = region && !region->jumps ? cw_lone_plane_wave(fields->scene) : NULL;
+    const cw_plane_wave *plane = region ? cw_lone_plane_wave(fields->scene) : NULL;
     const double *direction = plane ? plane->direction : NULL;
     if (spheres->grid && (spheres->grid->axial.points != NULL) != (plane != NULL))
         spheres->grid = spheres->coarsest = NULL;
@@ -209,14 +225,18 @@ static cw_sphere_integrals integrals_of(const terms *on) {
     return found;
 }
 
-static bool is_concentric(const cw_spheres *spheres, const cw_region *region) {
+/* Whether a region's one sum is all that it has on a sphere, besides its direct term. */
+static bool is_concentric(const cw_spheres *spheres, const cw_region *region, double r) {
+    const cw_fields *fields = spheres->fields;
+    for (const cw_region *mesh = region + 1; mesh < fields->regions + fields->region_count; mesh++)
+        if (mesh->jumps && fabs(r - cw_distance(mesh->center, spheres->center)) < mesh->outer) return false;
     return region->sum_count == 1 && cw_distance(region->sums->center, spheres->center) == 0;
 }
 
 cw_status cw_spheres_gather(cw_spheres *spheres, double radius, cw_error *error) {
     const cw_fields *fields = spheres->fields;
     const cw_region *region = cw_region_of_sphere(fields, spheres->center, radius);
-    if (!region || region->sum_count == 0 || is_concentric(spheres, region) ||
+    if (!region || region->sum_count == 0 || is_concentric(spheres, region, radius) ||
         spheres->part == CW_PART_INCIDENT)
         return CW_OK;
     return fields->measures->gather(fields, spheres->center, radius, spheres->pool, &spheres->gathered,
@@ -232,7 +252,7 @@ cw_status cw_spheres_integrate(cw_spheres *spheres, int count, const double *rad
         spheres->gathered->fields = spheres->fields;
         sum = &spheres->gathered->sum;
     } else if (region && region->sum_count > 0 && spheres->part != CW_PART_INCIDENT) {
-        sum = is_concentric(spheres, region) ? region->sums : NULL;
+        sum = is_concentric(spheres, region, radii[0]) ? region->sums : NULL;
         if (!sum) region = NULL;
     }
     bool sampled = region ? cw_region_has_direct(region, spheres->part) : !sum;

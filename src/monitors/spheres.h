@@ -46,8 +46,12 @@ bool cw_spheres_are_sampled(const cw_spheres *spheres);
 /* Goes back to the coarsest grid. */
 void cw_spheres_coarsen(cw_spheres *spheres);
 
-/* The region that holds the sphere of radius r about a centre; NULL if it crosses the edge of one. */
+/* The region that holds the sphere of radius r about a centre; NULL if it crosses the edge of one. The
+ * meshed balls round bodies of revolution count as part of the region round them. */
 const cw_region *cw_region_of_sphere(const cw_fields *fields, const double center[3], double r);
+
+/* The least and the greatest distance of a surface from a point. */
+void cw_surface_distances(const cw_surface *surface, const double point[3], double *least, double *greatest);
 
 /* Fails, with its `name`, unless the fields exist at this distance from the origin. Absorbs rounding at the
  * ball's surface. */

@@ -366,3 +366,40 @@ void cw_material_at(const cw_material *material, const double *numbers, const do
         values[which] = (cw_dyad){sum[RHO], sum[PHI], sum[Z], sum[RHO_Z]};
     }
 }
+
+/* A layer's poles act along its radius or across it. */
+static int poles_of_layer(const cw_material *self, const double point[2], int which, cw_dyad_pole *poles) {
+    const cw_layer *layer = self->filling->layer;
+    const double rho = self->radius * point[0], z = self->radius * point[1] - self->filling->shift;
+    const double distance = hypot(rho, z), r = fmax(layer->inner, fmin(layer->outer, distance));
+    const double sine = distance > 0 ? rho / distance : 0, cosine = distance > 0 ? z / distance : 1;
+    const cw_dyad shares[2] = {{sine * sine, 0, cosine * cosine, sine * cosine},
+                               {cosine * cosine, 1, sine * sine, -sine * cosine}};
+    int count = 0;
+    for (int across = 0; across < 2; across++) {
+        cw_dispersion medium;
+        cw_layer_dispersion(layer, (cw_coefficient)(2 * which + across), r, &medium);
+        for (const cw_term *term = medium.terms; term < medium.terms + medium.term_count; term++)
+            poles[count++] =
+                (cw_dyad_pole){*term,
+                               {term->strength * shares[across].rho, term->strength * shares[across].phi,
+                                term->strength * shares[across].z, term->strength * shares[across].rho_z}};
+    }
+    return count;
+}
+
+int cw_material_poles(const cw_material *material, const double *numbers, const double point[2], int which,
+                      cw_dyad_pole *poles) {
+    if (material->filling->layer) return poles_of_layer(material, point, which, poles);
+    if (!material->varies) numbers = material->constants;
+    numbers += which == CW_EPS ? TENSOR : 2 * TENSOR + POLE * material->poles[CW_EPS];
+    for (int p = 0; p < material->poles[which]; p++, numbers += POLE) {
+        const bool mapped = is_mapped(material);
+        const double factor = mapped ? pow(material->filling->medium->omega, 2) - numbers[STIFFNESS] : 1;
+        const int order = mapped ? 2 : order_of(&response_of(material, which)->poles[p]);
+        poles[p] = (cw_dyad_pole){
+            {order, 1, numbers[DAMPING], numbers[STIFFNESS]},
+            {factor * numbers[RHO], factor * numbers[PHI], factor * numbers[Z], factor * numbers[RHO_Z]}};
+    }
+    return material->poles[which];
+}

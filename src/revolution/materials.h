@@ -41,6 +41,18 @@ cw_status cw_material_tabulate(const cw_material *material, const cw_rule *rule,
 void cw_material_at(const cw_material *material, const double *numbers, const double point[2],
                     double complex omega, cw_dyad values[2]);
 
+/* A pole with a tensor for its strength, in place of the term's own. */
+typedef struct {
+    cw_term term;
+    cw_dyad strength;
+} cw_dyad_pole;
+
+enum { CW_MOST_DYAD_POLES = 2 * CW_MAX_POLES };
+
+/* Lists and counts the poles of the permittivity or the permeability at a point, as for cw_material_at. */
+int cw_material_poles(const cw_material *material, const double *numbers, const double point[2], int which,
+                      cw_dyad_pole *poles);
+
 static inline cw_dyad cw_isotropic(double complex value) {
     return (cw_dyad){value, value, value, 0};
 }

@@ -95,6 +95,21 @@ function suites.ratios()
   row("1000 frequencies", ("%.2f x as long"):format(solves.wall / headline.wall), "<= 1", "%.0f ms; error %.0e",
     1e3 * solves.wall, timed(1, "frequencies", "--set", "check=true").error)
 
+  local bare = timed(1, "sphere", "--set", "size=200", "--set", "frequencies=0")
+  local monitored = timed(1, "sphere", "--set", "size=200", "--set", "frequencies=100")
+  row("sphere with a monitor", ("%.2f x as long"):format(monitored.wall / bare.wall), "<= 1.3",
+    "%.1f against %.1f s; error %.0e", monitored.wall, bare.wall, monitored.error)
+
+  local flux = timed(1, "beam_flux", "--threads", 1)
+  row("flux of a beam", ("%.0f x as long"):format(flux.beam / flux.plane), "<= 20",
+    "%.2f s against a plane wave's %.2f s; net energy %.0e", flux.beam, flux.plane, flux.error)
+
+  for _, body in ipairs { "pair", "spheroid" } do
+    row("spectrum: " .. body, "", "see bench-meep", "%.2f s; median error %.0e",
+      timed(2, "spectrum_bodies", "--set", "body=" .. body).wall,
+      timed(1, "spectrum_bodies", "--set", "body=" .. body, "--set", "check=true").median)
+  end
+
   local spectrum = timed(5, "spectrum")
   row("spectrum", "", "see bench-meep", "%.0f ms; median error %.0e", 1e3 * spectrum.wall, spectrum.median)
 end
@@ -134,6 +149,14 @@ function suites.meep()
   row("spectrum", ("%.0f x faster"):format(meep.seconds / ours.wall), ">= 200, < 1e-4",
     "%.0f ms with a median error of %.0e, against Meep's %.0f s and %.0e", 1e3 * ours.wall, ours.median, meep.seconds,
     meep.median)
+  for _, case in ipairs { { "pair", 300 }, { "spheroid", 30 } } do
+    local body = "body=" .. case[1]
+    ours = timed(3, "spectrum_bodies", "--set", body, "--threads", 1)
+    meep = figures(support.output({ "/usr/bin/python3", "tests/bench/meep_sphere.py", 25, case[1] }, one_thread))
+    row("spectrum: " .. case[1], ("%.0f x faster"):format(meep.seconds / ours.wall), (">= %d, < 1e-5"):format(case[2]),
+      "%.2f s with a median error of %.0e, against Meep's %.0f s", ours.wall,
+      timed(1, "spectrum_bodies", "--set", body, "--set", "check=true").median, meep.seconds)
+  end
 end
 
 row("workload", "ratio", "target", "figures")

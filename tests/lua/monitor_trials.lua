@@ -128,6 +128,7 @@ function trials.plane(measure)
     field_rows(rows, part .. " " .. field, values, k, points, function(x, y, z)
       return mie:sample(field, x, y, z, part)
     end)
+    rows[#rows].rounding = 1e-15 -- inside the body, the series' scattered field is the total less the incident one
   end
   return rows, made.name, made.keys.tolerance
 end
@@ -184,13 +185,25 @@ function trials.run(kind, seed)
   cw.configure { on_warning = false }
   for _, row in ipairs(rows) do
     local label, miss, estimate, size = table.unpack(row)
-    local covered = miss <= estimate + 1e-10 * size
-    if not covered or not (row.warned or miss <= math.max(1e-4, 100 * tolerance) * size) then
+    local covered = miss <= estimate + 1e-10 * size + (row.rounding or 0)
+    if not covered or not (row.warned or miss <= math.max(1e-4, 100 * tolerance) * size + (row.rounding or 0)) then
       faults[#faults + 1] = ("%s %d (%s): %s misses by %.2g of its size, with an error of %.2g%s"):format(kind, seed,
         name, label, miss / size, estimate / size, row.warned and "" or " and no warning")
     end
   end
   return faults, rows, name, warnings
+end
+
+---Raises the faults of some trials. Most trials must not warn, or the check of the tolerance would be empty.
+function trials.assert_sound(kind, first, last)
+  local faults, warned = {}, 0
+  for seed = first, last do
+    local own, _, _, warnings = trials.run(kind, seed)
+    table.move(own, 1, #own, #faults + 1, faults)
+    warned = warned + math.min(1, #warnings)
+  end
+  assert(#faults == 0, table.concat(faults, "\n"))
+  assert(warned <= (last - first + 1) / 5, ("%d trials warned"):format(warned))
 end
 
 return trials

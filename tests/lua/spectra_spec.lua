@@ -139,6 +139,29 @@ describe("cw.monitors.cross_sections", function()
     end
   end)
 
+  it("warns of a resonance in a degree that the pulse is too weak to have stepped", function()
+    local omega = 4.594894552418861
+    local sim = cw.simulation {
+      radius = 1, duration = 130, tolerance = 1e-2, geometry = sphere(1, { index = 3.5 }),
+      incident = plane(omega, 30, 5),
+    }
+    assert.is_true(sim:info().lmax < 12)
+    local result = run(sim, "cross_sections", { omega = omega, tolerance = 0.1 }):result()
+    assert_warned "resonance"
+    assert.near(15.844124, result.scattering[1], result.error[1])
+  end)
+
+  it("counts a coarse lmax or time step in its error", function()
+    for _, coarse in ipairs { { lmax = 4 }, { stepper = cw.steppers.newmark { dt = 0.02 } } } do
+      local result = run(bead(coarse), "cross_sections", { omega = BAND }):result()
+      assert_warned "misses its own tolerance"
+      for k, omega in ipairs(BAND) do
+        local exact = cw.mie({ geometry = sphere(0.5, { eps = 3 }), omega = omega }):cross_sections()
+        assert.near(exact.scattering, result.scattering[k], result.error[k])
+      end
+    end
+  end)
+
   it("knows of an echo that is still inside the body", function()
     local geometry = sphere(1, { index = 4 })
     for _, duration in ipairs { 6, 8, 10, 14 } do

@@ -201,12 +201,14 @@ static cw_status conclude(const cw_tap *tap, const cw_channel_spectra *spectra,
                            .impedance = sqrt(body->background_mu / body->background_eps)};
     if (self->surface) CW_TRY(cw_find_outgoing(&from, &scratch, error));
     if (self->request->point_count > 0) CW_TRY(cw_find_values(&from, measurement, error));
-    if (self->request->kind == CW_MEASURE_POINTS) return CW_OK;
-    const cw_expansion *expansion = &self->solver->expansion;
-    CW_TRY(cw_mode_pairs_new(expansion->mode_count, expansion->modes, &scratch, &from.pairs, error));
-    CW_TRY(cw_find_radiation(&from, pool, measurement, error));
-    return self->request->kind == CW_MEASURE_RADIATION ? CW_OK
-                                                       : cw_find_absorption(&from, measurement, error);
+    if (self->request->kind != CW_MEASURE_POINTS) {
+        const cw_expansion *expansion = &self->solver->expansion;
+        CW_TRY(cw_mode_pairs_new(expansion->mode_count, expansion->modes, &scratch, &from.pairs, error));
+        CW_TRY(cw_find_radiation(&from, pool, measurement, error));
+        if (self->request->kind != CW_MEASURE_RADIATION)
+            CW_TRY(cw_find_absorption(&from, measurement, error));
+    }
+    return cw_add_omitted(&from, measurement, error);
 }
 
 cw_status cw_radial_tap_new(cw_fields *fields, const cw_measure_request *request, double channel_bytes,
@@ -214,7 +216,8 @@ cw_status cw_radial_tap_new(cw_fields *fields, const cw_measure_request *request
     cw_radial_tap *self;
     CW_ALLOCATE(pool, self, 1, error);
     *self = (cw_radial_tap){.solver = (cw_radial *)fields, .request = request, .pool = pool};
-    self->tap = (cw_tap){.real_part = self->solver->setting.body->complex_valued,
+    self->tap = (cw_tap){.accuracy = fmax(fields->info.tolerance, self->solver->resolution.excess),
+                         .real_part = self->solver->setting.body->complex_valued,
                          .start = start,
                          .stop = stop,
                          .complete = complete,

@@ -117,4 +117,7 @@ cw_status cw_find_radiation(const cw_tap_spectra *from, cw_pool *pool, cw_measur
 cw_status cw_find_values(const cw_tap_spectra *from, cw_measurement *found, cw_error *error);
 cw_status cw_find_absorption(const cw_tap_spectra *from, cw_measurement *found, cw_error *error);
 
+/* Adds to the errors what the degrees that are not stepped would give. */
+cw_status cw_add_omitted(const cw_tap_spectra *from, cw_measurement *found, cw_error *error);
+
 #endif

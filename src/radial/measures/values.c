@@ -5,7 +5,6 @@
 #include "harmonics/harmonics.h"
 #include "numerics/spherical_waves.h"
 #include "numerics/vector.h"
-#include "radial/measures/tuning.h"
 
 #include <string.h>
 
@@ -208,14 +207,6 @@ static cw_status add_modes(const batch *points, const cw_harmonics *tables, cw_e
     return CW_OK;
 }
 
-/* The relative error from the degrees that are not stepped. Round a body much smaller than the wavelength
- * each degree is weaker than the one before by k r, and so is H beside E. */
-static double truncation(const cw_tap_spectra *from, size_t k) {
-    const cw_setting *setting = &from->tap->solver->setting;
-    double size = from->index * from->tap->request->omega[k] * setting->interface_radius;
-    return (size < CW_SMALL_BODY ? CW_SMALL_BODY_NOISE : 0.5) * setting->tolerance;
-}
-
 typedef struct {
     const cw_tap_spectra *from;
     const cw_harmonics *tables;
@@ -244,7 +235,6 @@ static cw_status evaluate_batch(void *context, size_t index, int thread, cw_erro
             cw_add_scaled(&sum, 1,
                           (cw_complex_estimate){from->spectra->values[channel * count + k],
                                                 from->spectra->errors[channel * count + k]});
-        sum.error += truncation(from, k) * cabs(sum.value);
         if (isnan(creal(from->amplitudes->unit[k]))) sum = (cw_complex_estimate){CMPLX(NAN, NAN), NAN};
         job->found->values[3 * (k * request->point_count + point) + i % 3] = sum.value;
         if (isnan(sum.error) || sum.error > job->errors[index * count + k])

@@ -7,6 +7,7 @@
 #include "media/loss.h"
 #include "numerics/spherical_waves.h"
 #include "numerics/vector.h"
+#include "revolution/energy.h"
 #include "simulation/spectra.h"
 #include "sources/quiet.h"
 
@@ -50,37 +51,25 @@ static unsigned traits_of_layer(const cw_layer *layer) {
     return traits;
 }
 
-static unsigned traits_of_mesh(const cw_bromwich_shared *shared, size_t index) {
-    const cw_geometry *geometry = &shared->scene.geometry;
-    const cw_tree_body *body = &shared->tree.bodies[index];
-    unsigned traits = traits_of_layer(shared->tree.regions[body->region].layer);
-    if (!shared->solutions->bodies[index].scatterer->lossless) traits |= CW_HAS_LOSS;
-    for (size_t i = 0; i < body->part_count; i++) {
-        size_t part = (size_t)body->parts[i];
-        const cw_medium *medium = part < geometry->shell_count
-                                      ? &geometry->shells[part].medium
-                                      : &geometry->solids[part - geometry->shell_count].medium;
-        bool general = medium->kind == CW_MEDIUM_GENERAL || medium->kind == CW_MEDIUM_PEC;
-        if (!general || medium->eps.pole_count + medium->mu.pole_count > 0) traits |= CW_HAS_POLES;
-    }
-    return traits;
+/* The field's regions are the outside, and then each body followed by its rooms. Gives the body that a region
+ * belongs to, and the room within it or -1. */
+static size_t body_of(const cw_fields *fields, const cw_region *region, int *room) {
+    const cw_tree_body *bodies = shared_of(fields)->tree.bodies;
+    size_t body = 0;
+    for (*room = (int)(region - fields->regions) - 2; *room >= (int)bodies[body].room_count; body++)
+        *room -= 1 + (int)bodies[body].room_count;
+    return body;
 }
 
-/* The field's regions are the outside, and then each body followed by its rooms. */
-static cw_status traits(const cw_fields *fields, const cw_region *region, double radius, unsigned *found,
-                        cw_error *error) {
-    cw_bromwich_shared *shared = shared_of(fields);
+static unsigned traits(const cw_fields *fields, const cw_region *region, double radius) {
+    const cw_bromwich_shared *shared = shared_of(fields);
     const cw_tree *tree = &shared->tree;
-    CW_TRY(cw_bromwich_solve(shared, error));
-    int space = CW_OUTSIDE;
-    const cw_region *first = fields->regions + 1;
-    for (size_t b = 0; b < tree->body_count; first += 1 + tree->bodies[b++].room_count) {
-        if (region == first && region->jumps) *found |= traits_of_mesh(shared, b);
-        if (region == first) space = tree->bodies[b].region;
-        if (region > first && region <= first + tree->bodies[b].room_count)
-            space = tree->bodies[b].first_room + (int)(region - first) - 1;
+    int space = CW_OUTSIDE, room;
+    if (region != fields->regions) {
+        const cw_tree_body *body = &tree->bodies[body_of(fields, region, &room)];
+        space = room < 0 ? body->region : body->first_room + room;
     }
-    *found |= traits_of_layer(tree->regions[space].layer);
+    unsigned found = traits_of_layer(tree->regions[space].layer);
     for (size_t w = 0; w < tree->wave_count; w++) {
         const cw_wave *wave = cw_tree_wave(tree, w);
         bool local = wave->kind == CW_WAVE_DIPOLE || wave->kind == CW_WAVE_CURRENT;
@@ -88,9 +77,27 @@ static cw_status traits(const cw_fields *fields, const cw_region *region, double
         bool switched = wave->gate.call || shared->excitations[w]->spectrum.nonsmooth;
         /* A dipole among the sources is no part of the incident field, even from beyond the radius. */
         if (tree->wave_regions[w] == space && (local ? near || !shared->excitations[w]->incident : switched))
-            *found |= CW_HAS_SOURCE;
+            found |= CW_HAS_SOURCE;
     }
-    return CW_OK;
+    return found;
+}
+
+static cw_status mesh_energy(const cw_fields *fields, const cw_region *region, bool stored,
+                             double energies[3], cw_error *error) {
+    cw_bromwich_shared *shared = shared_of(fields);
+    if (!(fields->time > shared->contour.origin)) return CW_OK;
+    CW_TRY(cw_bromwich_solve(shared, error));
+    CW_SCRATCH(scratch);
+    int room;
+    size_t body = body_of(fields, region, &room);
+    const cw_scatterer **scatterers;
+    CW_ALLOCATE(&scratch, scatterers, shared->contour.count,
+                error); // NOLINT(bugprone-sizeof-expression): pointers
+    for (size_t k = 0; k < shared->contour.count; k++)
+        scatterers[k] = shared->solutions[k].bodies[body].scatterer;
+    return cw_revolution_energy(shared->contour.count, scatterers, ((const cw_bromwich *)fields)->weights,
+                                shared->tree.regions[shared->tree.bodies[body].region].layer, stored,
+                                energies, error);
 }
 
 /* Some radii of one layer, and each frequency's and wall's radial functions there. */
@@ -214,6 +221,25 @@ static cw_status translate(const gathering *self, const cw_cluster *solution, do
     return CW_OK;
 }
 
+/* Within the ball of a body of revolution a solution gives the total field, so the direct fields come off. */
+static cw_status remove_direct(const cw_cluster *solution, size_t count, const double *points,
+                               cw_phasors *fields, cw_error *error) {
+    const cw_tree *tree = solution->plan->request.tree;
+    for (size_t i = 0; i < count; i++) {
+        cw_place place = cw_tree_locate(tree, points + 3 * i);
+        if (place.body < 0 || tree->bodies[place.body].kind == CW_BODY_LAYERED) continue;
+        for (size_t w = 0; w < tree->wave_count; w++) {
+            if (tree->wave_regions[w] != tree->bodies[place.body].region) continue;
+            const cw_source *source = solution->plan->sources[w];
+            cw_tone tone = cw_cluster_tone(solution, w);
+            tone.signal[0] = -tone.signal[0];
+            tone.signal[1] = -tone.signal[1];
+            CW_TRY(source->fields(source, &tone, 1, points + 3 * i, &fields[i], error));
+        }
+    }
+    return CW_OK;
+}
+
 static cw_status sample(const gathering *self, const cw_cluster *solution, double complex *values,
                         cw_error *error) {
     CW_SCRATCH(scratch);
@@ -228,6 +254,7 @@ static cw_status sample(const gathering *self, const cw_cluster *solution, doubl
     for (size_t i = 0; i < 3 * points; i++)
         parts[i] = self->gathered.sum.center[i % 3] + radius * self->transform.points[i];
     CW_TRY(cw_cluster_fields(solution, false, points, parts, fields, error));
+    CW_TRY(remove_direct(solution, points, parts, fields, error));
     for (size_t part = 0; part < 4; part++)
         for (size_t i = 0; i < 3 * points; i++)
             parts[part * 3 * points + i] = (part % 2 ? cimag : creal)(fields[i / 3].of[part / 2][i % 3]);
@@ -255,7 +282,10 @@ static cw_status gather_frequencies(gathering *self, cw_pool *pool, double *tail
            frequencies = (self->shared->contour.count - 1) / self->stride + 1;
     if (!self->encloses) CW_TRY(cw_transform_new(self->lmax, pool, &self->transform, error));
     CW_ALLOCATE(pool, self->values, frequencies * 2 * count, error);
-    CW_TRY(cw_parallel(self->shared->scene.threads, frequencies, gather_frequency, self, error));
+    int threads = self->shared->scene.threads;
+    for (size_t w = 0; w < self->shared->tree.wave_count; w++)
+        if (self->shared->plan.sources[w]->calls_back) threads = 1;
+    CW_TRY(cw_parallel(threads, frequencies, gather_frequency, self, error));
     double top = 0, whole = 0;
     for (size_t i = 0; i < frequencies * 2 * count; i++) {
         double square =
@@ -321,8 +351,12 @@ static cw_status gather(const cw_fields *fields, const double center[3], double 
     return cw_modes_all(self->lmax, pool, &self->gathered.sum.mode_count, &self->gathered.sum.modes, error);
 }
 
-const cw_measures cw_bromwich_measures = {
-    .solve = solve, .quiet_time = quiet_time, .stored = stored, .traits = traits, .gather = gather};
+const cw_measures cw_bromwich_measures = {.solve = solve,
+                                          .quiet_time = quiet_time,
+                                          .stored = stored,
+                                          .traits = traits,
+                                          .mesh_energy = mesh_energy,
+                                          .gather = gather};
 
 /* One sum about the origin has nothing to gather. */
 const cw_measures cw_large_sphere_measures = {
