@@ -76,11 +76,13 @@ static cw_status sum_batch(void *context, size_t batch, int thread, cw_error *er
     for (int k = 0; k < count; k++) {
         double offset[3], outwards[3], across[3], *value = job->values + 3 * entries[k].index;
         offset_from(sum->center, job->points + 3 * entries[k].index, offset);
-        cw_harmonics_at(job->harmonics, offset, &space->angular);
+        bool has_harmonics = false; /* far ahead of a wave, no mode needs them */
         for (size_t mode = 0; mode < sum->mode_count; mode++) {
             const double radial = space->profiles[mode].radial[k],
                          tangential = space->profiles[mode].tangential[k];
             if (radial == 0 && tangential == 0) continue;
+            if (!has_harmonics) cw_harmonics_at(job->harmonics, offset, &space->angular);
+            has_harmonics = true;
             cw_mode_vectors(&sum->modes[mode], job->choice->field, &space->angular, outwards, across);
             for (int i = 0; i < 3; i++) value[i] += radial * outwards[i] + tangential * across[i];
         }

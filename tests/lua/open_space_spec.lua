@@ -165,6 +165,19 @@ describe("open space", function()
     end
   end)
 
+  it("fills a grid that is thousands of wavelengths wide", function()
+    local sim <close> = cw.simulation { duration = 1502, tolerance = 1e-4, geometry = GLASS, incident = PLANE }
+    sim:advance(1502)
+    local slice = sim:slice { field = "Ey", part = "scattered", size = { 1000, 40 }, extent = 2000, center = { 2, 2 } }
+    local worst, peak = 0, 0
+    for i, x in ipairs(slice.x) do
+      local _, sampled = sim:sample("E", x, slice.y[20], 0, "scattered")
+      worst, peak = larger(worst, slice.values[20][i] - sampled), larger(peak, sampled)
+    end
+    assert.is_true(peak > 1e-6)
+    assert.near(0, worst, 1e-2 * peak)
+  end)
+
   it("draws a wide frame that matches the samples at every pixel within one level", function()
     local sim <close> = cw.simulation { duration = 4, tolerance = 1e-4, geometry = GLASS, incident = PLANE }
     local path, width, height, spacing = support.folder() .. "/wide.png", 192, 108, 1 / 64

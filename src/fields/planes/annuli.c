@@ -24,7 +24,13 @@ static double next_distance(const cw_capture *capture, const cw_sum_in_view *sou
            fmin(capture->smooth_width, edges[0] > 0 ? hypot(distance, source->view.height) : INFINITY);
 }
 
-/* Returns their number, or more than CW_MOST_ANNULI of an endless panel; `annuli` may be NULL. The margin
+/* A ring of an annulus costs about as much as a pixel that is summed by itself. */
+static size_t most_annuli(const cw_area *area, const cw_sum_in_view *source) {
+    const size_t worthwhile = (size_t)cw_box_area(area->bounds) / CW_TERMS;
+    return source->sum->panel_count + (worthwhile < CW_MOST_ANNULI ? worthwhile : CW_MOST_ANNULI);
+}
+
+/* Returns their number, and stops when that is more than the most; `annuli` may be NULL. The margin
  * keeps an annulus wide enough to divide by, at any zoom. */
 static size_t place_annuli(const cw_capture *capture, const cw_area *area, const cw_sum_in_view *source,
                            cw_annulus_series *annuli) {
@@ -38,7 +44,7 @@ static size_t place_annuli(const cw_capture *capture, const cw_area *area, const
         const double first = fmax(sqrt(fmax(cut.inner, 0)), sqrt(reach.inner) - margin);
         const double last = fmax(fmin(sqrt(cut.outer), sqrt(reach.outer) + margin), first + 1e-5 * margin);
         double inner = first;
-        for (size_t pieces = 0; inner < last && pieces <= CW_MOST_ANNULI; pieces++, count++) {
+        for (size_t pieces = 0; inner < last && count <= most_annuli(area, source); pieces++, count++) {
             double outer = fmin(next_distance(capture, source, panel, inner), last);
             if (last - outer < (outer - inner) / 2 && outer < last) outer = (inner + last) / 2;
             const cw_annulus pixels = {pieces == 0 ? cut.inner : inner * inner,
@@ -54,11 +60,8 @@ static size_t place_annuli(const cw_capture *capture, const cw_area *area, const
 
 static cw_status start_area(cw_capture *capture, const cw_area *area, cw_area_series *series,
                             cw_error *error) {
-    /* A ring of an annulus costs about as much as a pixel that is summed by itself. */
-    const double most = fmin(CW_MOST_ANNULI, (double)cw_box_area(area->bounds) / CW_TERMS);
     for (const cw_sum_in_view *source = area->sums; source < area->sums + area->sum_count; source++)
-        series->by_points |=
-            (double)place_annuli(capture, area, source, NULL) > most + (double)source->sum->panel_count;
+        series->by_points |= place_annuli(capture, area, source, NULL) > most_annuli(area, source);
     if (series->by_points) return CW_OK;
     CW_ALLOCATE(&capture->pool, series->sums, area->sum_count, error);
     for (const cw_sum_in_view *source = area->sums; source < area->sums + area->sum_count; source++) {
