@@ -47,12 +47,13 @@ static cw_status try_series(cw_solution_plan *plan, const cw_solution_request *r
     own.observer = &plan->scene.observer;
     own.background = cw_region_medium(tree, CW_OUTSIDE, request->omegas[0]);
     const cw_source **sources;
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
     CW_ALLOCATE(pool, sources, tree->wave_count, error);
     for (size_t w = 0; w < tree->wave_count; w++) {
         CW_TRY(cw_source_new(cw_tree_wave(tree, w), &own, pool, &sources[w], error));
         if (!sources[w]->planes && !sources[w]->dipole) return CW_OK;
         const cw_tone tone = cw_steady_tone(own.background);
-        for (size_t i = 0; i < sources[w]->plane_count; i++) {
+        for (size_t i = 0; sources[w]->planes && i < sources[w]->plane_count; i++) {
             cw_plane_phasor plane;
             sources[w]->planes(sources[w], &tone, i, 1, &plane);
             if (!cw_is_real_vector(plane.direction)) return CW_OK;

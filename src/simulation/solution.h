@@ -30,12 +30,12 @@ typedef struct cw_solution_plan cw_solution_plan;
 
 /* Checks the scene, and settles the degrees. */
 cw_status cw_solution_plan_new(const cw_solution_request *request, cw_pool *pool,
-                               const cw_solution_plan **plan, cw_error *error);
+                               const cw_solution_plan **made, cw_error *error);
 
 /* The solution at one of the plan's frequencies, in `pool`. With `own_thread`, it and its results use the
  * scene's threads and observer, and so give warnings; without, they are silent and may run on any thread. */
 cw_status cw_solution_solve(const cw_solution_plan *plan, size_t index, bool own_thread, cw_pool *pool,
-                            cw_solution **solution, cw_error *error);
+                            cw_solution **made, cw_error *error);
 
 typedef struct {
     double omega;

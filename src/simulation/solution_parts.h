@@ -49,7 +49,7 @@ int cw_solution_wave_weight(const cw_solution *solution, size_t wave, cw_part pa
 
 /* The two halves of a cluster's plan: the scene and its tree, and then the degrees for the frequencies'
  * drives. */
-cw_status cw_solution_plan_begin(const cw_solution_request *request, cw_pool *pool, cw_solution_plan **plan,
+cw_status cw_solution_plan_begin(const cw_solution_request *request, cw_pool *pool, cw_solution_plan **made,
                                  cw_error *error);
 cw_status cw_solution_plan_cluster(cw_solution_plan *plan, const cw_source_request *sources, cw_pool *pool,
                                    cw_error *error);

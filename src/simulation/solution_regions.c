@@ -282,9 +282,10 @@ static void free_fields(cw_fields *fields) {
     cw_pool_release(&pool);
 }
 
-/* A lower bound, from a spiral that winds out from the origin through the default view. */
+/* A lower bound, from a spiral that winds out from the origin to just beyond the bodies. */
 static cw_status measure_peak(harmonic_fields *self, cw_error *error) {
-    const double extent = cw_fields_extent(&self->fields);
+    const double extent =
+        self->fields.reach > 0 ? 1.3 * self->fields.reach : 1 / cabs(self->solution->facts.background.k);
     double points[PEAK_PROBES][3];
     cw_phasors found[PEAK_PROBES];
     for (int i = 0; i < PEAK_PROBES; i++) {

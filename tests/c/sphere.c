@@ -12,7 +12,9 @@
 enum { LMAX = 9, COUNT = 2 * LMAX * (LMAX + 2), WALLS = 4 };
 
 static cw_medium uniform(double eps, double loss) {
-    return (cw_medium){.eps = {{eps, NULL, NULL}, {eps, NULL, NULL}, NULL, 0, true, loss, loss}};
+    const cw_function value = {.value = eps};
+    return (cw_medium){
+        .eps = {value, value, .harmonic = true, .radial_imaginary = loss, .tangential_imaginary = loss}};
 }
 
 /* A hole, a cloak, a uniform layer and a cover. The hole and the uniform layer are rooms. */

@@ -319,15 +319,25 @@ end)
 
 describe("a solution", function()
   it("gives slices of its own samples", function()
-    local solution = cw.solve { omega = 3, geometry = COATED, incident = OBLIQUE,
-      sources = dipole({ 0, 0.5, 0.1 }, { 1, 0, 0 }) }
-    local slice = solution:slice { field = "D", plane = "xz", extent = 1.5, size = 24 }
-    for j, z in ipairs(slice.z) do
-      for i, x in ipairs(slice.x) do
-        for c, value in ipairs { solution:sample("D", x, 0, z) } do
-          agree(value, slice.values[j][i][c], 1e-5, 1)
+    local cloak = cw.shell { inner = 0.5, outer = 1, medium = cw.media.pendry { omega = 3, gamma = 0.1 } }
+    local scenes = {
+      D = { geometry = COATED, sources = dipole({ 0, 0.5, 0.1 }, { 1, 0, 0 }) },
+      H = { geometry = { cloak, cw.sphere { radius = 0.3, medium = cw.media.pec } }, part = "scattered" },
+      E = { geometry = ball(1, { eps = -5 }, { 0.1, 0, 0 }), sources = dipole({ 0.1, 0, 1.02 }, { 1, 0, 1 }) },
+      B = { geometry = { PAIR, ball(1.4, { eps = 2 }) }, part = "split" },
+    }
+    for field, scene in pairs(scenes) do
+      local solution = cw.solve { omega = 3, geometry = scene.geometry, incident = OBLIQUE, sources = scene.sources }
+      local slice = solution:slice { field = field, plane = "xz", extent = 1.5, size = 64, part = scene.part }
+      local expected, found = {}, {}
+      for j = 1, 64, 3 do
+        for i = 1, 64, 3 do
+          local sampled = { solution:sample(field, slice.x[i], 0, slice.z[j], scene.part) }
+          table.move(sampled, 1, 3, #expected + 1, expected)
+          table.move(slice.values[j][i], 1, 3, #found + 1, found)
         end
       end
+      agree_lists(expected, found, 1e-6)
     end
   end)
 

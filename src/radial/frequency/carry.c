@@ -133,7 +133,7 @@ typedef struct {
 static inline void set_rates(const cw_segment *segment, int first, rates *r) {
     const struct cw_segment_series *s = segment->series;
     const double half_width = (segment->outer - segment->inner) / 2;
-    cw_lanes beta, half = {0};
+    cw_lanes beta = {0}, half = {0};
     half += half_width;
     for (int i = 0; i < CW_LANES; i++) {
         int l = first + i < segment->lmax ? first + i : segment->lmax;
@@ -142,8 +142,8 @@ static inline void set_rates(const cw_segment *segment, int first, rates *r) {
     r->counts[U] = s->eps_t.count;
     r->counts[P] = s->barrier.count > s->mu_t.count ? s->barrier.count : s->mu_t.count;
     for (int k = 0; k < CW_TABLE_TERMS; k++) {
-        r->powers[U][k] =
-            (cw_complex_lanes){half * creal(s->eps_t.powers[k]), half * cimag(s->eps_t.powers[k])};
+        r->powers[U][k].re = half * creal(s->eps_t.powers[k]);
+        r->powers[U][k].im = half * cimag(s->eps_t.powers[k]);
         r->powers[P][k].re = half * (beta * creal(s->barrier.powers[k]) - creal(s->mu_t.powers[k]));
         r->powers[P][k].im = half * (beta * cimag(s->barrier.powers[k]) - cimag(s->mu_t.powers[k]));
     }

@@ -84,6 +84,7 @@ static cw_status append(planner *plan, const cw_segment *segment) {
     if (path->segment_count == plan->capacity) {
         cw_segment **longer;
         plan->capacity = 2 * plan->capacity + 8;
+        // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
         CW_ALLOCATE(plan->pool, longer, plan->capacity, plan->error);
         for (size_t i = 0; i < path->segment_count; i++) longer[i] = path->segments[i];
         path->segments = longer;

@@ -27,11 +27,11 @@ cw_status cw_sphere_profiles_to(const cw_scatterer *self, int lmax, size_t wall,
                                 cw_error *error);
 
 /* About the memory that a sphere's radial solutions take. */
-double cw_sphere_bytes(const cw_scatterer *sphere);
+double cw_sphere_bytes(const cw_scatterer *self);
 
 /* The absorbed power as a Hermitian form, by cw_degree_index: the sum over multipoles and pairs of walls of
  * conj(arriving at the first) form (arriving at the second). */
-void cw_sphere_absorption(const cw_scatterer *sphere, size_t first, size_t second, double complex *form);
+void cw_sphere_absorption(const cw_scatterer *self, size_t first, size_t second, double complex *form);
 
 /* Turns the E and H at an offset from the centre into all four fields, and adds those. `medium` is one of
  * those that `profiles` gives. */

@@ -160,8 +160,10 @@ cw_status cw_sphere_fields(const cw_scatterer *self, const double complex *arriv
     located *sorted;
     cw_mode_profile *profiles;
     cw_phasors *found;
+    double complex(*media)[4];
     CW_ALLOCATE(&pool, sorted, count, error);
     CW_ALLOCATE(&pool, profiles, most * 2 * (size_t)self->lmax, error);
+    CW_ALLOCATE(&pool, media, most, error);
     CW_ALLOCATE(&pool, found, most, error);
     for (size_t i = 0; i < count; i++) {
         for (size_t c = 0; c < 3; c++)
@@ -173,7 +175,6 @@ cw_status cw_sphere_fields(const cw_scatterer *self, const double complex *arriv
     for (const located *first = sorted; first < sorted + count; first += most) {
         const size_t left = (size_t)(sorted + count - first), used = left < most ? left : most;
         double radii[POINTS_AT_ONCE], offsets[POINTS_AT_ONCE][3];
-        double complex media[POINTS_AT_ONCE][4];
         for (size_t i = 0; i < used; i++) {
             radii[i] = first[i].r;
             memcpy(offsets[i], first[i].offset, sizeof offsets[i]);
