@@ -107,7 +107,7 @@ function scenes.layered(largest)
 end
 
 ---Asserts that a random scene is within its tolerance of a far finer run. Only the tightest tolerances may come with a
----warning, of round-off.
+---warning, of round-off, and the error must then be within what that names.
 ---@param kind "cloak"|"layered"
 ---@param seed integer
 ---@param largest number the greatest size parameter
@@ -117,7 +117,8 @@ function scenes.check(kind, seed, largest)
   local warnings, built = support.warnings(function() return cw.simulation(scene) end)
   local sim <close> = built
   local measured = sim:estimate_error()
-  assert(measured <= scene.tolerance, ("an error of %.1e at a tolerance of %g"):format(measured, scene.tolerance))
+  local limit = tonumber(warnings:match "rounding may leave an error of up to ([^,]+)") or scene.tolerance
+  assert(measured <= limit, ("an error of %.1e at a tolerance of %g. %s"):format(measured, scene.tolerance, warnings))
   assert(warnings == "" or scene.tolerance < 1e-8 and warnings:find "rounding", warnings)
 end
 

@@ -30,12 +30,13 @@ static double bytes_per_stage(const cw_resolution *resolution) {
 static cw_status choose_timing(const cw_setting *setting, const cw_excitations *excitations,
                                const cw_stepper_choice *choice, cw_resolution *resolution, cw_error *error) {
     const cw_spectrum *spectrum = &excitations->spectrum;
-    cw_timing_needs needs = {spectrum,
-                             fmin(excitations->begin, setting->duration),
-                             setting->duration,
-                             attainable(setting, excitations),
-                             cw_round_off_amplification(&resolution->mesh, spectrum->omega_max),
-                             bytes_per_stage(resolution)};
+    cw_timing_needs needs = {
+        spectrum,
+        fmin(excitations->begin, setting->duration),
+        setting->duration,
+        attainable(setting, excitations),
+        cw_round_off_amplification(&resolution->mesh, spectrum->omega_max, setting->duration),
+        bytes_per_stage(resolution)};
     return cw_timing_choose(&needs, choice, &resolution->timing, error);
 }
 
@@ -176,7 +177,7 @@ static void judge_timing(const cw_setting *setting, const cw_excitations *excita
         resolution->excess = fmax(resolution->excess, timing->rounding);
         cw_warn(setting->observer,
                 "rounding may leave an error of up to %.1g, above the tolerance of %g; it grows with the "
-                "number of steps and in very thin layers, so loosen 'tolerance'",
+                "number of steps and in very thin layers and metals of little loss, so loosen 'tolerance'",
                 fmin(timing->rounding, 1), setting->tolerance);
     }
 }

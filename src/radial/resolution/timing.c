@@ -53,16 +53,22 @@ static double truncation_error(const cw_timing_needs *needs, const scheme *trial
     return error;
 }
 
-static bool conducts(const cw_dispersion *value) {
-    for (int k = 0; k < value->term_count; k++)
-        if ((value->terms[k].order == 2 ? value->terms[k].stiffness : value->terms[k].damping) == 0)
-            return true;
-    return false;
+/* How long a current lasts in a medium whose value has a pole at zero frequency: 1 / gamma for Drude's model
+ * and 0 for Ohm's law. Negative in any other medium. */
+static double current_lifetime(const cw_dispersion *value) {
+    double longest = -1;
+    for (const cw_term *term = value->terms; term < value->terms + value->term_count; term++) {
+        if (term->order == 1 && term->damping == 0) longest = fmax(longest, 0);
+        if (term->order == 2 && term->stiffness == 0)
+            longest = fmax(longest, term->damping > 0 ? 1 / term->damping : INFINITY);
+    }
+    return longest;
 }
 
 /* A derivative on an element of order p and width h turns a relative round-off of U into one p^2 length / h
- * times as large, where U changes over that length. The field at the centre is a second derivative. */
-cw_amplification cw_round_off_amplification(const cw_mesh *mesh, double omega) {
+ * times as large, where U changes over that length. The field at the centre is a second derivative. In a
+ * metal D is the integral of the current, so it gathers the current's round-off for as long as that lasts. */
+cw_amplification cw_round_off_amplification(const cw_mesh *mesh, double omega, double duration) {
     cw_amplification most = {0};
     double order = mesh->node_count - 1;
     for (size_t e = 0; e < mesh->element_count; e++) {
@@ -76,7 +82,9 @@ cw_amplification cw_round_off_amplification(const cw_mesh *mesh, double omega) {
         double length = r / (1 + fmax(k, omega) * r);
         double gain = order * order * (e == 0 ? 8 : 1) * length / (r - mesh->edges[e]);
         most.anywhere = fmax(most.anywhere, gain);
-        if (conducts(&eps) || conducts(&mu)) most.in_metal = fmax(most.in_metal, gain);
+        double lifetime = fmin(duration, fmax(current_lifetime(&eps), current_lifetime(&mu)));
+        if (lifetime >= 0)
+            most.in_metal = fmax(most.in_metal, gain * fmax(1, CW_CURRENT_ROUND_OFF * omega * lifetime));
     }
     return most;
 }

@@ -22,7 +22,7 @@ typedef struct {
     double truncation, rounding; /* the errors expected of it, relative to the peak */
 } cw_timing;
 
-cw_amplification cw_round_off_amplification(const cw_mesh *mesh, double omega);
+cw_amplification cw_round_off_amplification(const cw_mesh *mesh, double omega, double duration);
 
 /* How far past the duration any stepper of a simulation, its pilot or its sketch may read the drives. */
 double cw_timing_overrun(const cw_stepper_choice *choice, double begin, double duration, double omega_max);

@@ -27,6 +27,11 @@
 #define CW_ROUND_OFF_PER_STEP 8
 #define CW_ROUND_OFF_OF_U 3
 
+/* What D gathers of a current's round-off in each radian of omega_max. Measured on 18 Drude shells with
+ * plasma frequencies of 3 to 1000 omega, as the difference between two runs whose steps differ by 7%: 0.02
+ * to 2.3. */
+#define CW_CURRENT_ROUND_OFF 2
+
 /* ---- The pilot ---- */
 
 /* The multipole degrees that stand for all. They are spread evenly from 1 up. */

@@ -191,7 +191,7 @@ CW_INLINE void respond_to_input(const site *at, const stage *now, cw_relation re
 }
 
 /* The rest of a stage follows from U. The transform of dU/dt is s U - U0. */
-CW_INLINE void finish_element(const site *at, const stage *now, const double *u) {
+CW_INLINE void finish_motion(const site *at, const stage *now, const double *u) {
     const size_t pad = at->pad;
     double values[2 * CW_MAX_NODES];
     if (has_memory(at, CW_INERTIA)) {
@@ -213,6 +213,11 @@ CW_INLINE void finish_element(const site *at, const stage *now, const double *u)
             record(at, now, pad + i, cscale(velocity, load(b + i)));
         }
     }
+}
+
+CW_INLINE void finish_responses(const site *at, const stage *now, const double *u) {
+    const size_t pad = at->pad;
+    double values[2 * CW_MAX_NODES];
     if (at->element->media[CW_RADIAL].pole_count > 0) {
         const double degree = at->track->op->degree, *inverse = at->element->inverse_radii;
         CW_EACH_VECTOR (i, pad)
@@ -265,6 +270,14 @@ CW_INLINE site site_at(site at, size_t e) {
     return at;
 }
 
+/* Dense factors do not fit the first caches. Asking for them a quarter at a time lets them arrive while the
+ * rest of the element is worked on. */
+CW_INLINE void prefetch_quarter(const double *factors, size_t size, size_t quarter) {
+    enum { LINE = 8 };
+#pragma GCC unroll 16
+    for (size_t i = 0; i < size / 4; i += LINE) __builtin_prefetch(factors + quarter * (size / 4) + i);
+}
+
 CW_INLINE void cascade_sized(size_t nodes, size_t pad, bool complex_valued, const cw_system *system,
                              const cw_track *track, double *ahead, bool dense, cw_workspace *space) {
     const cw_operator *op = track->op;
@@ -288,11 +301,16 @@ CW_INLINE void cascade_sized(size_t nodes, size_t pad, bool complex_valued, cons
         for (size_t e = op->first; e < end; e++) {
             if (op->elements[e].conductor) continue;
             const site at = site_at(first, e);
-            if (j > 0) {
-                expand_element(nodes, pad, op, e, j - 1, is_inner, at.pending, space->ends, row);
-                finish_element(&at, &last, row);
-            }
+            const bool fetch = j < solves && !at.element->factors.modal;
+            const double *factors = fetch ? cw_factors_of_solve(op, e, j) : NULL;
+            if (fetch) prefetch_quarter(factors, 2 * nodes * pad, 0);
+            if (j > 0) expand_element(nodes, pad, op, e, j - 1, is_inner, at.pending, space->ends, row);
+            if (fetch) prefetch_quarter(factors, 2 * nodes * pad, 1);
+            if (j > 0) finish_motion(&at, &last, row);
+            if (fetch) prefetch_quarter(factors, 2 * nodes * pad, 2);
+            if (j > 0) finish_responses(&at, &last, row);
             if (j == solves) continue;
+            if (fetch) prefetch_quarter(factors, 2 * nodes * pad, 3);
             load_element(&at, &next, row);
             reduce_element(nodes, pad, op, e, j, row, at.pending, space->loads);
         }

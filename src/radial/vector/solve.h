@@ -44,41 +44,42 @@ static CW_TARGET void condense(size_t nodes, size_t pad, double *matrix) {
         condense_sized(nodes, pad, matrix);
 }
 
-/* A complex matrix's inner columns times the inner loads. Two vectors with four sums each hide the latency.
- */
+/* The vectors of a row that a product works on at once. Eight sums hide the latency of the arithmetic. */
+enum { VECTORS = CW_WIDTH > 4 ? 2 : 4, SETS = 4 / VECTORS };
+
+/* A complex matrix's inner columns times the inner loads. */
 CW_INLINE void multiply_dense(size_t nodes, size_t pad, const double *matrix, const double *loads,
                               double *product) {
-    for (size_t i = 0; i < pad; i += 2 * (size_t)CW_WIDTH) {
-        cvec by_real[2] = {czero(), czero()}, by_imaginary[2] = {czero(), czero()};
+    for (size_t i = 0; i < pad; i += VECTORS * (size_t)CW_WIDTH) {
+        cvec sums[SETS][VECTORS] = {0};
 #pragma GCC unroll 14
-        for (size_t k = 1; k < nodes - 1; k++)
-#pragma GCC unroll 2
-            for (size_t half = 0; half < 2; half++) {
-                cvec column = cload(matrix + k * 2 * pad + i + half * CW_WIDTH, pad);
-                by_real[half].re += column.re * loads[k];
-                by_real[half].im += column.im * loads[k];
-                by_imaginary[half].re += column.re * loads[pad + k];
-                by_imaginary[half].im += column.im * loads[pad + k];
+        for (size_t k = 1; k < nodes - 1; k++) {
+            vec re = splat(loads[k]), im = splat(loads[pad + k]);
+#pragma GCC unroll 4
+            for (size_t v = 0; v < VECTORS; v++) {
+                cvec column = cload(matrix + k * 2 * pad + i + v * CW_WIDTH, pad);
+                sums[0][v] = cadd_scaled(sums[0][v], column, re);
+                sums[SETS - 1][v].re -= column.im * im;
+                sums[SETS - 1][v].im += column.re * im;
             }
-#pragma GCC unroll 2
-        for (size_t half = 0; half < 2; half++)
-            cstore(
-                product + i + half * CW_WIDTH, pad,
-                (cvec){by_real[half].re - by_imaginary[half].im, by_real[half].im + by_imaginary[half].re});
+        }
+#pragma GCC unroll 4
+        for (size_t v = 0; v < VECTORS; v++)
+            cstore(product + i + v * CW_WIDTH, pad,
+                   SETS == 1 ? sums[0][v] : cadd_scaled(sums[0][v], sums[SETS - 1][v], splat(1)));
     }
 }
 
 /* A real matrix's columns from `first` to before `end`, times a complex row. */
 CW_INLINE void multiply_real(size_t first, size_t end, size_t pad, const double *matrix, const double *values,
                              double *product) {
-    enum { VECTORS = CW_WIDTH > 4 ? 2 : 4 };
     for (size_t i = 0; i < pad; i += VECTORS * (size_t)CW_WIDTH) {
         cvec sums[VECTORS] = {0};
 #pragma GCC unroll 16
         for (size_t k = first; k < end; k++)
 #pragma GCC unroll 4
             for (size_t v = 0; v < VECTORS; v++) {
-                vec column = load(matrix + k * pad + i + v * CW_WIDTH);
+                vec column = load_once(matrix + k * pad + i + v * CW_WIDTH);
                 sums[v].re += column * values[k];
                 sums[v].im += column * values[pad + k];
             }

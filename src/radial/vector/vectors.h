@@ -21,6 +21,15 @@ CW_INLINE vec load(const double *from) {
     return *(const vec *)from;
 }
 
+/* For a value with several uses. gcc would load it again for each, and loads are scarcer than arithmetic. */
+CW_INLINE vec load_once(const double *from) {
+    vec value = load(from);
+#if defined(__x86_64__)
+    __asm__("" : "+x"(value));
+#endif
+    return value;
+}
+
 CW_INLINE void store(double *to, vec value) {
     *(vec *)to = value;
 }
@@ -38,7 +47,7 @@ CW_INLINE double total(vec value) {
 
 /* The imaginary parts lie `pad` after the real ones. */
 CW_INLINE cvec cload(const double *from, size_t pad) {
-    return (cvec){load(from), load(from + pad)};
+    return (cvec){load_once(from), load_once(from + pad)};
 }
 
 CW_INLINE void cstore(double *to, size_t pad, cvec value) {
