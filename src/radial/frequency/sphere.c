@@ -166,6 +166,9 @@ static cw_status set_weights(const builder *b, size_t wall, int polarization) {
     cw_scatterer *base = &b->sphere->base;
     cw_wall_part *part = &b->sphere->walls[wall].parts[polarization];
     const bool concave = base->walls[wall].concave;
+    double noise = CW_MATCHING_NOISE;
+    for (size_t i = 0; i < b->sphere->body->layer_count; i++)
+        if (b->sphere->body->layers[i].graded) noise = CW_GRADED_NOISE;
     CW_ALLOCATE(b->pool, part->weights[0], 2 * (base->lmax + 1), b->error);
     part->weights[1] = part->weights[0] + base->lmax + 1;
     for (int l = 1; l <= base->lmax; l++) {
@@ -175,7 +178,7 @@ static cw_status set_weights(const builder *b, size_t wall, int polarization) {
         part->weights[CW_REGULAR][l] = (cw_wide_complex){cw_wronskian(wave, g) * inverse, -f->exponent};
         part->weights[CW_OUTGOING][l] = (cw_wide_complex){cw_wronskian(wave, f) * inverse, -g->exponent};
         /* At a resonance the Wronskian cancels, and magnifies the rounding of its terms. */
-        base->error = fmax(base->error, CW_MATCHING_NOISE * cw_size_of(f->u * g->p * inverse));
+        base->error = fmax(base->error, noise * cw_size_of(f->u * g->p * inverse));
         if (!isfinite(cw_size_of(part->weights[CW_REGULAR][l].value)))
             return CW_FAIL(
                 b->error, CW_NUMERICAL,

@@ -34,6 +34,9 @@ enum { CW_MANY_DEGREES = 100 };
 /* The rounding of a radial solution on a wall: a few units in the last place. */
 #define CW_MATCHING_NOISE 1e-15
 
+/* The same behind a graded layer, whose profiles are tabulated to this (media/profile.c). */
+#define CW_GRADED_NOISE 2e-14
+
 /* ---- Degrees ---- */
 
 /* At a real frequency, a degree that a plane wave reaches only with the amplitude 1 / sqrt(Q) still matters
