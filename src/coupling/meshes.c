@@ -39,7 +39,7 @@ cw_status cw_cluster_plan_mesh(const cw_cluster_request *request, size_t body, c
                                cw_cluster_member *member, cw_error *error) {
     const cw_tree *tree = request->tree;
     const cw_revolution_request own = {.assembly = tree->bodies[body].assembly,
-                                       .matrix = tree->body_count > 1 || tree->wave_count == 0,
+                                       .coupled = tree->body_count > 1,
                                        .far_only = request->far_only || tree->wave_count == 0,
                                        .tolerance = request->tolerance,
                                        .threads = request->threads,
@@ -79,12 +79,11 @@ static cw_status first_arrival(const cw_cluster_plan *plan, size_t body,
     return CW_OK;
 }
 
-/* A body's degree goes past what leaves it, so that the measure of its truncation sees the end. */
 static cw_status adopt(cw_cluster_plan *plan, cw_pool *pool, cw_error *error) {
     const struct cw_cluster_parts *parts = plan->parts;
     for (size_t b = 0; b < plan->request.tree->body_count; b++) {
         if (!parts->members[b].revolution) continue;
-        const int wanted = cw_revolution_cost_of(parts->members[b].revolution).degree + 2;
+        const int wanted = cw_revolution_cost_of(parts->members[b].revolution).degree + CW_SPARE_DEGREES;
         parts->degrees[b] = (int)fmax(parts->degrees[b], fmin(wanted, parts->members[b].most));
     }
     return cw_cluster_adopt_degrees(plan, pool, error);

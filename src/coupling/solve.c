@@ -241,8 +241,10 @@ cw_status cw_cluster_solve_many(const cw_cluster_plan *plan, const cw_cluster_fr
     task *tasks;
     CW_TRY(system_new(plan, frequency, &own, pool, &scratch, &system, error));
     CW_ALLOCATE(&scratch, tasks, count, error);
-    const bool binds =
-        plan->request.tree->scene->geometry.solid_count > 0 && plan->request.tree->wave_count > 0;
+    /* The many columns of a T-matrix need no fields, but a cluster's pilot has to show the meshes' errors. */
+    const cw_tree *tree = plan->request.tree;
+    const bool binds = tree->scene->geometry.solid_count > 0 &&
+                       (tree->wave_count > 0 || (count == 1 && tree->body_count > 1));
     const bool in_turn = count == 1 || binds || plan->solve_flops >= CW_LONG_SOLVE;
     for (size_t i = 0; i < count; i++) {
         CW_TRY(task_new(&system, &drives[i], pool, &solutions[i], &tasks[i], error));

@@ -17,7 +17,7 @@ static const double SAME_POINT = 1e-9;
  */
 static const double SAME_END = 1e-6;
 
-static const double CURVE_TOLERANCE = 2e-14, NOISIEST_CURVE = 1e-11;
+static const double CURVE_TOLERANCE = 2e-14, NOISIEST_CURVE = 1e-9;
 
 void cw_arc_at(const cw_arc *arc, double t, double point[2]) {
     const double u = arc->from + t * (arc->to - arc->from);

@@ -195,7 +195,8 @@ static cw_status read_outgoing(cw_revolution *self, cw_trial *trials, bool *tigh
         CW_TRY(cw_outgoing_tails(&self->interiors[t], accuracy->fields, tails, error));
         const double size = cabs(trials[t].drive.outside.k) * self->plan.radius;
         int degree = (int)fmin(self->model->degree, cw_multipole_degree(size, accuracy->far));
-        while (tails[degree] > TAIL_SHARE * accuracy->fields) degree++;
+        const bool near_fields = self->request.coupled || !self->request.far_only;
+        while (near_fields && tails[degree] > TAIL_SHARE * accuracy->fields) degree++;
         if (degree > self->degree) self->degree = degree;
         const double far = accuracy->far * fmin(1, fmax(tails[0], 1e-6)),
                      fields = fmax(FINEST, ROOT_SHARE * sqrt(far));
@@ -223,7 +224,11 @@ static cw_status fit(cw_revolution *self, size_t count, cw_trial *trials, cw_poo
         if (self->exhausted) warn_of_limit(self, &made);
         CW_TRY(read_outgoing(self, trials, &tighter, error));
     }
-    return CW_OK;
+    self->matrices = (cw_block_matrices){0};
+    if (!self->request.far_only) return CW_OK;
+    const int lmax = (int)fmax(trials->drive.lmax, self->degree + CW_SPARE_DEGREES);
+    return cw_block_matrices_new(self, &trials->drive.outside, lmax, self->request.observer, pool,
+                                 &self->matrices, error);
 }
 
 cw_status cw_revolution_fit(cw_revolution *body, size_t count, const cw_arrival *arrivals, cw_pool *pool,

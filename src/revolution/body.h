@@ -11,10 +11,13 @@
 
 typedef struct cw_revolution cw_revolution;
 
+/* A body's degree goes this far past what leaves it, so that a measure of its truncation sees the end. */
+enum { CW_SPARE_DEGREES = 2 };
+
 typedef struct {
     const cw_assembly *assembly;
-    bool matrix;   /* scatterers will be applied many times, so each makes its T-matrix */
-    bool far_only; /* only the outgoing multipoles need the tolerance */
+    bool coupled;  /* to other bodies, so that each scatterer makes its T-matrix */
+    bool far_only; /* only the T-matrix is wanted, and no field */
     double tolerance;
     int threads;
     const cw_observer *observer;

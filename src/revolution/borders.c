@@ -11,6 +11,7 @@ enum { HALF_DISC = -1, BISECTIONS = 52 };
 static const double SAME_POINT = 1e-9;
 static const double STRAIGHT = 1e-3; /* a smaller angle between tangents is none */
 static const double TANGENT_STEP = 1e-8;
+static const double NOISE_GAIN = 20; /* from a curve to its bulge, which divides by t (1 - t) */
 
 /* Shorter segments may be as long as they like beside a gap. Otherwise an acute corner would be cut for ever.
  */
@@ -240,7 +241,9 @@ static bool fit(const builder *self, cw_border_segment *segment, bool by_chord) 
     }
     segment->sagitta = across / 4;
     /* A short segment's misfit moves only a little of the surface. */
-    return tail * fmin(1, length / SHORT) <= CW_CURVE_TAIL && whole <= length / 2;
+    const cw_table *tables = self->made->borders[segment->border].arc.tables;
+    const double noise = tables ? NOISE_GAIN * fmax(tables[0].accuracy, tables[1].accuracy) : 0;
+    return tail * fmin(1, length / SHORT) <= fmax(CW_CURVE_TAIL, noise) && whole <= length / 2;
 }
 
 static void shape(const builder *self, cw_border_segment *segment) {
@@ -266,7 +269,7 @@ static cw_status split(const builder *self, size_t index) {
 
 /* Whether a segment is too long or too curved beside another. */
 static bool crowds(const cw_borders *self, const cw_border_segment *segment, const double middle[2],
-                   const cw_border_segment *other, double care, bool *crossing) {
+                   const cw_border_segment *other, double care) {
     const double *a = self->points[segment->ends[0]], *b = self->points[segment->ends[1]];
     const double *c = self->points[other->ends[0]], *d = self->points[other->ends[1]];
     const double length = distance(a, b);
@@ -279,9 +282,9 @@ static bool crowds(const cw_borders *self, const cw_border_segment *segment, con
         else
             gap = fmin(gap, cw_segment_distance(end ? d : c, a, b));
     }
-    *crossing = !meets && side(a, b, c) * side(a, b, d) < 0 && side(c, d, a) * side(c, d, b) < 0 &&
-                fmax(fabs(side(a, b, c)), fabs(side(a, b, d))) > SAME_POINT * length;
-    if (*crossing || segment->sagitta > care * CW_SAGITTA_OVER_GAP * gap) return true;
+    const bool crossing = !meets && side(a, b, c) * side(a, b, d) < 0 && side(c, d, a) * side(c, d, b) < 0 &&
+                          fmax(fabs(side(a, b, c)), fabs(side(a, b, d))) > SAME_POINT * length;
+    if (crossing || gap <= SAME_POINT || segment->sagitta > care * CW_SAGITTA_OVER_GAP * gap) return true;
     if (meets) return length > CW_SEGMENT_RATIO * distance(c, d);
     return length > fmax(SHORT, CW_LENGTH_OVER_GAP * gap);
 }
@@ -295,12 +298,10 @@ static cw_status must_split(const builder *self, size_t index, double longest, d
     cw_arc_at(&own->arc, (segment->from + segment->to) / 2, middle);
     /* A circle's sagitta is length turn / 8. */
     *must = length > longest || !(8 * segment->sagitta <= care * CW_SEGMENT_TURN * length);
-    bool crossing = false;
     int neighbour = own->filling;
     for (size_t i = 0; i < made->segment_count && !*must; i++) {
         const cw_border_segment *other = &made->segments[i];
-        *must =
-            i != index && other->sagitta < INFINITY && crowds(made, segment, middle, other, care, &crossing);
+        *must = i != index && other->sagitta < INFINITY && crowds(made, segment, middle, other, care);
         if (*must) neighbour = made->borders[other->border].filling;
     }
     if (*must && fmax(length, 2 * distance(middle, made->points[segment->ends[0]])) < CW_SHORTEST_SEGMENT)

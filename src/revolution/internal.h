@@ -5,6 +5,14 @@
 #include "revolution/adapt.h"
 #include "revolution/body.h"
 
+/* A T-matrix, which keeps each block apart. */
+typedef struct {
+    double complex omega;
+    int lmax;                /* of what may arrive */
+    double complex **values; /* by block: [arriving multipole][leaving multipole] */
+    size_t *counts;          /* by block: of the arriving ones */
+} cw_block_matrices;
+
 struct cw_revolution {
     cw_scatterer_plan plan;
     cw_revolution_request request;
@@ -15,6 +23,7 @@ struct cw_revolution {
     size_t trial_count;    /* of the last fit, whose solutions serve again */
     const cw_trial *trials;
     const cw_interior *interiors;
+    cw_block_matrices matrices; /* of the last fit, if only they are wanted */
 };
 
 typedef struct {
@@ -23,9 +32,7 @@ typedef struct {
     const cw_revolution *body;
     const cw_model *model;
     int degree;
-    double complex *
-        *matrices; /* NULL, or by block: [arriving multipole][leaving multipole], for `counts` of the first */
-    size_t *counts;
+    cw_block_matrices matrices;  /* or zeros */
     const cw_interior *interior; /* if it is bound, */
     cw_trial trial;              /* to this wave */
 } cw_revolution_scatterer;
@@ -41,6 +48,10 @@ cw_status cw_trial_of(const cw_revolution *body, const cw_arrival *arrival, cw_p
 /* tails[l], for l up to the model's degree, bounds the field on the ball of the outgoing degrees above l,
  * relative to the peak. */
 cw_status cw_outgoing_tails(const cw_interior *interior, double accuracy, double *tails, cw_error *error);
+
+cw_status cw_block_matrices_new(const cw_revolution *body, const cw_uniform *outside, int lmax,
+                                const cw_observer *observer, cw_pool *pool, cw_block_matrices *matrices,
+                                cw_error *error);
 
 cw_status cw_revolution_at(const cw_scatterer_plan *plan, const cw_uniform *outside, int lmax,
                            const cw_observer *observer, cw_pool *pool, const cw_scatterer **scatterer,

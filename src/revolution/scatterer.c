@@ -27,7 +27,7 @@ static cw_status give(const scatterer *self, const double complex *own, double c
 /* ---- The T-matrix, which keeps each azimuthal order apart ---- */
 
 typedef struct {
-    scatterer *made;
+    const cw_block_matrices *made;
     cw_equations equations;
     size_t first;
 } matrix_work;
@@ -38,24 +38,28 @@ static cw_status solve_matrix(void *context, size_t task, int thread, cw_error *
     const matrix_work *self = context;
     const size_t block = self->first + task, count = self->made->counts[block];
     if (count == 0) return CW_OK;
-    double complex *matrix = self->made->matrices[block];
-    for (size_t i = 0; i < count; i++) matrix[i * self->made->model->blocks[block].multipole_count + i] = 1;
+    double complex *matrix = self->made->values[block];
+    for (size_t i = 0; i < count; i++)
+        matrix[i * self->equations.model->blocks[block].multipole_count + i] = 1;
     return cw_block_solve(&self->equations, (int)block, count, matrix, &scratch, NULL, error);
 }
 
-static cw_status make_matrices(scatterer *self, const cw_observer *observer, cw_pool *pool, cw_error *error) {
+cw_status cw_block_matrices_new(const cw_revolution *body, const cw_uniform *outside, int lmax,
+                                const cw_observer *observer, cw_pool *pool, cw_block_matrices *matrices,
+                                cw_error *error) {
     CW_SCRATCH(scratch);
-    const cw_model *model = self->model;
-    matrix_work work = {.made = self};
-    CW_ALLOCATE(pool, self->matrices, model->block_count, error);
-    CW_ALLOCATE(pool, self->counts, model->block_count, error);
+    const cw_model *model = body->model;
+    matrix_work work = {.made = matrices};
+    *matrices = (cw_block_matrices){outside->omega, .lmax = lmax};
+    CW_ALLOCATE(pool, matrices->values, model->block_count, error);
+    CW_ALLOCATE(pool, matrices->counts, model->block_count, error);
     for (size_t b = 0; b < model->block_count; b++) {
-        const int m = cw_block_order((int)b), top = least(self->base.lmax, model->degree);
-        if (!model->blocks[b].orders || m > least(top, self->degree)) continue;
-        self->counts[b] = (size_t)(m > 0 ? 2 * (top - m + 1) : top);
-        CW_ALLOCATE(pool, self->matrices[b], self->counts[b] * model->blocks[b].multipole_count, error);
+        const int m = cw_block_order((int)b), top = least(lmax, model->degree);
+        if (!model->blocks[b].orders || m > least(top, body->degree)) continue;
+        matrices->counts[b] = (size_t)(m > 0 ? 2 * (top - m + 1) : top);
+        CW_ALLOCATE(pool, matrices->values[b], matrices->counts[b] * model->blocks[b].multipole_count, error);
     }
-    CW_TRY(cw_equations_new(model, &self->wall.basis.medium, &scratch, &work.equations, error));
+    CW_TRY(cw_equations_new(model, outside, &scratch, &work.equations, error));
     const size_t batch =
         observer ? CW_BLOCKS_PER_REPORT * (size_t)work.equations.threads : model->block_count;
     for (; work.first < model->block_count; work.first += batch) {
@@ -79,14 +83,14 @@ static cw_status apply_matrices(const scatterer *self, const double complex *arr
     CW_ALLOCATE(&scratch, in, 2 * self->model->degree, error);
     CW_ALLOCATE(&scratch, out, 2 * self->model->degree, error);
     for (int b = 0; b < (int)self->model->block_count; b++)
-        for (int sign = b < CW_SCALAR_BLOCKS ? 1 : -1; sign <= 1 && self->counts[b] > 0; sign += 2) {
+        for (int sign = b < CW_SCALAR_BLOCKS ? 1 : -1; sign <= 1 && self->matrices.counts[b] > 0; sign += 2) {
             const size_t length = self->model->blocks[b].multipole_count;
             cw_block_take(&equations, b, sign, trial.drive.lmax, trial.drive.arriving, in);
             memset(out, 0, length * sizeof *out);
             bool reached = false;
-            for (size_t i = 0; i < self->counts[b]; i++) {
+            for (size_t i = 0; i < self->matrices.counts[b]; i++) {
                 if (in[i] == 0) continue;
-                cblas_zaxpy((int)length, &in[i], self->matrices[b] + i * length, 1, out, 1);
+                cblas_zaxpy((int)length, &in[i], self->matrices.values[b] + i * length, 1, out, 1);
                 reached = true;
             }
             if (reached) cw_block_give(&equations, b, sign, degree, out, own);
@@ -168,15 +172,40 @@ static cw_status interior_for(const cw_scatterer *base, const double complex *ar
 static cw_status apply(const cw_scatterer *base, const double complex *arriving, double complex *leaving,
                        cw_error *error) {
     const scatterer *self = (const scatterer *)base;
-    if (self->matrices && !self->interior) return apply_matrices(self, arriving, leaving, error);
+    if (self->matrices.values && !self->interior) return apply_matrices(self, arriving, leaving, error);
     CW_SCRATCH(scratch);
     const cw_interior *interior;
     CW_TRY(interior_for(base, arriving, &scratch, &interior, error));
     return give(self, interior->leaving, leaving, error);
 }
 
+/* With a the coefficients of j_l and p those of h_l, the power that enters is -Y (Re conj(a) p + |p|^2) / (2
+ * k^2). The elements conserve energy exactly, so this is their absorption, but for rounding. */
+static cw_status inflow(const scatterer *self, const double complex *arriving, double *power,
+                        cw_error *error) {
+    CW_SCRATCH(scratch);
+    const cw_basis *basis = &self->wall.basis;
+    double complex *leaving, *inverse;
+    CW_ALLOCATE(&scratch, leaving, cw_multipole_count(basis->lmax), error);
+    CW_ALLOCATE(&scratch, inverse, basis->lmax + 1, error);
+    CW_TRY(apply_matrices(self, arriving, leaving, error));
+    cw_basis_inverse_hankel(basis, inverse);
+    double sum = 0;
+    for (int l = 1; l <= basis->lmax && cw_size_of(inverse[l]) > 0; l++) {
+        const double complex phase = cexp(2 * I * carg(inverse[l]));
+        for (size_t i = cw_multipole_count(l - 1); i < cw_multipole_count(l); i++)
+            sum -= creal(conj(arriving[i]) * leaving[i] * phase) + cw_abs_squared(inverse[l] * leaving[i]);
+    }
+    *power = sum * creal(basis->medium.admittance) / (2 * cw_abs_squared(basis->medium.k));
+    return CW_OK;
+}
+
 static cw_status absorption(const cw_scatterer *base, const double complex *arriving, double *power,
                             cw_error *error) {
+    const scatterer *self = (const scatterer *)base;
+    const cw_uniform *outside = &self->wall.basis.medium;
+    if (self->matrices.values && !self->interior && cimag(outside->k) == 0 && cimag(outside->admittance) == 0)
+        return inflow(self, arriving, power, error);
     CW_SCRATCH(scratch);
     const cw_interior *interior;
     CW_TRY(interior_for(base, arriving, &scratch, &interior, error));
@@ -229,5 +258,8 @@ cw_status cw_revolution_at(const cw_scatterer_plan *plan, const cw_uniform *outs
         .model = body->model,
         .degree = body->degree};
     *made = &self->base;
-    return body->request.matrix ? make_matrices(self, observer, pool, error) : CW_OK;
+    if (body->matrices.omega == outside->omega && body->matrices.lmax >= lmax)
+        self->matrices = body->matrices;
+    if (self->matrices.values || !(body->request.coupled || body->request.far_only)) return CW_OK;
+    return cw_block_matrices_new(body, outside, lmax, observer, pool, &self->matrices, error);
 }

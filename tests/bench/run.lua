@@ -91,6 +91,12 @@ function suites.ratios()
       run.error)
   end
 
+  for _, case in ipairs { { "gold-rod", 8, 3 }, { "oblate-conductor", 30, 3 }, { "prolate-glass", 300, 1 } } do
+    local run = timed(case[3], "revolution", "--set", "case=" .. case[1])
+    row(case[1], ("%.1f x as long"):format(run.wall / headline.wall), "<= " .. case[2], "%.2f s; error %.0e", run.wall,
+      run.error)
+  end
+
   local solves = timed(10, "frequencies")
   row("1000 frequencies", ("%.2f x as long"):format(solves.wall / headline.wall), "<= 1", "%.0f ms; error %.0e",
     1e3 * solves.wall, timed(1, "frequencies", "--set", "check=true").error)
@@ -136,6 +142,7 @@ function suites.growth()
   for _, count in ipairs { 10, 100 } do
     pair("spheres", count, 10 * count, function(number) return timed(1, "cluster", "--set", "count=" .. number) end)
   end
+  pair("solid's size", 4, 40, function(size) return timed(1, "revolution", "--set", "size=" .. size) end)
   pair("full rank, band", 40, 127, function(band) -- they need about 54 and 150 degrees
     return figures(support.output({ BENCH .. "stopwatch", BENCH .. "rank", band }, SERIAL_BLAS))
   end)
