@@ -80,10 +80,15 @@ cw_status cw_momentum_add(const cw_exchange *e, double weight, cw_momentum *sum,
         const double complex growth = cw_scale(next->xi / w->xi, next->exponent - w->exponent);
         const double square = cw_abs_squared(inverse), beta = l * (l + 1.0);
         for (int pol = 0; pol < 2; pol++) {
-            for (int m = -highest_order(e, l); m <= highest_order(e, l); m++)
-                sum->scattered_force += weight * push * square * cw_abs_squared(coefficient(e, p, l, m, pol));
+            for (int m = -highest_order(e, l); m <= highest_order(e, l); m++) {
+                const double scattered = square * cw_abs_squared(coefficient(e, p, l, m, pol));
+                sum->scattered_force += weight * push * scattered;
+                if (e->one_plane)
+                    force.along -= scattered + creal(e->absorption[cw_degree_index(l, pol)]) / power *
+                                                   cw_abs_squared(coefficient(e, a, l, m, pol));
+            }
             add_within(e, l, p, pol, p, !pol, square / beta, &force);
-            add_within(e, l, p, pol, a, !pol, turn / beta, &force);
+            if (!e->one_plane) add_within(e, l, p, pol, a, !pol, turn / beta, &force);
             if (e->absorption) {
                 add_within(e, l, a, pol, a, pol, -creal(e->absorption[cw_degree_index(l, pol)]) / power,
                            &torque);
@@ -92,10 +97,10 @@ cw_status cw_momentum_add(const cw_exchange *e, double weight, cw_momentum *sum,
                 add_within(e, l, p, pol, a, pol, turn, &torque);
             }
         }
-        add_between(e, l, a, p, conj(turn * growth), &force);
+        if (!e->one_plane) add_between(e, l, a, p, conj(turn * growth), &force);
         if (l + 1 == e->basis.lmax) break;
         add_between(e, l, p, p, 2 * square / conj(growth), &force);
-        add_between(e, l, p, a, turn / conj(growth), &force);
+        if (!e->one_plane) add_between(e, l, p, a, turn / conj(growth), &force);
     }
     sum->force_terms += push * force.terms;
     add_vector(&force, -weight * push, sum->force);

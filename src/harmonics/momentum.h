@@ -15,6 +15,9 @@ typedef struct {
     /* Optional, for a sphere: the absorbed power over |arriving|^2, by cw_degree_index. The torque then keeps
      * its digits however weak the loss. */
     const double complex *absorption;
+    /* With `absorption`: what arrives is one plane wave along z. It then gives up the momentum of the power
+     * that it loses, which has no cancellation however small the body. */
+    bool one_plane;
 } cw_exchange;
 
 typedef struct {

@@ -203,7 +203,7 @@ static cw_status add_cluster_momentum(const cw_cluster *cluster, size_t index, c
         CW_ALLOCATE(&scratch, form, 2 * s->lmax, error);
         cw_sphere_absorption(s, 0, 0, form);
     }
-    cw_exchange exchange = {s->walls[0].basis, false, arriving, body->leaving, form};
+    cw_exchange exchange = {s->walls[0].basis, false, arriving, body->leaving, .absorption = form};
     exchange.basis.lmax++;
     return cw_momentum_add(&exchange, 1, sum, error);
 }

@@ -76,6 +76,7 @@ static cw_status add_terms(const builder *b, const contact *c, cw_pool *pool, cw
     for (size_t i = 0; i < (source->dipole ? 1 : source->plane_count); i++) {
         cw_series_term *term = &series->terms[series->term_count++];
         term->wall = c->wall;
+        term->plane = !source->dipole;
         if (source->dipole) {
             const cw_dipole_phasor dipole = source->dipole(source, tone);
             CW_TRY(cw_aligned_of_dipole(&basis, wall->concave ? CW_OUTGOING : CW_REGULAR, &dipole, pool,

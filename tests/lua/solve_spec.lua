@@ -248,6 +248,10 @@ describe("forces and torques", function()
     agree(3 / (64 * math.pi * gap ^ 4), select(3, solution:force()), 2 * gap)
   end)
 
+  it("of a plane wave on a tiny clear sphere are Rayleigh's radiation pressure", function()
+    agree(math.pi / 3 * 1e-32, cw.mie({ omega = 1e-8, geometry = ball(1, { eps = 4 }) }):force(), 1e-12)
+  end)
+
   it("of circular light turn a body by the power that it absorbs", function()
     local solution = cw.solve { omega = 30, geometry = ball(1, { eps = { re = 2, im = 1e-12 } }),
       incident = plane({ 0, 0, 1 }, { 1, 0, 0 }, { ellipticity = 1 }) }
@@ -351,7 +355,7 @@ describe("a solution", function()
       ["sharp resonance"] = { omega = mode.omega.re, geometry = silicon, incident = OBLIQUE },
       ["lmax = 3 misses"] = { omega = 4, geometry = silicon, incident = OBLIQUE, lmax = 3 },
       ["so faint"] = { omega = 2, geometry = ball(1, { eps = 1 + 1e-12 }), incident = OBLIQUE },
-      ["stresses on it cancel"] = { omega = 1e-4, geometry = silicon, incident = OBLIQUE },
+      ["stresses on it cancel"] = { omega = 1e-4, geometry = silicon, incident = { OBLIQUE, OBLIQUE } },
     }
     for text, scene in pairs(scenes) do
       local method = text == "so faint" and "cross_sections" or "force"

@@ -181,6 +181,7 @@ static cw_status add_momentum(const cw_series *series, int lmax, double weight, 
     exchange.arriving = arriving;
     exchange.leaving = leaving;
     exchange.absorption = series->sphere->wall_count == 1 ? form : NULL;
+    exchange.one_plane = series->term_count == 1 && series->terms->plane && exchange.absorption;
     if (!exchange.aligned) return cw_momentum_add(&exchange, weight, sum, error);
     cw_momentum local = {0};
     CW_TRY(cw_momentum_add(&exchange, weight, &local, error));

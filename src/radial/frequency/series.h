@@ -13,6 +13,7 @@ enum { CW_MAX_SERIES_DEGREE = 110000 };
 typedef struct {
     size_t wall;
     cw_aligned arriving;
+    bool plane; /* else a dipole */
 } cw_series_term;
 
 typedef struct {
