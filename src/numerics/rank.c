@@ -88,3 +88,59 @@ cw_status cw_low_rank_new(int rows, int columns, double *matrix, double threshol
     }
     return CW_OK;
 }
+
+/* Pivots are chosen among a few candidates, which fit in the cache, and are then taken out of all the vectors
+ * at once. A pivot may be this much shorter than the longest remainder, which lets R11^-1 R grow by about as
+ * much. */
+enum { CANDIDATES = 96, BLOCK = 32, SLACK = 4 };
+
+/* Fills `units` with up to `most` orthonormal vectors, from the longest remainder in each stretch of the
+ * list. */
+static int pivot_block(int count, int length, const double *vectors, double threshold, int most,
+                       double *candidates, double *units, size_t *pivots) {
+    const size_t size = (size_t)length;
+    const int stretches = count < CANDIDATES ? count : CANDIDATES;
+    double squares[CANDIDATES] = {0};
+    size_t places[CANDIDATES] = {0};
+    for (size_t j = 0; j < (size_t)count; j++) {
+        const size_t stretch = j * (size_t)stretches / (size_t)count;
+        const double square = cblas_ddot(length, vectors + j * size, 1, vectors + j * size, 1);
+        if (square >= squares[stretch]) squares[stretch] = square, places[stretch] = j;
+    }
+    for (int i = 0; i < stretches; i++)
+        cblas_dcopy(length, vectors + places[i] * size, 1, candidates + (size_t)i * size, 1);
+    const double least = fmax(threshold, sqrt(squares[cblas_idamax(stretches, squares, 1)]) / SLACK);
+    int found = 0;
+    for (double *unit = units; found < most; found++, unit += size) {
+        const size_t best = cblas_idamax(stretches, squares, 1);
+        if (sqrt(squares[best]) <= least) break;
+        pivots[found] = places[best];
+        for (size_t i = 0; i < size; i++) unit[i] = candidates[best * size + i] / sqrt(squares[best]);
+        for (int i = 0; i < stretches; i++) {
+            double *candidate = candidates + (size_t)i * size;
+            cblas_daxpy(length, -cblas_ddot(length, candidate, 1, unit, 1), unit, 1, candidate, 1);
+            squares[i] = cblas_ddot(length, candidate, 1, candidate, 1);
+        }
+    }
+    return found;
+}
+
+cw_status cw_pivot(int count, int length, double *vectors, double threshold, size_t *pivots, double *triangle,
+                   size_t *rank, cw_error *error) {
+    CW_SCRATCH(scratch);
+    double *candidates, *units;
+    CW_ALLOCATE(&scratch, candidates, (size_t)CANDIDATES * (size_t)length, error);
+    CW_ALLOCATE(&scratch, units, (size_t)BLOCK * (size_t)length, error);
+    *rank = 0;
+    for (int left = count < length ? count : length, found; left > 0; left -= found, *rank += (size_t)found) {
+        double *rows = triangle + *rank * (size_t)count;
+        found = pivot_block(count, length, vectors, threshold, left < BLOCK ? left : BLOCK, candidates, units,
+                            pivots + *rank);
+        if (found == 0) break;
+        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, found, count, length, 1, units, length, vectors,
+                    length, 0, rows, count);
+        cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, count, length, found, -1, rows, count, units,
+                    length, 1, vectors, length);
+    }
+    return CW_OK;
+}

@@ -16,6 +16,12 @@ typedef struct {
 cw_status cw_low_rank_new(int rows, int columns, double *matrix, double threshold, cw_pool *pool,
                           cw_low_rank *result, cw_error *error);
 
+/* Gram-Schmidt with pivoting on vectors[count][length], which it overwrites, until each remainder is shorter
+ * than `threshold`. Unlike LAPACK's dgeqp3 it stops at the rank. Fills `pivots` and the rows of R in
+ * vectors^T = Q R, as [rank][count]; both need room for the lesser of count and length. */
+cw_status cw_pivot(int count, int length, double *vectors, double threshold, size_t *pivots, double *triangle,
+                   size_t *rank, cw_error *error);
+
 /* Replaces vectors[count][length], count <= length, by an orthonormal basis of a space that holds them. */
 cw_status cw_orthonormalize(int count, int length, double *vectors, cw_error *error);
 

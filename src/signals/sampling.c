@@ -88,12 +88,24 @@ cw_difference cw_difference_for(double accuracy, double noise, double wavenumber
     noise = fmax(noise, 1e-14);
     if (noise / sqrt(accuracy) < accuracy / 10) {
         double h = sqrt(accuracy) / wavenumber;
-        return (cw_difference){2, h, {-1, 1}, {0.5, 0.5}, {-0.5 / h, 0.5 / h}};
+        return (cw_difference){2, h, {-1, 1}, {0.5, 0.5}, {-0.5 / h, 0.5 / h}, {0}};
     }
     double h = pow(fmax(accuracy, 3 * pow(noise, 0.8)), 0.25) / wavenumber;
     return (cw_difference){4,
                            h,
                            {-2, -1, 1, 2},
                            {-1 / 6.0, 2 / 3.0, 2 / 3.0, -1 / 6.0},
-                           {1 / (12 * h), -2 / (3 * h), 2 / (3 * h), -1 / (12 * h)}};
+                           {1 / (12 * h), -2 / (3 * h), 2 / (3 * h), -1 / (12 * h)},
+                           {0}};
+}
+
+/* It errs by x^4 / 30, and rounding adds about 1e-15 / x^2. */
+cw_difference cw_difference_of_five(double accuracy, double wavenumber) {
+    const double h = fmax(pow(10 * accuracy, 0.25), 6e-3) / wavenumber, a = 1 / (12 * h), b = a / h;
+    return (cw_difference){5,
+                           h,
+                           {-2, -1, 0, 1, 2},
+                           {0, 0, 1, 0, 0},
+                           {a, -8 * a, 0, 8 * a, -a},
+                           {-b, 16 * b, -30 * b, 16 * b, -b}};
 }

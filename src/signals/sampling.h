@@ -31,14 +31,17 @@ double cw_degree_size(const double *coefficients, int lmax, int degree);
 /* The largest such size among the highest degrees: about what the transform's grid has missed. */
 double cw_degree_tail(const double *coefficients, int lmax);
 
-/* A field's value and slope at 0 from its values at offset[i] step. */
+/* A field's value, slope and second derivative at 0 from its values at offset[i] step. */
 typedef struct {
     size_t count;
-    double step, offset[4], value[4], slope[4]; /* `slope` includes 1 / step */
+    double step, offset[5], value[5], slope[5], curvature[5]; /* the weights include the powers of 1 / step */
 } cw_difference;
 
 /* The central stencil of fewest points that is this accurate up to the wavenumber, or as
  * nearly so as the relative noise of the values allows. */
 cw_difference cw_difference_for(double accuracy, double noise, double wavenumber);
+
+/* The stencil of five points, which alone gives the second derivative. */
+cw_difference cw_difference_of_five(double accuracy, double wavenumber);
 
 #endif

@@ -2,6 +2,7 @@
 #include "signals/separation.h"
 
 #include "base/limits.h"
+#include "numerics/rank.h"
 #include "numerics/vector.h"
 
 #include <cblas.h>
@@ -24,7 +25,7 @@ typedef struct {
     const cw_separation_request *request;
     cw_separation *result;
     size_t width, samples;
-    double accuracy;
+    double accuracy, least_accuracy;
     bool *is_probe;
     size_t probe_count;
     double *probed; /* [sample][probe][width] */
@@ -51,6 +52,9 @@ static cw_status sample(search *s, size_t count, const double *points, double ti
                         cw_error *error) {
     CW_TRY(cw_sample(&s->request->sampler, count, points, time, values, error));
     s->result->peak = fmax(s->result->peak, cw_largest(count * s->width, values));
+    if (s->request->most_peak > 0)
+        s->accuracy =
+            fmax(s->least_accuracy, s->request->accuracy * fmin(1, s->request->most_peak / s->result->peak));
     return CW_OK;
 }
 
@@ -92,42 +96,19 @@ static cw_status add_spread_probes(search *s, cw_error *error) {
     return add_probes(s, count, indices, error);
 }
 
-/* Gram-Schmidt on the probes' values at each time, taking the longest remainder first. Unlike LAPACK's
- * dgeqp3 it stops at the rank. Fills the rows of R in values = Q R, and returns their number. */
-static size_t pivot(const search *s, double *rest, double *unit, size_t *pivots, double *triangle) {
-    size_t row = s->probe_count * s->width, most = row < s->samples ? row : s->samples, rank = 0;
-    int length = (int)row;
-    if (s->result->peak == 0) return 0;
-    for (size_t i = 0; i < row * s->samples; i++) rest[i] = s->probed[i] / s->result->peak;
-    for (; rank < most; rank++) {
-        double longest = 0;
-        for (size_t j = 0; j < s->samples; j++) {
-            double square = cblas_ddot(length, rest + j * row, 1, rest + j * row, 1);
-            if (square > longest) longest = square, pivots[rank] = j;
-        }
-        longest = sqrt(longest);
-        if (longest <= s->accuracy / 3) break;
-        for (size_t i = 0; i < row; i++) unit[i] = rest[pivots[rank] * row + i] / longest;
-        double *factors = triangle + rank * s->samples;
-        for (size_t j = 0; j < s->samples; j++) {
-            factors[j] = cblas_ddot(length, rest + j * row, 1, unit, 1);
-            cblas_daxpy(length, -factors[j], unit, 1, rest + j * row, 1);
-        }
-    }
-    return rank;
-}
-
 /* Chooses the times t_k, and the histories R11^-1 R that give the probes' values at all others. */
 static cw_status decompose(search *s, size_t **chosen, cw_error *error) {
     CW_SCRATCH(scratch);
     size_t row = s->probe_count * s->width, most = row < s->samples ? row : s->samples, *pivots;
-    double *rest, *unit, *triangle, *corner, *times, *histories;
+    double *rest, *triangle, *corner, *times, *histories;
     cw_pool_release(&s->history_pool);
     CW_ALLOCATE(&s->history_pool, pivots, most, error);
     CW_ALLOCATE(&scratch, rest, row * s->samples, error);
-    CW_ALLOCATE(&scratch, unit, row, error);
     CW_ALLOCATE(&scratch, triangle, most * s->samples, error);
-    size_t rank = pivot(s, rest, unit, pivots, triangle);
+    size_t rank;
+    for (size_t i = 0; i < row * s->samples && s->result->peak > 0; i++)
+        rest[i] = s->probed[i] / s->result->peak;
+    CW_TRY(cw_pivot((int)s->samples, (int)row, rest, s->accuracy / 3, pivots, triangle, &rank, error));
     CW_ALLOCATE(&scratch, corner, rank * rank, error);
     CW_ALLOCATE(&s->history_pool, times, rank, error);
     CW_ALLOCATE(&s->history_pool, histories, rank * s->samples, error);
@@ -147,17 +128,22 @@ static cw_status decompose(search *s, size_t **chosen, cw_error *error) {
 }
 
 /* Whether the histories also fit the probes from `first` on, which had no part in choosing them. */
-static bool fits_probes(const search *s, size_t first, const size_t *pivots) {
+static cw_status fits_probes(const search *s, size_t first, const size_t *pivots, bool *fits,
+                             cw_error *error) {
+    CW_SCRATCH(scratch);
     const cw_separation *result = s->result;
-    size_t row = s->probe_count * s->width;
+    const size_t row = s->probe_count * s->width, added = row - first * s->width;
+    double *misfits, *snapshots;
+    CW_ALLOCATE(&scratch, misfits, s->samples * added, error);
+    CW_ALLOCATE(&scratch, snapshots, result->rank * added, error);
     for (size_t j = 0; j < s->samples; j++)
-        for (size_t i = first * s->width; i < row; i++) {
-            double misfit = s->probed[j * row + i];
-            for (size_t k = 0; k < result->rank; k++)
-                misfit -= s->probed[pivots[k] * row + i] * result->histories[k * s->samples + j];
-            if (fabs(misfit) > 2 * s->accuracy * result->peak) return false;
-        }
-    return true;
+        memcpy(misfits + j * added, s->probed + (j + 1) * row - added, added * sizeof *misfits);
+    for (size_t k = 0; k < result->rank; k++)
+        memcpy(snapshots + k * added, misfits + pivots[k] * added, added * sizeof *misfits);
+    cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, (int)s->samples, (int)added, (int)result->rank, -1,
+                result->histories, (int)s->samples, snapshots, (int)added, 1, misfits, (int)added);
+    *fits = cw_largest(s->samples * added, misfits) <= 2 * s->accuracy * result->peak;
+    return CW_OK;
 }
 
 static cw_status fit_probes(search *s, cw_error *error) {
@@ -167,7 +153,7 @@ static cw_status fit_probes(search *s, cw_error *error) {
         size_t first = s->probe_count;
         CW_TRY(cw_progress(s->request->observer, 0, error));
         CW_TRY(add_spread_probes(s, error));
-        fits = fits_probes(s, first, pivots);
+        CW_TRY(fits_probes(s, first, pivots, &fits, error));
         CW_TRY(decompose(s, &pivots, error));
     }
     return CW_OK;
@@ -277,6 +263,7 @@ cw_status cw_separate(const cw_separation_request *request, cw_pool *pool, cw_po
         .width = request->sampler.width,
         .samples = request->timeline->sample_count,
         .accuracy = fmax(request->accuracy, rounding_noise(request->timeline)),
+        .least_accuracy = rounding_noise(request->timeline),
     };
     CW_ALLOCATE(&scratch, s.is_probe, request->point_count, error);
     CW_TRY(add_spread_probes(&s, error));
@@ -309,4 +296,16 @@ void cw_separation_at(const cw_separation *separation, double time, double *fact
 void cw_separation_resample(const cw_separation *separation, const cw_timeline *timeline, double *histories) {
     for (size_t j = 0; j < timeline->sample_count; j++)
         interpolate(separation, timeline->times[j], histories + j, timeline->sample_count);
+}
+
+cw_status cw_separation_slopes(const cw_separation *separation, const cw_timeline *timeline, double scale,
+                               double *slopes, cw_error *error) {
+    CW_SCRATCH(scratch);
+    const size_t size = separation->rank * separation->timeline.sample_count;
+    cw_separation derived = *separation;
+    CW_ALLOCATE(&scratch, derived.histories, size, error);
+    cblas_daxpy((int)size, scale, separation->histories, 1, derived.histories, 1);
+    cw_timeline_differentiate(&derived.timeline, derived.rank, derived.histories);
+    cw_separation_resample(&derived, timeline, slopes);
+    return CW_OK;
 }

@@ -16,6 +16,7 @@ typedef struct {
     const double *points; /* where the products must hold */
     double accuracy;      /* relative to the peak */
     double least_peak;    /* where the field is weaker than this, it sets the scale instead */
+    double most_peak;     /* and likewise where it is stronger than this, unless it is 0 */
     const cw_observer *observer;
 } cw_separation_request;
 
@@ -39,5 +40,9 @@ void cw_separation_at(const cw_separation *separation, double time, double *fact
 
 /* Fills [rank][sample] on another timeline. */
 void cw_separation_resample(const cw_separation *separation, const cw_timeline *timeline, double *histories);
+
+/* The same with the histories' slopes times `scale`. */
+cw_status cw_separation_slopes(const cw_separation *separation, const cw_timeline *timeline, double scale,
+                               double *slopes, cw_error *error);
 
 #endif

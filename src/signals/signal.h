@@ -1,17 +1,13 @@
-/* A signal, prepared for one run: its values, when it begins and ends, and its spectrum. */
+/* A waveform is a signal that is prepared for one run: its values, when it begins and ends, and its spectrum.
+ * A `lag` is how much later than the signal a wave is at some point. */
 #ifndef CW_SIGNALS_SIGNAL_H
 #define CW_SIGNALS_SIGNAL_H
 
 #include "numerics/table.h"
 #include "signals/spectrum.h"
+#include "signals/tuning.h"
 
 enum { CW_MAX_DERIVATIVE = 3 };
-
-/* A signal counts as silent below this times the tolerance. */
-#define CW_SILENCE 3e-3
-
-/* A taper beyond the run lasts up to this many radians of the signal, and so widens its band by a tenth. */
-#define CW_TAPER_PHASE 400
 
 static inline bool cw_signal_is_absent(const cw_signal *signal) {
     return signal->kind == CW_SIGNAL_FUNCTION && !signal->function.call;
@@ -53,7 +49,13 @@ cw_function cw_waveform_function(cw_waveform *waveform);
 /* The value or a derivative of a signal of a built-in kind, which needs no preparation. */
 double cw_signal_formula(const cw_signal *signal, int derivative, double u);
 
-/* A delay above 0 for a warning to suggest: rounded up to two digits. */
-double cw_suggested_delay(double delay);
+/* Its envelope and the derivatives of that, at the time u from its middle. */
+void cw_signal_envelope(const cw_signal *signal, int highest, double u, double *derivatives);
+
+/* A step at which samples of a table miss none of its smooth features above `level` times its peak. */
+double cw_table_spacing(const cw_table *table, double level);
+
+/* A number above 0 for a warning to suggest: rounded up to two digits. */
+double cw_round_up(double value);
 
 #endif

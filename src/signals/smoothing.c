@@ -2,7 +2,7 @@
 #include "signals/smoothing.h"
 
 #include "numerics/vector.h"
-#include "signals/histories.h"
+#include "signals/band.h"
 
 #include <gsl/gsl_fft_halfcomplex.h>
 #include <gsl/gsl_fft_real.h>

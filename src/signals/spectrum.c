@@ -3,15 +3,9 @@
 
 #include "base/limits.h"
 #include "numerics/vector.h"
-
-#include <float.h>
-#include <gsl/gsl_fft_real.h>
-#include <string.h>
+#include "signals/tuning.h"
 
 enum { BINS = CW_SPECTRUM_BINS };
-
-/* Both in units of the main band, which holds 99% of the energy. */
-static const double NONSMOOTH_CUT = 2.5, WIDE = 6, LONGEST_SLOW_TAIL = 8;
 
 /* ---- Lines ---- */
 
@@ -49,9 +43,15 @@ static double mean_index(const double *lines, size_t count) {
     return energy > 0 ? moment / energy : 0;
 }
 
-/* A power law loses the same factor in each octave. A smooth signal's tail loses ever more. */
+/* A power law loses the same factor in each octave, and a smooth signal's tail ever more. Below `needed` an
+ * exponential tail can look the same, so the next half octave is judged too. */
 static bool falls_as_a_power(const double *lines, size_t count, size_t needed, double level) {
-    double quarter = sum_from(lines, needed / 4, count), half = sum_from(lines, needed / 2, count);
+    const double quarter = sum_from(lines, needed / 4, count), half = sum_from(lines, needed / 2, count);
+    const size_t next = needed * 7 / 5, end = needed * 2;
+    if (end <= count &&
+        sum_from(lines, next, end) / sum_from(lines, needed, next) <
+            0.6 * sum_from(lines, needed * 7 / 10, needed) / sum_from(lines, needed / 2, needed * 7 / 10))
+        return false;
     return half < 1000 * level && log(half / level) < 1.5 * log(quarter / half);
 }
 
@@ -62,24 +62,25 @@ static void deposit(cw_spectrum *spectrum, double low, double high, double share
         spectrum->share[bin] += share * (fmin(to, bin + 1) - fmax(from, bin)) / (to - from);
 }
 
-static bool find_band(double *lines, size_t count, double step, int emphasis, bool band_limited,
-                      double tolerance, cw_spectrum *spectrum) {
+bool cw_spectrum_of_lines(double *lines, size_t count, double step, int emphasis, bool band_limited,
+                          double tolerance, cw_spectrum *spectrum) {
     const size_t bulk = main_band(lines, count);
     const double mean = fmax(mean_index(lines, count), 0.4 * (double)bulk), level = tolerance / 30;
     for (size_t k = (size_t)mean + 1; emphasis > 0 && k < count; k++)
         lines[k] *= pow((double)k / mean, emphasis);
 
     size_t needed = lines_needed(lines, count, level);
-    const bool resolved = (double)needed < 0.8 * (double)count;
-    const bool wide = !band_limited && (double)needed > WIDE * (double)bulk;
+    const bool wide = !band_limited && (double)needed > CW_WIDE_BAND * (double)bulk;
+    const bool slow = wide && falls_as_a_power(lines, count, needed, level);
+    const bool resolved = (double)needed < (slow ? 0.4 : 0.8) * (double)count;
     *spectrum = (cw_spectrum){.nonsmooth = !resolved};
-    if (resolved && wide && falls_as_a_power(lines, count, needed, level)) {
+    if (resolved && slow) {
         /* Such a tail is too long for the usual margin, and its sum overstates it. */
         needed = lines_needed(lines, count, tolerance / 5);
-        spectrum->nonsmooth = (double)needed > LONGEST_SLOW_TAIL * (double)bulk;
+        spectrum->nonsmooth = (double)needed > CW_LONGEST_SLOW_TAIL * (double)bulk;
     }
     if (spectrum->nonsmooth) {
-        needed = (size_t)fmin((double)needed, NONSMOOTH_CUT * (double)bulk);
+        needed = (size_t)fmin((double)needed, CW_NONSMOOTH_CUT * (double)bulk);
         spectrum->tail = fmin(1, fmax(level, sum_from(lines, needed, count)));
     }
     spectrum->omega_max = fmax(0, (double)needed - 0.5) * step;
@@ -88,12 +89,7 @@ static bool find_band(double *lines, size_t count, double step, int emphasis, bo
     return resolved;
 }
 
-bool cw_spectrum_of_lines(double *lines, size_t count, double step, int emphasis, double tolerance,
-                          cw_spectrum *spectrum) {
-    return find_band(lines, count, step, emphasis, false, tolerance, spectrum);
-}
-
-/* ---- Samples ---- */
+/* ---- Tapers ---- */
 
 /* The bump exp(-beta (1 - sqrt(1 - x^2))), whose band is nearly the narrowest that its length allows. */
 static double bump(size_t index, size_t length) {
@@ -114,48 +110,6 @@ void cw_taper(double *values, size_t count, size_t taper_in, size_t taper_out) {
     if (count == 0) return;
     taper_from(values, 1, taper_in < count ? taper_in : count);
     taper_from(values + count - 1, -1, taper_out < count ? taper_out : count);
-}
-
-/* Raises each line to the squared modulus of this series' transform. */
-static void raise_lines(double *series, size_t size, double *lines) {
-    (void)gsl_fft_real_radix2_transform(series, 1, size); /* it cannot fail for a power of two */
-    lines[0] = fmax(lines[0], 0.25 * series[0] * series[0]);
-    for (size_t k = 1; k < size / 2; k++)
-        lines[k] = fmax(lines[k], series[k] * series[k] + series[size - k] * series[size - k]);
-}
-
-cw_status cw_spectrum_of_samples(const cw_samples *samples, double tolerance, cw_spectrum *spectrum,
-                                 bool *resolved, cw_error *error) {
-    const size_t count = samples->count;
-    double peak = 0;
-    for (size_t i = 0; i < samples->series_count * count; i++) peak = fmax(peak, fabs(samples->values[i]));
-    *spectrum = (cw_spectrum){0};
-    *resolved = true;
-    if (peak < DBL_MIN) return CW_OK;
-
-    size_t size = 256;
-    while (size < count + count / 2) size *= 2;
-    CW_SCRATCH(scratch);
-    double *window, *series, *lines;
-    CW_ALLOCATE(&scratch, window, count, error);
-    CW_ALLOCATE(&scratch, series, size, error);
-    CW_ALLOCATE(&scratch, lines, size / 2, error);
-    for (size_t i = 0; i < count; i++) window[i] = 1 / peak;
-    cw_taper(window, count, samples->taper_in, samples->taper_out);
-    for (size_t s = 0; s < samples->series_count; s++) {
-        for (size_t i = 0; i < count; i++) series[i] = window[i] * samples->values[s * count + i];
-        memset(series + count, 0, (size - count) * sizeof *series);
-        raise_lines(series, size, lines);
-    }
-
-    /* Rounding errs in a carrier's phase, which grows to about `count`. Noise adds up as a random walk. */
-    const double noise = fmax(samples->accuracy, DBL_EPSILON * (double)count) * sqrt((double)count);
-    for (size_t k = 0; k < size / 2; k++)
-        lines[k] = lines[k] > 4 * noise * noise ? 2 * sqrt(lines[k]) / (double)size : 0;
-    const double step = 2 * CW_PI / ((double)size * samples->spacing);
-    *resolved =
-        find_band(lines, size / 2, step, samples->emphasis, samples->band_limited, tolerance, spectrum);
-    return CW_OK;
 }
 
 /* ---- Spectra ---- */
@@ -193,7 +147,8 @@ void cw_spectrum_add(cw_spectrum *sum, const cw_spectrum *other, double weight) 
 
 void cw_spectrum_cut(cw_spectrum *spectrum, double least_omega) {
     const double bulk = (double)main_band(spectrum->share, BINS) * spectrum->omega_max / BINS;
-    cw_spectrum jump = {.omega_max = fmax(NONSMOOTH_CUT * bulk, least_omega), .nonsmooth = true, .tail = 0.5};
+    cw_spectrum jump = {
+        .omega_max = fmax(CW_NONSMOOTH_CUT * bulk, least_omega), .nonsmooth = true, .tail = 0.5};
     const double carrier = cw_spectrum_mean(spectrum) / jump.omega_max * BINS;
     for (int k = 0; k < BINS; k++) jump.share[k] = 1 / (2 * CW_PI * fmax(4, fabs(k + 0.5 - carrier)));
     cw_spectrum_add(spectrum, &jump, 1);

@@ -15,31 +15,13 @@ typedef struct {
     double tail;    /* where `nonsmooth`, an estimate of the share above omega_max */
 } cw_spectrum;
 
-/* One or more histories of a wave, such as its components at several points, at equal steps of time. */
-typedef struct {
-    size_t series_count, count;
-    const double *values; /* [series][count] */
-    double spacing;
-    /* So many samples at each end lie outside the run. They are tapered off, so that the end does not count
-     * as a jump; a taper that lasts T widens the band of what is still on there by about 40 / T. */
-    size_t taper_in, taper_out;
-    double accuracy;   /* noise relative to the peak, which is ignored; 0 for rounding alone */
-    int emphasis;      /* shares above the mean frequency grow as omega to this power */
-    bool band_limited; /* by a filter, so a slow tail ends, and is not cut off */
-} cw_samples;
-
-/* The shares are relative to the largest sample. `resolved` is false where the spectrum has not fallen to the
- * tolerance well below pi / spacing: sample more densely, or accept the result, which is then `nonsmooth`.
- * Silent samples give omega_max = 0. */
-cw_status cw_spectrum_of_samples(const cw_samples *samples, double tolerance, cw_spectrum *spectrum,
-                                 bool *resolved, cw_error *error);
-
 /* Finds the band of `count` amplitudes relative to the peak, of which line k stands for the frequencies
- * within step / 2 of k step. It changes them, and returns `resolved` as above. */
-bool cw_spectrum_of_lines(double *lines, size_t count, double step, int emphasis, double tolerance,
-                          cw_spectrum *spectrum);
+ * within step / 2 of k step. It changes them. `emphasis` and `band_limited` are as in band.h. False where
+ * they have not fallen to the tolerance well before the last: the result is then `nonsmooth`. */
+bool cw_spectrum_of_lines(double *lines, size_t count, double step, int emphasis, bool band_limited,
+                          double tolerance, cw_spectrum *spectrum);
 
-/* Multiplies the first and last of `count` values by the tapers that cw_samples describes. */
+/* Tapers so many of the first and of the last of `count` values to zero. */
 void cw_taper(double *values, size_t count, size_t taper_in, size_t taper_out);
 
 /* The mean frequency, weighted by energy: the carrier of a narrow band. */

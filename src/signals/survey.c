@@ -2,16 +2,13 @@
 #include "signals/survey.h"
 
 #include "base/limits.h"
-#include "signals/histories.h"
+#include "signals/band.h"
 #include "signals/smoothing.h"
 
 #include <float.h>
 #include <math.h>
 
-enum { FIRST_PIECES = 96, CLOSER_PIECES = 8192, FIRST_BUDGET = 2000000, PROBES = 200, SCAN_POINTS = 32 };
-
-/* Beyond the run a signal may grow without bound, and would take the table's digits with it. */
-static const double MAX_GROWTH = 1e4;
+enum { PROBES = 200, SCAN_POINTS = 32 };
 
 static const double MAX_UNSTATED_NOISE = 0.2;
 
@@ -46,9 +43,10 @@ static outline scan(const cw_table *table, double level, double until) {
     return found;
 }
 
-static double table_history(const void *table, size_t series, double time) {
-    (void)series;
-    return cw_table_at(table, time);
+static cw_status table_history(const void *table, double time, double *value, cw_error *error) {
+    (void)error;
+    *value = cw_table_at(table, time);
+    return CW_OK;
 }
 
 typedef struct {
@@ -136,17 +134,32 @@ static cw_status expect_frequency(survey *s, double omega, cw_error *error) {
     return CW_OK;
 }
 
-/* How far from `end` the function stays defined and within MAX_GROWTH of its peak, up to a taper's length. */
+/* How far from `end` the function stays defined and within CW_MOST_GROWTH of its peak, up to a taper's
+ * length. */
 static cw_status find_room(survey *s, double end, double sign, double *room, cw_error *error) {
     *room = 0;
-    for (int i = 1; i <= PROBES && s->growth < MAX_GROWTH; i++) {
+    for (int i = 1; i <= PROBES && s->growth < CW_MOST_GROWTH; i++) {
         const double distance = s->taper * pow((double)i / PROBES, 1.5);
         double value;
         const cw_status status = evaluate(s, end + sign * distance, &value, error);
         if (status != CW_OK) return is_the_functions_fault(status) ? CW_OK : status;
         if (!isfinite(value)) break;
-        s->growth = fmin(MAX_GROWTH, fmax(s->growth, fabs(value) / s->peak));
-        if (s->growth < MAX_GROWTH) *room = distance;
+        s->growth = fmin(CW_MOST_GROWTH, fmax(s->growth, fabs(value) / s->peak));
+        if (s->growth < CW_MOST_GROWTH) *room = distance;
+    }
+    return CW_OK;
+}
+
+/* A narrow pulse may have slipped between the table's samples. Where all of those are zero, only a finer
+ * table tells. */
+static cw_status has_missed_a_pulse(const survey *s, const cw_table *table, bool *missed, cw_error *error) {
+    const double level = 30 * fmax(table->accuracy, s->noise) * table->peak;
+    *missed = table->peak == 0;
+    for (size_t i = 0; i < CW_CHECK_SAMPLES && !*missed && !table->nonsmooth; i++) {
+        const double u = s->low + (s->high - s->low) * ((double)i + 0.38) / CW_CHECK_SAMPLES;
+        double value;
+        CW_TRY(evaluate(s, u, &value, error));
+        *missed = fabs(value - cw_table_at(table, u)) > level;
     }
     return CW_OK;
 }
@@ -157,11 +170,13 @@ static cw_status first_look(survey *s, cw_error *error) {
     cw_table table;
     if (s->signal->omega > 0) CW_TRY(expect_frequency(s, s->signal->omega, error));
     if (s->signal->finest > 0) CW_TRY(expect_frequency(s, 1 / s->signal->finest, error));
-    s->budget = FIRST_BUDGET + 1000 * (double)s->pieces;
+    s->budget = CW_FIRST_CALLS + 1000 * (double)s->pieces;
     CW_TRY(tabulate(s, 1e-4, &scratch, &table, error));
-    if (table.peak == 0 &&
-        s->pieces < CLOSER_PIECES) { /* a narrow pulse may have slipped between the samples */
-        s->pieces = CLOSER_PIECES;
+    bool missed = false;
+    if (s->pieces < CW_CHECK_SAMPLES) CW_TRY(has_missed_a_pulse(s, &table, &missed, error));
+    if (missed) {
+        s->pieces = CW_CHECK_SAMPLES;
+        s->budget += 1000 * (double)s->pieces;
         CW_TRY(tabulate(s, 1e-4, &scratch, &table, error));
     }
     s->peak = table.peak;
@@ -242,25 +257,26 @@ static cw_status final_table(survey *s, cw_pool *pool, cw_table *table, cw_error
 
 static cw_status find_spectrum(const survey *s, cw_waveform *waveform, cw_error *error) {
     const cw_table *table = &waveform->tables[0];
-    cw_histories history = {.at = table_history,
-                            .context = table,
-                            .series_count = 1,
-                            .low = table->edges[0],
-                            .high = table->edges[table->piece_count],
-                            .accuracy = fmax(s->accuracy, s->noise),
-                            .band_limited = s->low_passed,
-                            .emphasis = s->request->emphasis};
+    cw_band_request history = {.at = table_history,
+                               .context = table,
+                               .series_count = 1,
+                               .low = table->edges[0],
+                               .high = table->edges[table->piece_count],
+                               .tabulated = true,
+                               .noise = fmax(s->accuracy, s->noise),
+                               .band_limited = s->low_passed,
+                               .emphasis = s->request->emphasis};
     for (size_t i = 0; i < table->break_count; i++) { /* a jump outside the run is of no concern */
         if (table->breaks[i] < s->low) history.low = table->breaks[i] + 1e-9 * s->taper;
         if (table->breaks[i] > s->high) history.high = fmin(history.high, table->breaks[i] - 1e-9 * s->taper);
     }
     const double share = waveform->peak / table->peak,
-                 least_taper = (s->growth < MAX_GROWTH ? 0.3 : 0.01) * s->taper;
+                 least_taper = (s->growth < CW_MOST_GROWTH ? 0.3 : 0.01) * s->taper;
     history.taper_in = s->open ? fmax(s->low - history.low, least_taper) : 0;
     history.taper_out = fmax(history.high - s->high, least_taper);
     history.spacing = cw_table_spacing(table, fmax(silence(s) * share, 10 * s->accuracy));
-    double peak;
-    return cw_histories_spectrum(&history, s->request->tolerance * share, &waveform->spectrum, &peak, error);
+    history.tolerance = s->request->tolerance * share;
+    return cw_band_find(&history, &waveform->spectrum, NULL, error);
 }
 
 static void warn_of_late_start(const survey *s, const cw_waveform *waveform) {
@@ -273,7 +289,7 @@ static void warn_of_late_start(const survey *s, const cw_waveform *waveform) {
         request->observer,
         "the wave is in the ball before t = 0, and its signal states no beginning; the run starts where it "
         "seems to begin. A further delay of %g would do, or 'beginning' in cw.signals.custom",
-        cw_suggested_delay(1.02 * delay));
+        cw_round_up(1.02 * delay));
 }
 
 /* Tabulates the survey's function, and finds its peak, times and spectrum. */
@@ -305,12 +321,12 @@ static double largest_change(const survey *s, const cw_waveform *a, const cw_wav
  * spoils them only where it passes. */
 static cw_status round_corners(survey *s, cw_pool *pool, cw_waveform *waveform, cw_error *error) {
     const cw_waveform_request *request = s->request;
-    cw_waveform rough = *waveform;
+    cw_waveform cornered = *waveform;
     /* However slow the signal, a front that is a tenth of the ball thick costs little. */
     const double crossing = fmax(request->most_lag - request->least_lag, request->duration / 50);
     const double cutoff =
-        fmax((rough.spectrum.nonsmooth ? 1 : 1.5) * rough.spectrum.omega_max, 60 / crossing);
-    s->function = cw_waveform_function(&rough);
+        fmax((cornered.spectrum.nonsmooth ? 1 : 1.5) * cornered.spectrum.omega_max, 60 / crossing);
+    s->function = cw_waveform_function(&cornered);
     s->taper = s->after = fmax(s->taper, CW_RINGING_PHASE / cutoff);
     s->before = s->open ? s->taper : 0;
     s->budget += 100 * cutoff * (s->high - s->low + 2 * s->taper);
@@ -320,8 +336,8 @@ static cw_status round_corners(survey *s, cw_pool *pool, cw_waveform *waveform, 
     CW_TRY(describe(s, pool, waveform, error));
     s->function = (cw_function){0};
 
-    const double in_derivatives = request->emphasis > 0 ? rough.spectrum.tail : 0;
-    const double change = fmax(largest_change(s, &rough, waveform, spacing), in_derivatives);
+    const double in_derivatives = request->emphasis > 0 ? cornered.spectrum.tail : 0;
+    const double change = fmax(largest_change(s, &cornered, waveform, spacing), in_derivatives);
     if (change > fmax(request->tolerance, 2 * s->signal->accuracy))
         cw_warn(request->observer,
                 "the signal has a jump or a kink, which is rounded off at omega = %.3g; as it passes, the "
@@ -340,7 +356,7 @@ static cw_status survey_once(survey *s, cw_pool *scratch, cw_pool *pool, cw_wave
                   .noise = signal->accuracy,
                   .low = -request->most_lag,
                   .high = request->duration - request->least_lag,
-                  .pieces = FIRST_PIECES};
+                  .pieces = CW_FIRST_PIECES};
     s->open = !signal->has_beginning || (request->gated && signal->beginning < s->low);
     if (!s->open) s->low = fmin(s->low, signal->beginning - 0.01 * (s->high - s->low));
     CW_TRY(first_look(s, error));
@@ -362,7 +378,7 @@ cw_status cw_survey_signal(const cw_waveform_request *request, cw_pool *pool, cw
         signal->accuracy = tables->accuracy;
         CW_TRY(survey_once(&s, &scratch, pool, waveform, error));
     }
-    if (tables->peak == 0)
+    if (tables->peak == 0 && !(signal->has_beginning && signal->beginning > s.high))
         cw_warn(request->observer, "the signal is zero at every time tried, from t = %g to %g", s.low,
                 s.high);
     warn_of_late_start(&s, waveform);

@@ -1,4 +1,4 @@
-/* Learning what a signal is like when it is given as a function. */
+/* A survey tabulates a signal that is given as a function, and finds its peak, its times and its spectrum. */
 #ifndef CW_SIGNALS_SURVEY_H
 #define CW_SIGNALS_SURVEY_H
 

@@ -40,7 +40,8 @@ cw_status cw_wave_check(const cw_scene *scene, cw_wave_report *report, cw_error 
     CW_SCRATCH(pool);
     cw_lone_waves waves;
     CW_TRY(cw_lone_waves_new(scene, false, &pool, &waves, error));
-    cw_residual_request request = {&waves.settings[1], waves.count, waves.list, 0, scene->duration, 1e-10};
+    cw_residual_request request = {&waves.settings[1], waves.count, waves.list, 0,
+                                   scene->duration,    1e-10,       false};
     CW_TRY(cw_residual_measure(&request, &report->residual, error));
     cw_excitations all = {.count = waves.count, .list = waves.list};
     cw_excitations_sum_up(&all);

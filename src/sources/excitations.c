@@ -28,7 +28,8 @@ cw_status cw_excitation_new(const cw_wave *wave, bool incident, const cw_setting
                                                   [CW_WAVE_LENS] = cw_cones_new,
                                                   [CW_WAVE_CONES] = cw_cones_new,
                                                   [CW_WAVE_FROM_PLANE] = cw_from_plane_new,
-                                                  [CW_WAVE_EVANESCENT] = cw_evanescent_new};
+                                                  [CW_WAVE_EVANESCENT] = cw_evanescent_new,
+                                                  [CW_WAVE_POTENTIAL] = cw_custom_new};
     if ((size_t)wave->kind >= sizeof makers / sizeof *makers)
         return CW_FAIL(error, CW_INVALID, "a wave is of an unknown kind, %d", (int)wave->kind);
     CW_TRY(makers[wave->kind](wave, incident, setting, pool, excitation, error));
@@ -124,6 +125,15 @@ cw_status cw_excitations_new(const cw_scene *scene, const cw_setting *setting, c
     CW_TRY(add_waves(&all, scene->sources, scene->source_count, false, error));
     CW_TRY(add_initial(&all, &scene->initial_E, false, error));
     CW_TRY(add_initial(&all, &scene->initial_H, true, error));
+    if (all.count == 0)
+        cw_warn(setting->observer,
+                "the scene has no wave, no source and no initial field, so all its fields are zero. Add one, "
+                "such as "
+                "incident = cw.waves.plane { direction = { 1, 0, 0 }, polarization = { 0, 0, 1 }, signal = "
+                "cw.signals.gaussian { omega = %g, "
+                "delay = %g, width = %g } }",
+                cw_round_up(fmin(60 / setting->duration, 20 / setting->radius)),
+                cw_round_up(setting->duration / 2), cw_round_up(setting->duration / 15));
     *excitations = (cw_excitations){.count = all.count, .list = all.list};
     list_interfaces(excitations, interfaces);
     cw_excitations_sum_up(excitations);

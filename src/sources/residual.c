@@ -28,6 +28,7 @@ typedef struct {
     double index, impedance;
     double steps[4];
     bool has_H;
+    size_t thinning; /* of the candidates and events, where points are dear */
 } examination;
 
 static cw_status field_at(const examination *exam, cw_field field, size_t count, const double *points,
@@ -85,7 +86,8 @@ static cw_status evaluate(const examination *exam, double scale, event *e, cw_er
         curls[c] = curl(&E, c) + exam->impedance * H.first[TIME][c];
         curls[3 + c] = exam->impedance * curl(&H, c) - E.first[TIME][c];
     }
-    e->residuals[CW_DIVERGENCE] = fabs(E.first[0][0] + E.first[1][1] + E.first[2][2]);
+    e->residuals[CW_DIVERGENCE] =
+        exam->request->only_wave_equation ? 0 : fabs(E.first[0][0] + E.first[1][1] + E.first[2][2]);
     e->residuals[CW_WAVE_EQUATION] = cw_largest(3, wave);
     e->residuals[CW_CURL] = cw_largest(6, curls);
     e->terms[CW_DIVERGENCE] = e->terms[CW_WAVE_EQUATION] = 0;
@@ -134,7 +136,7 @@ static cw_status choose_events(const examination *exam, event *events, size_t *c
     const cw_residual_request *request = exam->request;
     double margin = REACH * exam->steps[TIME], span = request->end - request->begin - 2 * margin;
     size_t strongest = 0;
-    for (size_t i = 0; i < CANDIDATES; i++) {
+    for (size_t i = 0; i < CANDIDATES / exam->thinning; i++) {
         event *e = &events[i];
         double share = pow(cw_spread(i), i % 2 ? 3 : 1), E[3];
         cw_spread_in_ball(i, (double[3]){0}, request->setting->radius - REACH * exam->steps[0], e->at);
@@ -148,7 +150,7 @@ static cw_status choose_events(const examination *exam, event *events, size_t *c
     events[strongest] = events[0];
     events[0] = first;
     *count = 0;
-    for (size_t i = 0; i < CANDIDATES && *count < EVENTS; i++)
+    for (size_t i = 0; i < CANDIDATES && *count < EVENTS / exam->thinning; i++)
         if (events[i].size > 1e-3 * first.size) events[(*count)++] = events[i];
     return CW_OK;
 }
@@ -158,12 +160,14 @@ static examination examine(const cw_residual_request *request) {
     examination exam = {.request = request,
                         .index = sqrt(body->background_eps * body->background_mu),
                         .impedance = sqrt(body->background_mu / body->background_eps),
-                        .has_H = true};
+                        .has_H = !request->only_wave_equation,
+                        .thinning = 1};
     double step = request->setting->radius / 64;
     for (size_t i = 0; i < request->count; i++) {
         step = fmin(step, 0.15 / (exam.index * request->excitations[i]->spectrum.omega_max));
         const cw_wave *wave = request->excitations[i]->wave;
         if (wave->kind == CW_WAVE_CUSTOM && !wave->H.call) exam.has_H = false;
+        if (wave->kind == CW_WAVE_FROM_PLANE) exam.thinning = 16;
     }
     exam.steps[0] = exam.steps[1] = exam.steps[2] = step;
     exam.steps[TIME] = fmin(step * exam.index, (request->end - request->begin) / (4 * REACH));

@@ -25,6 +25,7 @@ typedef struct {
     size_t count;
     const cw_excitation *const *excitations;
     double begin, end, goal;
+    bool only_wave_equation; /* of each component of E */
 } cw_residual_request;
 
 cw_status cw_residual_measure(const cw_residual_request *request, cw_residual *residual, cw_error *error);

@@ -6,6 +6,7 @@
 #include "numerics/vector.h"
 #include "signals/band.h"
 #include "signals/signal.h"
+#include "sources/tuning.h"
 
 #include <cblas.h>
 #include <math.h>
@@ -21,7 +22,6 @@ enum {
     NOISE_POINTS = 24
 };
 
-static const double QUIET = 1e-3; /* of the tolerance */
 static const double MOST_NOISE = 1e-2;
 
 /* Takes each point's larger value of two times, and that time. The points share SCAN_TIMES times. */
@@ -96,70 +96,101 @@ static cw_status size_at(const cw_scan *scan, size_t count, const double *points
     return CW_OK;
 }
 
-/* Steps back until the function stays quiet; `delay` is 0 if it never does. A formula need not hold before
- * t = 0, so a failure there only ends the search. */
-static cw_status search_past(cw_scan *scan, size_t count, const double *points, double *delay,
-                             cw_error *error) {
+/* Steps back until the function stays quiet; `quiet_from` is 0 if it never does. One that dies away slowly
+ * counts as quiet at a higher level, which would take much longer to pass. A formula need not hold before t =
+ * 0, so a failure there only ends the search. */
+static cw_status search_past(cw_scan *scan, size_t count, const double *points, double present,
+                             double *quiet_from, cw_error *error) {
     const cw_setting *setting = scan->setting;
-    double step = fmin(setting->radius, setting->duration) / 16, peak = scan->peak, time = 0, quiet_from = 0;
-    *delay = 0;
+    const double step = fmin(setting->radius, setting->duration) / 16;
+    double peak = scan->peak, time = 0, before = present, first_quiet = 0;
+    *quiet_from = 0;
     for (int quiet = 0; quiet < QUIET_STEPS;) {
         double size;
         time -= fmax(step, -time / 16);
-        if (-time > 8 * (setting->duration + setting->radius)) return CW_OK;
-        cw_status status = size_at(scan, count, points, time, &size, error);
+        if (-time > CW_FARTHEST_PAST * (setting->duration + setting->radius)) return CW_OK;
+        const cw_status status = size_at(scan, count, points, time, &size, error);
         if (status != CW_OK) return status == CW_CALLBACK ? CW_OK : status;
         peak = fmax(peak, size);
-        quiet = size <= QUIET * setting->tolerance * peak ? quiet + 1 : 0;
-        if (quiet == 1) quiet_from = time;
+        const bool slow = -time > 16 * step && size > before / 2 && size <= before;
+        quiet = size <= (slow ? CW_SLOW_QUIET : CW_QUIET) * setting->tolerance * peak ? quiet + 1 : 0;
+        if (quiet == 1) first_quiet = time;
+        before = size;
     }
-    scan->begin = quiet_from;
+    *quiet_from = first_quiet;
+    if (-first_quiet > CW_EARLIEST_START * (setting->duration + setting->radius)) return CW_OK;
+    scan->begin = first_quiet;
     scan->peak = peak;
-    *delay = cw_suggested_delay(-quiet_from);
     return CW_OK;
 }
 
 static cw_status find_beginning(cw_scan *scan, size_t count, const double *points, cw_error *error) {
     const cw_setting *setting = scan->setting;
-    double present, delay;
+    double present, quiet_from;
     CW_TRY(size_at(scan, count, points, 0, &present, error));
     scan->peak = fmax(scan->peak, present);
-    if (present <= QUIET * setting->tolerance * scan->peak) return CW_OK;
-    CW_TRY(search_past(scan, count, points, &delay, error));
-    if (present <= setting->tolerance * scan->peak) return CW_OK;
-    scan->abrupt = delay == 0;
-    if (!scan->abrupt && scan->may_begin_early) return CW_OK;
+    if (present <= CW_QUIET * setting->tolerance * scan->peak) return CW_OK;
+    CW_TRY(search_past(scan, count, points, present, &quiet_from, error));
+    const double share = present / scan->peak, delay = quiet_from < 0 ? cw_round_up(-quiet_from) : 0;
+    scan->abrupt = share > setting->tolerance && scan->begin == 0;
+    if (share <= setting->tolerance || (!scan->abrupt && scan->may_begin_early)) return CW_OK;
     if (!scan->abrupt)
         cw_warn(
             setting->observer,
             "%s is already in the ball at t = 0, at %.2g of its peak, so the run starts at t = %.3g, where "
             "its formula seems to begin. A further delay of %g would do to start in an empty ball",
-            scan->noun, present / scan->peak, scan->begin, delay);
+            scan->noun, share, scan->begin, delay);
+    else if (delay > 0 && share < CW_MAX_TOLERANCE / 2)
+        cw_warn(setting->observer,
+                "%s is already in the ball at t = 0, at %.2g of its peak, and dies away only slowly at "
+                "earlier times. It is "
+                "switched on abruptly, so the fields may be off by as much. Set tolerance = %g to accept "
+                "that, or delay it by %g more and add "
+                "as much to 'duration'",
+                scan->noun, share, fmin(CW_MAX_TOLERANCE, cw_round_up(2 * share)), delay);
     else
         cw_warn(setting->observer,
                 "%s is already in the ball at t = 0, at %.2g of its peak, and has no beginning, so no delay "
-                "would do. It is switched on abruptly, and the fields will miss the tolerance; give it an "
-                "envelope that rises smoothly after t = 0",
-                scan->noun, present / scan->peak);
+                "would do. It is switched on abruptly, and the fields will miss the tolerance; %s",
+                scan->noun, share,
+                scan->any_envelope ? "give it an envelope that rises smoothly after t = 0"
+                                   : "give each of its plane waves an envelope in t - direction . x, as one "
+                                     "in t alone would not solve Maxwell's equations. For a "
+                                     "steady wave, use cw.solve");
     return CW_OK;
+}
+
+typedef struct {
+    const cw_sampler *sampler;
+    size_t count;
+    const double *points;
+} probe_set;
+
+static cw_status sample_probes(const void *context, double time, double *values, cw_error *error) {
+    const probe_set *probes = context;
+    return cw_sample(probes->sampler, probes->count, probes->points, time, values, error);
 }
 
 static cw_status find_band(const cw_scan *scan, size_t count, const double *probes, cw_spectrum *spectrum,
                            cw_error *error) {
     const cw_setting *setting = scan->setting;
-    cw_band_request request = {.sampler = scan->sampler,
-                               .probe_count = count,
-                               .probes = probes,
-                               .begin = scan->begin,
-                               .end = setting->duration,
-                               .taper = (setting->duration - scan->begin) / 2,
-                               .first_count = BAND_TIMES,
-                               .guess = fmax(scan->guess, scan->spectrum.omega_max),
-                               .tolerance = setting->tolerance,
-                               .noise = scan->noise,
-                               .name = scan->name,
-                               .observer = setting->observer};
-    return cw_band_find(&request, spectrum, error);
+    const double taper = (setting->duration - scan->begin) / 2, low = 1.125 * scan->begin,
+                 high = setting->duration + taper;
+    const cw_band_request request = {
+        sample_probes,
+        &(probe_set){&scan->sampler, count, probes},
+        count * scan->sampler.width,
+        low,
+        high,
+        .taper_in = scan->abrupt && setting->closed_form_only ? taper / 2 : scan->begin - low,
+        .taper_out = taper,
+        .spacing = (high - low) / BAND_TIMES,
+        .guess = fmax(scan->guess, scan->spectrum.omega_max),
+        .tolerance = setting->tolerance,
+        .noise = 3 * scan->noise,
+        .name = scan->name,
+        .observer = setting->observer};
+    return cw_band_find(&request, spectrum, NULL, error);
 }
 
 cw_status cw_scan_run(cw_scan *scan, size_t point_count, const double *points, cw_error *error) {
@@ -237,27 +268,30 @@ static cw_status review_band(cw_scan *scan, const cw_separation *separation, siz
     return CW_OK;
 }
 
-cw_status cw_scan_separate(cw_scan *scan, size_t point_count, const double *points, double accuracy,
-                           cw_pool *pool, cw_pool *snapshot_pool, cw_separation *separation,
-                           cw_error *error) {
+cw_status cw_scan_separate(cw_scan *scan, cw_separation_request request, cw_pool *pool,
+                           cw_pool *snapshot_pool, cw_separation *separation, cw_error *error) {
+    cw_timeline timeline;
+    if (!request.sampler.function.call) {
+        request.sampler = scan->sampler;
+        request.least_peak = 1e-4 * scan->peak;
+    }
+    request.timeline = &timeline;
+    request.accuracy = fmax(request.accuracy, 30 * scan->noise);
+    request.observer = scan->setting->observer;
     for (bool reviewed = false;; reviewed = true) {
         CW_SCRATCH(snapshots);
-        cw_timeline timeline;
-        double omega = fmax(scan->spectrum.omega_max, scan->guess);
+        const double omega = fmax(scan->spectrum.omega_max, scan->guess);
         CW_TRY(cw_scan_timeline(scan, pool, &timeline, error));
-        cw_separation_request request = {.sampler = scan->sampler,
-                                         .timeline = &timeline,
-                                         .point_count = point_count,
-                                         .points = points,
-                                         .accuracy = fmax(accuracy, 30 * scan->noise),
-                                         .least_peak = 1e-4 * scan->peak,
-                                         .observer = scan->setting->observer};
         CW_TRY(cw_separate(&request, pool, &snapshots, separation, error));
-        if (!reviewed) CW_TRY(review_band(scan, separation, point_count, points, error));
+        if (!reviewed) CW_TRY(review_band(scan, separation, request.point_count, request.points, error));
         if (scan->spectrum.omega_max > 1.05 * omega) continue;
         cw_pool_merge(snapshot_pool, &snapshots);
         return CW_OK;
     }
+}
+
+bool cw_scan_is_nonsmooth(const cw_scan *scan) {
+    return scan->abrupt || (scan->spectrum.nonsmooth && scan->spectrum.tail > scan->setting->tolerance);
 }
 
 void cw_scan_warn_if_nonsmooth(const cw_scan *scan) {
@@ -265,7 +299,7 @@ void cw_scan_warn_if_nonsmooth(const cw_scan *scan) {
         cw_warn(scan->setting->observer,
                 "the values of %s are noisy, by %.1g of their peak, so the fields may be off by about %.1g",
                 scan->noun, scan->noise, fmin(1, 100 * scan->noise));
-    if (!scan->abrupt && scan->spectrum.nonsmooth && scan->spectrum.tail > scan->setting->tolerance)
+    if (!scan->abrupt && cw_scan_is_nonsmooth(scan))
         cw_warn(scan->setting->observer,
                 "%s is not smooth in time: it has a jump or a kink. Frequencies above omega = %.3g are "
                 "left out, so the fields may be off by %.1g of their peak",

@@ -31,6 +31,27 @@
  * share. */
 #define CW_LEAST_PEAK 1e-2
 
+/* ---- Formulas ---- */
+
+/* Of the tolerance: a formula has not begun while it is this weak. One with an algebraic tail, which halves
+ * only over a sixteenth of its distance or more, may be stronger: for t^-4 the first level lies 2.4 times as
+ * far back. */
+#define CW_QUIET 1e-3
+#define CW_SLOW_QUIET (1.0 / 30)
+
+/* In lengths of the run: how much earlier a run may start by itself, and how far back a delay is looked for
+ * to advise. */
+#define CW_EARLIEST_START 8
+#define CW_FARTHEST_PAST 1e4
+
+/* The least degree of the grid on which a formula is expanded, so that its tail can be judged; and the degree
+ * up to which a finer one is looked for, at a cost of a million calls. */
+enum { CW_LEAST_GRID_DEGREE = 8, CW_SEARCH_DEGREE = 400 };
+
+/* One in this many pairs of a grid point and a time is tried, to confirm that a wave has only low azimuthal
+ * orders. A Gaussian that the grid and the times just resolve stays above 1e-8 at about 2000 pairs. */
+#define CW_RING_STRIDE 150
+
 /* ---- Far points and planes ---- */
 
 /* The ratio of the radii for which a wave is prepared in turn. A beam's plane waves grow as its square. */

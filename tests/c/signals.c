@@ -1,4 +1,5 @@
 /* Timelines, spectra and the derivatives of signals, against closed forms. */
+#include "signals/band.h"
 #include "signals/signal.h"
 #include "signals/timeline.h"
 
@@ -71,23 +72,22 @@ static void derivatives_agree_with_tables(void **state) {
     }
 }
 
+static cw_status faint_pulse(const void *context, double u, double *values, cw_error *error) {
+    (void)context, (void)error;
+    values[0] = 0;
+    values[1] = 1e-30 * cos(40 * u) * exp(-2 * u * u);
+    return CW_OK;
+}
+
 static void samples_give_the_band_of_a_gaussian(void **state) {
     (void)state;
-    enum { COUNT = 600 };
-    double values[2][COUNT];
-    for (int i = 0; i < COUNT; i++) {
-        const double u = 0.02 * i - 6;
-        values[0][i] = 0;
-        values[1][i] = 1e-30 * cos(40 * u) * exp(-2 * u * u);
-    }
     cw_spectrum spectrum;
     cw_error error;
-    bool resolved;
-    const cw_samples samples = {2, COUNT, values[0], .spacing = 0.02};
-    assert_int_equal(cw_spectrum_of_samples(&samples, 1e-6, &spectrum, &resolved, &error), CW_OK);
+    const cw_band_request request = {faint_pulse, NULL, 2, -6, 6, .spacing = 0.02, .tolerance = 1e-6};
+    assert_int_equal(cw_band_find(&request, &spectrum, NULL, &error), CW_OK);
     double sum = 0;
     for (int k = 0; k < CW_SPECTRUM_BINS; k++) sum += spectrum.share[k];
-    assert_true(resolved && !spectrum.nonsmooth && fabs(sum - 1) < 1e-3);
+    assert_true(!spectrum.nonsmooth && fabs(sum - 1) < 1e-3);
     assert_true(fabs(spectrum.omega_max - 50.8) < 0.4 && fabs(cw_spectrum_mean(&spectrum) - 40) < 0.1);
 }
 

@@ -16,6 +16,7 @@ return function(given)
   local rate, delay = o.omega / 2, o.delay + 0.0
   return signal.new {
     omega = o.omega,
+    finest = REACH / signal.GAUSSIAN_REACH / rate,
     beginning = delay - REACH / rate,
     ending = delay + REACH / rate,
     value = function(t)

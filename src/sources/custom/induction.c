@@ -8,7 +8,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { LEVELS = 11, LEAST_KEPT = 16, POINTS_AT_ONCE = 256, MOST_BATCHES = 4096 };
+enum { LEVELS = 11, LEAST_KEPT = 16, MOST_BATCHES = 4096 };
 
 static const double MOST_BYTES = 256e6;
 
@@ -26,7 +26,7 @@ typedef struct batch {
     double *points, *curls; /* [term][point][3] */
 } batch;
 
-struct cw_magnetic_cache {
+struct cw_induction_cache {
     cw_pool *pool;
     level levels[LEVELS];
     batch *batches;
@@ -34,7 +34,7 @@ struct cw_magnetic_cache {
     double bytes;
 };
 
-cw_status cw_magnetic_cache_new(cw_pool *pool, struct cw_magnetic_cache **cache, cw_error *error) {
+cw_status cw_induction_cache_new(cw_pool *pool, struct cw_induction_cache **cache, cw_error *error) {
     CW_ALLOCATE(pool, *cache, 1, error);
     (*cache)->pool = pool;
     return CW_OK;
@@ -49,8 +49,9 @@ static cw_status prepare(const cw_custom *custom, double accuracy, level *l, cw_
     CW_ALLOCATE(&scratch, points, 3 * count, error);
     for (size_t i = 0; i < count; i++)
         (i % 2 ? cw_spread_on_sphere : cw_spread_in_ball)(i / 2, (double[3]){0}, radius, points + 3 * i);
-    CW_TRY(cw_scan_separate(&scan, count, points, accuracy / 100, custom->magnetic->pool, &scratch, &l->terms,
-                            error));
+    CW_TRY(cw_scan_separate(
+        &scan, (cw_separation_request){.point_count = count, .points = points, .accuracy = accuracy / 100},
+        custom->induction->pool, &scratch, &l->terms, error));
     cw_timeline_integrate(&l->terms.timeline, l->terms.rank, l->terms.histories);
     l->terms.snapshots = NULL;
     l->stencil = cw_difference_for(accuracy / 10, scan.noise, k);
@@ -60,26 +61,14 @@ static cw_status prepare(const cw_custom *custom, double accuracy, level *l, cw_
 
 static cw_status add_curl(const cw_custom *custom, const cw_difference *stencil, size_t count,
                           const double *points, double time, double weight, double *curl, cw_error *error) {
-    double moved[3 * POINTS_AT_ONCE], E[3 * POINTS_AT_ONCE];
-    for (size_t first = 0; first < count; first += POINTS_AT_ONCE) {
-        size_t taken = count - first < POINTS_AT_ONCE ? count - first : POINTS_AT_ONCE;
-        for (size_t n = 0; n < 3 * stencil->count; n++) {
-            size_t axis = n % 3, next = (n + 1) % 3, last = (n + 2) % 3;
-            double slope = weight * stencil->slope[n / 3];
-            memcpy(moved, points + 3 * first, 3 * taken * sizeof *moved);
-            for (size_t i = 0; i < taken; i++) moved[3 * i + axis] += stencil->offset[n / 3] * stencil->step;
-            CW_TRY(cw_sample(&custom->E, taken, moved, time, E, error));
-            cblas_daxpy((int)taken, slope, E + next, 3, curl + 3 * first + last, 3);
-            cblas_daxpy((int)taken, -slope, E + last, 3, curl + 3 * first + next, 3);
-        }
-    }
-    return CW_OK;
+    const cw_field_query query = {.time = time, .count = count, .points = points};
+    return cw_formula_add_curl(&custom->formula, stencil, &query, weight, curl, error);
 }
 
 /* The batch of these points, made now if it is new; NULL if it is too small to keep, or there is no room. */
 static cw_status find_batch(const cw_custom *custom, const level *l, const cw_field_query *query,
                             const batch **found, cw_error *error) {
-    struct cw_magnetic_cache *cache = custom->magnetic;
+    struct cw_induction_cache *cache = custom->induction;
     size_t size = 3 * query->count;
     double bytes = sizeof(double) * (double)size * ((double)l->terms.rank + 1);
     *found = NULL;
@@ -112,7 +101,7 @@ cw_status cw_custom_add_induction(const cw_custom *custom, const cw_field_query 
     CW_SCRATCH(scratch);
     double digits = ceil(-log10(fmax(query->accuracy, custom->setting->tolerance)) - 1e-9), *factors;
     int index = (int)fmin(fmax(digits, 1), LEVELS - 1);
-    level *l = &custom->magnetic->levels[index];
+    level *l = &custom->induction->levels[index];
     const batch *kept;
     if (!l->ready) CW_TRY(prepare(custom, pow(10, -index), l, error));
     CW_TRY(find_batch(custom, l, query, &kept, error));

@@ -87,15 +87,26 @@ static cw_status dipole_new(const cw_wave *wave, cw_source *source, cw_error *er
     return CW_OK;
 }
 
+/* ---- The choice of a kind ---- */
+
+bool cw_source_has_signal(const cw_wave *wave) {
+    if (wave->kind == CW_WAVE_PLANES) return !wave->gate.call && wave->gate.value == 0;
+    return wave->kind == CW_WAVE_DIPOLE || wave->kind == CW_WAVE_LENS || wave->kind == CW_WAVE_CONES;
+}
+
 cw_status cw_source_new(const cw_wave *wave, const cw_source_request *request, cw_pool *pool,
                         const cw_source **source, cw_error *error) {
-    if (wave->kind == CW_WAVE_LENS || wave->kind == CW_WAVE_CONES || wave->kind == CW_WAVE_EVANESCENT ||
-        wave->kind == CW_WAVE_FROM_PLANE)
+    if ((unsigned)wave->kind > CW_WAVE_POTENTIAL)
+        return CW_FAIL(error, CW_INVALID, "a wave is of an unknown kind, %d", (int)wave->kind);
+    if (wave->kind == CW_WAVE_CURRENT) return cw_current_source_new(wave, request, pool, source, error);
+    if (request->in_time && !cw_source_has_signal(wave))
+        return cw_history_source_new(wave, request, pool, source, error);
+    if (wave->kind == CW_WAVE_CUSTOM || wave->kind == CW_WAVE_POTENTIAL)
+        return cw_formula_source_new(wave, request, pool, source, error);
+    if (wave->kind != CW_WAVE_PLANES && wave->kind != CW_WAVE_DIPOLE)
         return cw_profile_source_new(wave, request, pool, source, error);
     cw_source *made;
     CW_ALLOCATE(pool, made, 1, error);
     *source = made;
-    if (wave->kind == CW_WAVE_PLANES) return planes_new(wave, made, error);
-    if (wave->kind == CW_WAVE_DIPOLE) return dipole_new(wave, made, error);
-    return CW_FAIL(error, CW_INVALID, "this kind of wave has no form at one frequency");
+    return wave->kind == CW_WAVE_PLANES ? planes_new(wave, made, error) : dipole_new(wave, made, error);
 }

@@ -69,6 +69,10 @@ struct cw_source {
     cw_dipole_phasor (*dipole)(const cw_source *self, const cw_tone *tone);
 };
 
+/* In a sum in time: whether the tone must hold the transforms of the wave's signals. Any other transforms
+ * itself. */
+bool cw_source_has_signal(const cw_wave *wave);
+
 /* Checks the wave, which must outlive the source. */
 cw_status cw_source_new(const cw_wave *wave, const cw_source_request *request, cw_pool *pool,
                         const cw_source **source, cw_error *error);

@@ -2,8 +2,8 @@
 #include "sources/planes/planes.h"
 
 #include "numerics/vector.h"
+#include "signals/band.h"
 #include "signals/hilbert.h"
-#include "signals/histories.h"
 #include "signals/sampling.h"
 #include "sources/tuning.h"
 
@@ -115,17 +115,21 @@ static double combined_size(cw_bundle *bundle) {
 }
 
 /* What is injected at the front, the middle and the back of the interface. */
-static double gated_history(const void *context, size_t series, double time) {
+static cw_status gated_histories(const void *context, double time, double *values, cw_error *error) {
+    (void)error;
     const cw_bundle *bundle = context;
-    const double reach = bundle->index * bundle->setting->interface_radius;
+    const double reach = bundle->index * bundle->setting->interface_radius,
+                 gate = cw_bundle_gate(bundle, time);
     const double first = bundle->least_delay - reach, last = bundle->most_delay + reach;
-    const double lag = first + (last - first) * (double)(series % GATE_PROBES) / (GATE_PROBES - 1);
-    return cw_bundle_gate(bundle, time) *
-           cw_waveform_at(&bundle->signals[series / GATE_PROBES], 0, time - lag);
+    for (int i = 0; i < GATE_PROBES * bundle->signal_count; i++)
+        values[i] =
+            gate * cw_waveform_at(&bundle->signals[i / GATE_PROBES], 0,
+                                  time - first - (last - first) * (i % GATE_PROBES) / (GATE_PROBES - 1));
+    return CW_OK;
 }
 
 /* A corner at t = 0 lies on the edge of a step, and costs far less than a later one. */
-static void warn_of_rough_gate(const cw_bundle *bundle) {
+static void warn_of_nonsmooth_gate(const cw_bundle *bundle) {
     const cw_setting *setting = bundle->setting;
     if (bundle->gate.break_count > 0 && bundle->gate.breaks[0] < setting->duration)
         cw_warn(setting->observer,
@@ -156,18 +160,20 @@ static cw_status prepare_gate(const cw_wave *wave, cw_pool *pool, cw_bundle *bun
     CW_TRY(cw_table_new(&gate, &request, pool, &bundle->gate, error));
     const double gate_spacing = cw_table_spacing(&bundle->gate, CW_SILENCE * setting->tolerance);
     const double spacing = 1 / (1 / gate_spacing + omega / 2);
-    const cw_histories histories = {.at = gated_history,
-                                    .context = bundle,
-                                    .series_count = GATE_PROBES * (size_t)bundle->signal_count,
-                                    .high = request.high,
-                                    .taper_out = taper,
-                                    .spacing = spacing,
-                                    .accuracy = bundle->gate.accuracy};
+    const cw_band_request histories = {.at = gated_histories,
+                                       .context = bundle,
+                                       .series_count = GATE_PROBES * (size_t)bundle->signal_count,
+                                       .high = request.high,
+                                       .taper_out = taper,
+                                       .spacing = spacing,
+                                       .tabulated = true,
+                                       .tolerance = setting->tolerance,
+                                       .noise = bundle->gate.accuracy};
     cw_excitation *excitation = &bundle->excitation;
     double peak;
-    CW_TRY(cw_histories_spectrum(&histories, setting->tolerance, &excitation->spectrum, &peak, error));
+    CW_TRY(cw_band_find(&histories, &excitation->spectrum, &peak, error));
     if (excitation->spectrum.nonsmooth && !bundle->signals[0].abrupt && !setting->closed_form_only)
-        warn_of_rough_gate(bundle);
+        warn_of_nonsmooth_gate(bundle);
     excitation->peak = fmin(peak, excitation->peak * bundle->gate.peak);
     excitation->begin = fmax(excitation->begin, 0);
     excitation->idle = setting->duration - excitation->end;

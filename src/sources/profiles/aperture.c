@@ -130,7 +130,7 @@ static cw_status check_rim(const cw_aperture *aperture, const cw_cubature_reques
     cw_status status = size_on_square(request, enough, false, &rim, error);
     if (status != CW_OK || rim <= level) return status == CW_CALLBACK ? CW_OK : status;
     for (size = rim; status == CW_OK && size > level / 3 && enough < 10 * extent;) {
-        enough = cw_suggested_delay(1.1 * enough);
+        enough = cw_round_up(1.1 * enough);
         status = size_on_square(request, enough, false, &size, error);
     }
     if (status == CW_OK && size <= level / 3)

@@ -78,15 +78,22 @@ static cw_status separate(from_plane *w, cw_pool *pool, cw_error *error) {
     cw_setting longer = *w->setting;
     longer.duration = 1.5 * (w->setting->duration + w->signals.most_lag - w->signals.least_lag);
     longer.radius = w->wave->extent;
-    cw_scan scan = {
-        &longer, {{sample_in_time, w}, CW_PROFILE_WIDTH}, "E", "the profile", .may_begin_early = true};
+    cw_scan scan = {&longer,
+                    {{sample_in_time, w}, CW_PROFILE_WIDTH},
+                    "E",
+                    "the profile",
+                    .any_envelope = true,
+                    .may_begin_early = true};
     CW_TRY(cw_scan_run(&scan, CLOUD, points[0], error));
     if (scan.peak == 0) {
         cw_warn(w->setting->observer, "'E' is zero at all the points and times tried, so the wave is zero");
         return CW_OK;
     }
-    CW_TRY(cw_scan_separate(&scan, CLOUD, points[0], CW_SAMPLING_SHARE * w->setting->tolerance, pool,
-                            &scratch, &w->snapshots, error));
+    CW_TRY(cw_scan_separate(&scan,
+                            (cw_separation_request){.point_count = CLOUD,
+                                                    .points = points[0],
+                                                    .accuracy = CW_SAMPLING_SHARE * w->setting->tolerance},
+                            pool, &scratch, &w->snapshots, error));
     cw_scan_warn_if_nonsmooth(&scan);
     CW_ALLOCATE(pool, times, w->snapshots.rank, error);
     for (size_t k = 0; k < w->snapshots.rank; k++) times[k] = w->snapshots.times[k] - w->wave->delay;

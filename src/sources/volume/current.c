@@ -30,10 +30,14 @@ static cw_status drive(const cw_excitation *self, const cw_timeline *timeline, i
 
 static cw_status separate_function(cw_support *region, cw_pool *pool, cw_pool *scratch, current *c,
                                    cw_error *error) {
-    cw_scan scan = {region->setting, cw_support_sampler(region), .name = "J", .noun = "the current"};
+    cw_scan scan = {region->setting, cw_support_sampler(region), .name = "J", .noun = "the current",
+                    .any_envelope = true};
     CW_TRY(cw_scan_run(&scan, region->point_count, region->points, error));
     if (scan.peak == 0) return CW_OK;
-    CW_TRY(cw_scan_separate(&scan, region->point_count, region->points, region->setting->tolerance / 1000,
+    CW_TRY(cw_scan_separate(&scan,
+                            (cw_separation_request){.point_count = region->point_count,
+                                                    .points = region->points,
+                                                    .accuracy = region->setting->tolerance / 1000},
                             pool, scratch, &c->terms, error));
     cw_scan_warn_if_nonsmooth(&scan);
     c->noise = scan.noise;

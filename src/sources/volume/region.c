@@ -67,15 +67,14 @@ cw_sampler cw_support_sampler(cw_support *region) {
 /* A straight line through the region, on which the "time" is the distance from `through`. */
 typedef struct {
     cw_support *region;
+    const double *through;
     double direction[3], time;
 } line;
 
-static cw_status sample_line(void *user, size_t count, const double *through, double along, double *values,
-                             cw_error *error) {
-    (void)count; /* a line has one probe */
-    const line *l = user;
+static cw_status sample_line(const void *context, double along, double *values, cw_error *error) {
+    const line *l = context;
     double point[3];
-    for (int c = 0; c < 3; c++) point[c] = through[c] + along * l->direction[c];
+    for (int c = 0; c < 3; c++) point[c] = l->through[c] + along * l->direction[c];
     return sample_within(l->region, 1, point, l->time, values, error);
 }
 
@@ -96,20 +95,15 @@ static cw_status measure_wavenumbers(cw_support *region, const cw_snapshots *sna
         }
         cw_spread_on_sphere(n, ORIGIN, 1, l.direction);
         double middle = cw_dot(region->centre, l.direction) - cw_dot(through, l.direction);
-        cw_band_request request = {.sampler = {{sample_line, &l}, 3},
-                                   .probe_count = 1,
-                                   .probes = through,
-                                   .begin = middle - region->extent,
-                                   .end = middle + region->extent,
-                                   .first_count = LINE_POINTS,
+        l.through = through;
+        cw_band_request request = {sample_line, &l, 3, middle - region->extent, middle + region->extent,
+                                   .spacing = 2 * region->extent / LINE_POINTS,
                                    .tolerance = region->setting->tolerance,
                                    /* A cut below the tolerance is no jump. */
-                                   .noise = region->setting->tolerance / 30,
-                                   .emphasis = 2,
-                                   .name = region->name,
-                                   .observer = region->setting->observer};
+                                   .noise = region->setting->tolerance / 10, .emphasis = 2,
+                                   .name = region->name, .observer = region->setting->observer};
         cw_spectrum found;
-        CW_TRY(cw_band_find(&request, &found, error));
+        CW_TRY(cw_band_find(&request, &found, NULL, error));
         found.omega_max *= OBLIQUITY;
         cw_spectrum_add(&outline->spectrum, &found, 1.0 / LINES);
     }
@@ -158,11 +152,11 @@ static cw_status check_surfaces(cw_support *region, const cw_snapshots *snapshot
     const cw_setting *setting = region->setting;
     double size;
     CW_TRY(size_on_sphere(region, snapshots, ORIGIN, setting->radius, &size, error));
-    if (size > setting->tolerance * peak)
+    if (size > setting->tolerance * peak && !(setting->open && isfinite(region->reach)))
         cw_warn(setting->observer,
                 "'%s' does not vanish at the ball's surface, where it has %.1g of its peak. It is cut off "
-                "there, so the fields will miss the tolerance; raise 'radius'",
-                region->name, size / peak);
+                "there, so the fields will miss the tolerance; raise '%s'",
+                region->name, size / peak, setting->open ? "initial.radius" : "radius");
     if (isinf(region->reach)) return CW_OK;
     CW_TRY(size_on_sphere(region, snapshots, region->limit, region->reach, &size, error));
     if (size > setting->tolerance * peak)

@@ -38,22 +38,31 @@ end
 ---@param direction string
 ---@param omega? number
 local function refuse(medium, name, direction, omega)
-  local value, pair = medium[name][direction], medium[name]
-  local along = pair.radial ~= pair.tangential and direction or nil
-  local instant, found = equivalent(value, omega or 1, along)
-  local scale = omega and "" or " * omega"
-  local format = errors.format
-  local fix = found.kind == "drude"
-      and format("cw.poles.drude { plasma = %.6g%s, gamma = %.6g%s", found.plasma, scale, found.gamma,
-        found.gamma > 0 and scale or "")
-    or format("cw.poles.conductivity { sigma = %.6g%s", found.sigma, scale)
-  local key = along and ("%s.%s"):format(name, along) or name
-  local shown = type(value) == "table" and format("%g + %gi", value.re, value.im) or format("%g", value)
-  error(format("%scw.medium: '%s' is %s, and a constant %s. For this value at %s, write %s = %g, %s_poles = { %s%s } }",
-    medium.where or errors.where(), key, shown,
-    found.kind == "drude" and "at or below zero is unstable in time" or "that is complex has no meaning in time",
+  local format, pair, scale = errors.format, medium[name], omega and "" or " * omega"
+  local function shown(value)
+    return type(value) == "table" and format("%g + %gi", value.re, value.im) or format("%g", value)
+  end
+  local isotropic = pair.radial == pair.tangential
+  local values, fixes, drude = {}, {}, false
+  for _, along in ipairs(isotropic and { direction } or engine.DIRECTIONS) do
+    local value = pair[along]
+    if needs_poles(value) then
+      local found
+      value, found = equivalent(value, omega or 1)
+      local fix = found.kind == "drude" and format("cw.poles.drude { plasma = %.6g%s, gamma = %.6g%s", found.plasma,
+        scale, found.gamma, found.gamma > 0 and scale or "")
+        or format("cw.poles.conductivity { sigma = %.6g%s", found.sigma, scale)
+      fixes[#fixes + 1] = fix .. (isotropic and " }" or format(', along = "%s" }', along))
+      drude = drude or along == direction and found.kind == "drude"
+    end
+    values[#values + 1] = (isotropic and "" or along .. " = ") .. (type(value) == "number" and shown(value) or along)
+  end
+  error(format("%scw.medium: '%s' is %s, and a constant %s. For this value at %s, %swrite %s = %s, %s_poles = { %s }",
+    medium.where or errors.where(), isotropic and name or name .. "." .. direction, shown(pair[direction]),
+    drude and "at or below zero is unstable in time" or "that is complex has no meaning in time",
     omega and format("the signal's frequency, omega = %g", omega) or "a frequency omega",
-    key, instant, name, fix, along and (', along = "%s"'):format(along) or ""), 0)
+    #medium[name .. "_poles"] > 0 and "keep its other poles and " or "", name,
+    isotropic and values[1] or "{ " .. table.concat(values, ", ") .. " }", name, table.concat(fixes, ", ")), 0)
 end
 
 ---The constant medium that measured data amount to at one frequency.
