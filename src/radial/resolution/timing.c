@@ -4,6 +4,7 @@
 #include "base/limits.h"
 #include "radial/resolution/tuning.h"
 #include "radial/stepping/tableau.h"
+#include "radial/stepping/tuning.h"
 
 #include <float.h>
 #include <gsl/gsl_pow_int.h>

@@ -13,9 +13,6 @@
  * stages. */
 #define CW_MOST_PHASE 1.5
 
-/* Making the factors of a solve, and first touching their memory, takes about as long as so many steps. */
-#define CW_FACTOR_STEPS 20
-
 /* The automatic stages start here, where fewer would never be cheaper. They pass CW_LEAN_STAGES only while
  * the stepping needs less memory than CW_LEAN_BYTES, and stop at a quarter of the limit on memory. */
 #define CW_FEWEST_STAGES 8

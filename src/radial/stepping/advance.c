@@ -167,7 +167,7 @@ cw_status cw_system_advance(cw_system *system, double time, const cw_observer *o
     if (system->listeners && system->failure.status == CW_OK && system->step >= target)
         CW_TRY(take_batch(system, 0, time, error));
     while (system->failure.status == CW_OK && system->step < target) {
-        CW_TRY(cw_system_make_ready(system, error));
+        CW_TRY(cw_system_make_ready(system, observer, error));
         CW_TRY(take_batch(system, target - system->step < most ? target - system->step : most, time, error));
         if (system->failure.status != CW_OK || system->step == target) break;
         if (cw_progress(observer, (double)(system->step - from) / (double)(target - from), error) == CW_OK)

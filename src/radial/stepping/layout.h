@@ -199,6 +199,7 @@ struct cw_system {
     double time, fraction;
     cw_stencil stencil_now;
     cw_listener *listeners;
+    size_t factored; /* operators */
     bool ready;
     cw_error failure; /* once it is set, the system stays where it is */
 };

@@ -32,6 +32,7 @@ typedef struct {
     surface_node *surfaces;
     problem_node *first, *last;
     size_t problem_count;
+    double raw_bytes;
     double fields[2]; /* the largest E and impedance times H that a surface drive has, over the peak */
 } bucket;
 
@@ -142,6 +143,7 @@ static cw_status add_surface(cw_drives *self, const cw_surface_drive *drive, cw_
     }
     node->drive.histories = jumps;
     note_fields(drives, node, degree);
+    degree->raw_bytes += sizeof(double) * (double)(drive->count * (2 * samples + orders(drive->degree)));
     if (drive->patterns)
         CW_TRY(copy_of(drive->patterns, drive->count * orders(drive->degree), &degree->raw,
                        &node->drive.patterns, error));
@@ -370,8 +372,10 @@ static cw_status collect(collector *drives, cw_problem_set *set, cw_error *error
     }
     drives->magnetic_peak = magnetic_peak(drives);
     CW_TRY(cw_parallel(drives->setting->threads, (size_t)drives->lmax, reduce_degree, drives, error));
-    for (int degree = 0; degree <= drives->lmax; degree++)
+    for (int degree = 0; degree <= drives->lmax; degree++) {
         set->count += drives->buckets[degree].problem_count;
+        set->passing_bytes += drives->buckets[degree].raw_bytes;
+    }
     cw_problem *problems;
     CW_ALLOCATE(drives->pool, problems, set->count, error);
     set->problems = problems;

@@ -41,6 +41,7 @@ typedef struct {
     const double *interfaces; /* the radii of the total-field/scattered-field interfaces, ascending */
     size_t count;
     const cw_problem *problems; /* by ascending degree */
+    double passing_bytes;       /* that the drives took until they were reduced */
 } cw_problem_set;
 
 /* Samples the drives of degrees up to lmax until the time `end`. */

@@ -97,6 +97,19 @@ static double element_flops(const cw_system *system, const cw_element *element) 
     return nodes * per_node;
 }
 
+static double drives_size(const cw_problem_set *set) {
+    double doubles = 0;
+    for (const cw_problem *problem = set->problems; problem < set->problems + set->count; problem++) {
+        const cw_volume *volume = problem->volume;
+        doubles += 2 * problem->degree + 1;
+        if (problem->jumps) doubles += 2 * (double)set->interface_count * (double)set->timeline.sample_count;
+        if (volume)
+            doubles +=
+                (double)(volume->term_count * CW_RELATIONS * volume->piece_count) * volume->piece_nodes;
+    }
+    return doubles;
+}
+
 /* The boundaries are not yet made, and count as exact. */
 static cw_status measure(cw_system *system, cw_error *error) {
     double solves = (double)system->solves, doubles = 0;
@@ -118,7 +131,9 @@ static cw_status measure(cw_system *system, cw_error *error) {
             const cw_element *element = &system->elements[family][e];
             doubles += solves * (double)(element->factors.stride + 8 * system->pad + element->state_size);
         }
-    system->bytes = sizeof(double) * doubles;
+    /* While the drives are made, a wave holds about half as much again of its own. */
+    system->bytes = sizeof(double) * drives_size(system->plan.problems) +
+                    fmax(sizeof(double) * doubles, 1.5 * system->plan.problems->passing_bytes);
     if (system->bytes <= CW_MAX_BYTES) return CW_OK;
     return CW_FAIL(
         error, CW_LIMIT,
@@ -210,7 +225,22 @@ static void interpolate_offsets(const cw_system *system, const cw_track *track, 
 static cw_status factor_operator(void *context, size_t index, int thread, cw_error *error) {
     (void)thread;
     const cw_system *system = context;
-    return cw_operator_factor(system, &system->operators[index], error);
+    return cw_operator_factor(system, &system->operators[system->factored + index], error);
+}
+
+/* In groups that take about as long as a batch of steps, so that it can be cancelled and taken up again. */
+static cw_status factor_operators(cw_system *system, const cw_observer *observer, cw_error *error) {
+    int threads = system->plan.setting->threads;
+    double each = CW_FACTOR_STEPS * system->flops_per_step / (double)system->track_count;
+    size_t group =
+        (size_t)fmax(threads, fmin(CW_FLOPS_PER_BATCH / (each + 1), (double)system->operator_count));
+    while (system->factored < system->operator_count) {
+        size_t left = system->operator_count - system->factored, count = left < group ? left : group;
+        CW_TRY(cw_parallel(threads, count, factor_operator, system, error));
+        system->factored += count;
+        if (group < system->operator_count) CW_TRY(cw_progress(observer, 0, error));
+    }
+    return CW_OK;
 }
 
 static cw_status fill_offsets(void *context, size_t index, int thread, cw_error *error) {
@@ -257,15 +287,14 @@ static cw_status new_workspaces(cw_system *system, cw_error *error) {
     return CW_OK;
 }
 
-cw_status cw_system_make_ready(cw_system *system, cw_error *error) {
+cw_status cw_system_make_ready(cw_system *system, const cw_observer *observer, cw_error *error) {
     if (system->ready) return CW_OK;
-    int threads = system->plan.setting->threads;
-    for (cw_family family = CW_TM; family <= CW_TE; family++)
+    for (cw_family family = CW_TM; family <= CW_TE && system->factored == 0; family++)
         if (system->elements[family]) CW_TRY(cw_elements_assemble(system, system->elements[family], error));
+    CW_TRY(factor_operators(system, observer, error));
     CW_TRY(new_states(system, error));
     CW_TRY(new_workspaces(system, error));
-    CW_TRY(cw_parallel(threads, system->operator_count, factor_operator, system, error));
-    CW_TRY(cw_parallel(threads, system->track_count, fill_offsets, system, error));
+    CW_TRY(cw_parallel(system->plan.setting->threads, system->track_count, fill_offsets, system, error));
     system->ready = true;
     return CW_OK;
 }

@@ -8,8 +8,9 @@
 cw_status cw_system_new(const cw_system_plan *plan, cw_system **system, cw_error *error);
 void cw_system_free(cw_system *system);
 
-/* Takes the memory for factors and states, and factors. The first advance does so by itself. */
-cw_status cw_system_make_ready(cw_system *system, cw_error *error);
+/* Takes the memory for factors and states, and factors. The first advance does so by itself. Its progress is
+ * reported as 0, so that the fractions of an advance grow evenly with the time that it takes. */
+cw_status cw_system_make_ready(cw_system *system, const cw_observer *observer, cw_error *error);
 
 /* Fails if the field stops being finite, or if its energy grows after the sources have ended. */
 cw_status cw_system_advance(cw_system *system, double time, const cw_observer *observer, cw_error *error);

@@ -20,6 +20,10 @@
 #define CW_COMPRESSION_COST 2e6
 #define CW_KERNEL_MARGIN 1e3
 
+/* Making the factors, and first touching their memory, takes about as long as so many steps: 10 for the dense
+ * factors of the headline cloak on AVX2, and more for modal ones. */
+#define CW_FACTOR_STEPS 20
+
 /* Between two reports of progress, at which a run can be cancelled: about a quarter of a second on one core.
  */
 #define CW_FLOPS_PER_BATCH 5e9

@@ -56,7 +56,8 @@ end
 ---@param run? table
 local function show_progress(fraction, run)
   local now, task = process.now(), tasks[run or OUTSIDE_RUNS]
-  if not task or fraction < task.fraction then
+  -- Work before the first gain is set-up, which says nothing of the pace.
+  if not task or fraction < task.fraction or fraction == task.initial then
     task = { began = now, initial = fraction }
     tasks[run or OUTSIDE_RUNS] = task
   end
