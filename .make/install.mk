@@ -44,7 +44,7 @@ install: all install-lua
 	@$(call copy-files,scenes,$(SCENE_FILES),$(DATADIR)/cloakwave/scenes)
 	@printf '%s\n' $(call quote,prefix=$(call pc-path,$(PREFIX))) $(call quote,libdir=$(call pc-path,$(LIBDIR))) \
 		$(call quote,includedir=$(call pc-path,$(INCLUDEDIR))) '' 'Name: cloakwave' \
-		'Description: Electromagnetic waves in time around spherically layered objects' 'Version: $(VERSION)' \
+		'Description: Electromagnetic waves round cloaks, spheres and bodies of revolution' 'Version: $(VERSION)' \
 		'Cflags: -I$${includedir}' 'Libs: -L$${libdir} -lcloakwave' 'Libs.private: $(LIBS)' \
 		| install -D -m 644 /dev/stdin $(call staged,$(LIBDIR)/pkgconfig/cloakwave.pc)
 	@$(if $(DESTDIR),,$(if $(filter /usr /usr/local,$(PREFIX)),ldconfig || true))

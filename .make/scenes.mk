@@ -45,9 +45,17 @@ $(BUILD)/bench/%: $(BUILD)/tests/bench/%.o $(BUILD)/libcloakwave.a
 
 bench-programs: all $(BENCH_PROGRAMS)
 
+# Version 0.1.0, which some targets are ratios to. It comes from the history, so this needs a git clone.
+BASELINE := d585838
+$(BUILD)/bench/baseline/build/cloakwave:
+	@rm -rf $(BUILD)/bench/baseline && mkdir -p $(BUILD)/bench/baseline
+	@git archive --output $(BUILD)/bench/baseline.tar $(BASELINE)
+	@tar -x -f $(BUILD)/bench/baseline.tar -C $(BUILD)/bench/baseline
+	@$(MAKE) -C $(BUILD)/bench/baseline BUILD=build build/cloakwave
+
 bench:
 	@$(NEED) run solids
-	@$(MAKE) bench-programs
+	@$(MAKE) bench-programs $(BUILD)/bench/baseline/build/cloakwave
 	$(BUILD)/cloakwave run tests/bench/run.lua
 
 bench-growth bench-meep: bench-%:

@@ -6,7 +6,7 @@ version = "0.2.0-1"
 source = { url = "cloakwave-0.2.0.tar.gz" } -- what `make dist` writes
 
 description = {
-  summary = "Electromagnetic waves in time around spherically layered objects",
+  summary = "Electromagnetic waves round cloaks, spheres and bodies of revolution",
   detailed = "The Lua module and the command. They link GSL, which brings the terms of the GPL.",
 }
 

@@ -1,4 +1,4 @@
-/* Cloakwave: electromagnetic waves in time around spherically layered objects.
+/* Cloakwave: electromagnetic waves round cloaks, spheres and bodies of revolution.
  *
  * Units: c = eps0 = mu0 = 1 in any length unit, so time is a length; frequencies are angular.
  * A scene is plain data in which zero means "default": fill it with designated initializers.

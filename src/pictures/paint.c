@@ -110,7 +110,7 @@ static void put_translucent(const cw_scale *scale, uint8_t tone, uint32_t ink, u
     if (tone == CW_PAPER && scale->theme == CW_THEME_TRANSPARENT) {
         const uint32_t alpha = ink >> 24;
         for (int k = 0; k < 3; k++)
-            pixel[k] = alpha ? (uint8_t)((ink >> (16 - 8 * k) & 255) * 255 / alpha) : 255;
+            pixel[k] = (uint8_t)(alpha ? (ink >> (16 - 8 * k) & 255) * 255 / alpha : 255);
         pixel[3] = (uint8_t)alpha;
         return;
     }

@@ -340,7 +340,7 @@ static void cast(const caster *job, double x, double y, float weight, float colo
 static void store(const float color[4], uint8_t *pixel) {
     for (int k = 0; k < 4; k++) {
         const float value = k == 3 ? color[3] : color[3] > 0 ? color[k] / color[3] : 0;
-        pixel[k] = value > 0 ? (uint8_t)(value < 1 ? 255 * value + 0.5F : 255) : 0;
+        pixel[k] = (uint8_t)(value > 0 ? (value < 1 ? 255 * value + 0.5F : 255) : 0);
     }
 }
 

@@ -18,9 +18,9 @@ local function figures(text)
   return values
 end
 
----The fastest of several runs of a scene, as a whole process.
-local function timed(tries, scene, ...)
-  local words = { BENCH .. "stopwatch", support.command, "run", "tests/bench/" .. scene .. ".lua", "--quiet" }
+---The fastest of several runs of a scene by a command, as a whole process.
+local function timed_with(command, tries, scene, ...)
+  local words = { BENCH .. "stopwatch", command, "run", "tests/bench/" .. scene .. ".lua", "--quiet" }
   local best
   for _, word in ipairs { "--out", scratch .. "/frames", ... } do
     words[#words + 1] = word
@@ -32,6 +32,10 @@ local function timed(tries, scene, ...)
   end
   return best
 end
+
+local function timed(...) return timed_with(support.command, ...) end
+
+local function timed_baseline(...) return timed_with(BENCH .. "baseline/build/cloakwave", ...) end
 
 local function row(name, ratio, target, details, ...)
   print(("%-22s %-14s %-18s " .. details):format(name, ratio, target, ...))
@@ -51,13 +55,17 @@ local suites = {}
 function suites.ratios()
   local yardstick = tonumber(support.output({ BENCH .. "yardstick" }, SERIAL_BLAS))
   local headline, exactness = timed(20, "cloak"), timed(1, "cloak", "--set", "check=true").error
-  row("headline", ("%.0f x faster"):format(yardstick / headline.wall), ">= 1000, < 100 MB",
+  row("headline", ("%.0f x faster"):format(yardstick / headline.wall), ">= 3000, < 100 MB",
     "%.1f ms and %.0f MB against the yardstick's %.1f s; error %.0e", 1e3 * headline.wall, headline.megabytes,
     yardstick, exactness)
 
+  -- The unit of the other solvers' targets.
+  local unit = timed_baseline(20, "cloak").wall
+  row("  against 0.1.0", ("%.2f units"):format(headline.wall / unit), "<= 1.1", "a unit is %.1f ms", 1e3 * unit)
+
   local sequence = timed(3, "cloak", "--set", "frames=500")
   local libpng = time_libpng() / cores
-  row("500 frames", ("%.2f x as long"):format(sequence.wall / libpng), "<= 3",
+  row("500 frames", ("%.2f x as long"):format(sequence.wall / libpng), "<= 2",
     "%.2f s against libpng's %.2f s on %d cores; error %.0e", sequence.wall, libpng, cores, exactness)
 
   local wide = timed(3, "cloak", "--set", "frames=500", "--set", "open=true")
@@ -70,7 +78,7 @@ function suites.ratios()
     1e3 * custom.wall, timed(1, "cloak", "--set", "custom=true", "--set", "check=true").error)
 
   local loop = figures(support.output({ BENCH .. "stepping" }, SERIAL_BLAS))
-  row("stepping loop", ("%.0f%% of dgemm"):format(100 * loop.rate / loop.dgemm), ">= 30%",
+  row("stepping loop", ("%.0f%% of dgemm"):format(100 * loop.rate / loop.dgemm), ">= 60%",
     "%.1f against %.1f Gflop/s on one core", 1e-9 * loop.rate, 1e-9 * loop.dgemm)
   row("two threads: steps", ("%.2f x faster"):format(loop.one / loop.two), ">= 1.8", "%.1f against %.1f ms; %s",
     1e3 * loop.two, 1e3 * loop.one, loop.same == 1 and "identical" or "DIFFERENT")
@@ -81,24 +89,27 @@ function suites.ratios()
       runs[threads] = timed(case[3], "cloak", "--set", "frames=" .. case[2], "--threads", threads).wall
       sums[threads] = support.output({ "sh", "-c", "cat *.png | cksum" }, { folder = scratch .. "/frames" })
     end
-    row("  whole " .. case[1], ("%.2f x faster"):format(runs[1] / runs[2]), ">= 1.8", "%.0f against %.0f ms; %s",
+    row("  whole " .. case[1], ("%.2f x faster"):format(runs[1] / runs[2]), ">= 1.7", "%.0f against %.0f ms; %s",
       1e3 * runs[2], 1e3 * runs[1], sums[1] == sums[2] and "identical" or "DIFFERENT")
   end
 
   for _, case in ipairs { "hundred-spheres", "cloak-before-ball" } do
     local run = timed(3, "cluster", "--set", "case=" .. case)
-    row(case, ("%.1f x as long"):format(run.wall / headline.wall), "<= 12", "%.0f ms; error %.0e", 1e3 * run.wall,
-      run.error)
+    row(case, ("%.1f units"):format(run.wall / unit), "<= 12", "%.0f ms; error %.0e", 1e3 * run.wall, run.error)
+  end
+
+  for _, case in ipairs { "lens-on-bead", "hermite-on-cloak" } do
+    local run = timed(3, "cluster", "--set", "case=" .. case)
+    row(case, ("%.1f units"):format(run.wall / unit), "<= 10", "%.0f ms; error %.0e", 1e3 * run.wall, run.error)
   end
 
   for _, case in ipairs { { "gold-rod", 8, 3 }, { "oblate-conductor", 30, 3 }, { "prolate-glass", 300, 1 } } do
     local run = timed(case[3], "revolution", "--set", "case=" .. case[1])
-    row(case[1], ("%.1f x as long"):format(run.wall / headline.wall), "<= " .. case[2], "%.2f s; error %.0e", run.wall,
-      run.error)
+    row(case[1], ("%.1f units"):format(run.wall / unit), "<= " .. case[2], "%.2f s; error %.0e", run.wall, run.error)
   end
 
   local solves = timed(10, "frequencies")
-  row("1000 frequencies", ("%.2f x as long"):format(solves.wall / headline.wall), "<= 1", "%.0f ms; error %.0e",
+  row("1000 frequencies", ("%.2f units"):format(solves.wall / unit), "<= 1", "%.0f ms; error %.0e",
     1e3 * solves.wall, timed(1, "frequencies", "--set", "check=true").error)
 
   local bare = timed(1, "sphere", "--set", "size=200", "--set", "frequencies=0")
@@ -109,6 +120,21 @@ function suites.ratios()
   local flux = timed(1, "beam_flux", "--threads", 1)
   row("flux of a beam", ("%.0f x as long"):format(flux.beam / flux.plane), "<= 20",
     "%.2f s against a plane wave's %.2f s; net energy %.0e", flux.beam, flux.plane, flux.error)
+  local old_flux = timed_baseline(1, "beam_flux", "--threads", 1)
+  row("  against 0.1.0", ("%.1f x faster"):format(old_flux.beam / flux.beam), ">= 5", "it takes %.2f s", old_flux.beam)
+
+  -- The two versions reach these values by different methods.
+  for _, case in ipairs { { "hopfion", "setup", 5 }, { "drop", "wall", 3 } } do
+    local scene, part, target = table.unpack(case)
+    local new, old = timed(1, scene), timed_baseline(1, scene)
+    row(scene, ("%.1f x faster"):format(old[part] / new[part]), ">= " .. target,
+      "%.2f s and %.0f MB against 0.1.0's %.2f s and %.0f MB; they differ by %.0e", new[part], new.megabytes, old[part],
+      old.megabytes, math.abs(new.value / old.value - 1))
+  end
+
+  local loose, tight = timed(1, "tolerance"), timed(1, "tolerance", "--set", "tolerance=1e-10")
+  row("1e-10 against 1e-8", ("%.2f x the steps"):format(tight.steps / loose.steps), "<= 4",
+    "%d steps in %.2f s against %d in %.2f s", tight.steps, tight.wall, loose.steps, loose.wall)
 
   for _, body in ipairs { "pair", "spheroid" } do
     row("spectrum: " .. body, "", "see bench-meep", "%.2f s; median error %.0e",

@@ -4,7 +4,7 @@ local arguments = require "cloakwave.internal.cli.arguments"
 ---@return integer status
 return function()
   print "Usage: cloakwave COMMAND OPERAND [OPTION]..."
-  print "Electromagnetic waves in time around cloaks and other layered spheres."
+  print "Electromagnetic waves round cloaks, spheres and bodies of revolution."
   for _, command in ipairs(arguments.COMMANDS) do
     print(("\ncloakwave %s %s\n  %s"):format(command.name, command.operand, command.help))
     for _, name in ipairs(command.options) do
