@@ -13,8 +13,7 @@ static const double LEAST_LENGTH = 1e-30, GREATEST_LENGTH = 1e30;
 /* Points of an outline that are nearer than this fraction of its size are one point. */
 static const double SAME_POINT = 1e-9;
 
-/* The same for the ends of a curve. They are limits of a table, which a square root there makes less exact.
- */
+/* The same for the ends of a curve, where a square root may magnify the rounding of a formula. */
 static const double SAME_END = 1e-6;
 
 static const double CURVE_TOLERANCE = 2e-14, NOISIEST_CURVE = 1e-9;
@@ -249,6 +248,15 @@ static double next_break(const cw_table tables[2], double from) {
     return to;
 }
 
+/* A table is poor at a square root, so the curve itself gives its ends, unless it fails just there. */
+static void read_end(const builder *self, double u, double point[2]) {
+    const cw_point_function *curve = &self->solid->curve;
+    double found[2] = {NAN, NAN};
+    cw_error ignored;
+    if (curve->call(curve->user, &u, found, &ignored) == CW_OK && isfinite(found[0] + found[1]))
+        memcpy(point, found, sizeof found);
+}
+
 static cw_status add_curve(builder *self) {
     cw_table *tables;
     CW_ALLOCATE(self->pool, tables, 2, self->error);
@@ -264,6 +272,7 @@ static cw_status add_curve(builder *self) {
         for (int end = 0; end < 2; end++) {
             for (int i = 0; i < 2; i++)
                 arc.ends[end][i] = cw_table_within(&tables[i], end ? arc.to : from, from, arc.to);
+            if (end ? arc.to == 1 : from == 0) read_end(self, end, arc.ends[end]);
             if (fabs(arc.ends[end][0]) <= near) arc.ends[end][0] = 0;
         }
         if (from > 0 && hypot(arc.ends[0][0] - last[0], arc.ends[0][1] - last[1]) > near)
@@ -278,7 +287,7 @@ static cw_status add_curve(builder *self) {
             return CW_FAIL(self->error, CW_LIMIT, "%s has more corners than the limit of %d", self->name,
                            CW_MAX_ARCS);
         double middle[2];
-        cw_arc_at(&arc, 0.5, middle);
+        cw_arc_at(&arc, 0.382, middle); /* where no symmetry puts it on the axis */
         const double length = hypot(middle[0] - last[0], middle[1] - last[1]);
         if (fabs(middle[0]) + fabs(arc.ends[0][0]) + fabs(last[0]) > near && length > near)
             self->arcs[self->count++] = arc;
