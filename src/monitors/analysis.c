@@ -61,7 +61,7 @@ static cw_status sum_signals(cw_analysis *analysis, size_t index, cw_error *erro
     const cw_recorded_wave *wave = &record->waves[index];
     size_t count = analysis->angles.count, length = analysis->length, pair = wave->waveforms[1] ? 2 : 1;
     CW_SCRATCH(scratch);
-    cw_ringing_sums out;
+    cw_ringing_sums out = {0};
     double *samples, bound = 0;
     CW_ALLOCATE(&scratch, samples, pair * length, error);
     CW_ALLOCATE(&scratch, out.sums, pair * count, error);

@@ -64,7 +64,7 @@ static cw_status tabulate(const quadrature *self, const cw_multipole_sum *sum, d
     table *own;
     CW_ALLOCATE(pool, own, 1, error);
     CW_ALLOCATE(pool, edges, most + 1, error);
-    for (edges[0] = inner; edges[panels] < outer && panels < most; panels++)
+    for (edges[0] = inner; panels < most && edges[panels] < outer; panels++)
         edges[panels + 1] =
             fmin(outer, edges[panels] + fmin(longest, (edges[panels] > 0 ? edges[panels] : outer) / 3));
     CW_ALLOCATE(pool, own->values, 2 * panels * sum->mode_count, error);
@@ -195,9 +195,8 @@ cw_status cw_energy_between(cw_fields *fields, cw_part part, const cw_region *re
     double found[2] = {0}, change = INFINITY, tolerance = fields->info.tolerance;
     double noise = pow(tolerance * fields->info.peak, 2) * pow(shell->outer, 3);
     int rounds = 0;
-    for (self.fineness = 3;
-         !(change <= 10 * tolerance * (found[0] + found[1] + energies[0] + energies[1]) + noise);
-         self.fineness *= 1.4) {
+    while (!(change <= 10 * tolerance * (found[0] + found[1] + energies[0] + energies[1]) + noise)) {
+        self.fineness = 3 * pow(1.4, rounds);
         self.counting = true;
         self.points_used = 0;
         CW_TRY(integrate(&self, Z, 1, error));

@@ -113,7 +113,9 @@ static cw_status sweep(integrator *self, double inner, double outer, bool adapti
     const cw_multipole_sum *sum = self->sum;
     int count = sum && sum->polynomial_order >= CW_RADII ? sum->polynomial_order + 1 : CW_RADII;
     if (count != self->count) cw_gauss(self->count = count, self->nodes, self->weights);
-    for (double low = inner, high; low < outer; low = high) {
+    double high = inner;
+    while (high < outer) {
+        double low = high;
         double edge =
             sum ? sum->edges[cw_interval_of(sum->edges, sum->panel_count, nextafter(low, INFINITY)) + 1]
                 : INFINITY;

@@ -221,7 +221,8 @@ static cw_status sum_continuations(const window *from, const predictor *model, s
     prepend(from->angles, channels, terms, order, order, sums);
     prepend(from->angles, 1, model->weights, order, order, gains);
     for (size_t k = 0; k < count; k++) gains[k] = 1 / (1 - from->angles->powers[count + k] * gains[k]);
-    for (size_t i = 0; i < channels * count; i++) sums[i] *= gains[i % count];
+    for (size_t i = 0; i < channels; i++)
+        for (size_t k = 0; k < count; k++) sums[i * count + k] *= gains[k];
     return CW_OK;
 }
 

@@ -70,7 +70,8 @@ static void add_point(const integrand *at, int point, const cw_material *outside
     const cw_finite_element *element = &at->model->elements[at->element];
     const cw_material *material = element->material ? element->material : outside;
     const cw_map_value *place = &element->places[point];
-    const double *numbers = element->table ? element->table + (size_t)point * material->numbers : NULL;
+    const double *numbers =
+        material && element->table ? element->table + (size_t)point * material->numbers : NULL;
     double volume = element->rule->weights[point] * fabs(cw_determinant(place)) * place->point[0] *
                     pow(at->model->stock->assembly->ball.radius, 3);
     cw_dyad media[2] = {cw_isotropic(interior_of(at, 0)->outside.eps),

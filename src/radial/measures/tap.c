@@ -36,6 +36,7 @@ static cw_status reserve(cw_listener *listener, long sample, cw_error *error) {
 static void read_jumps(const cw_system *view, const cw_track *track, double radius, cw_profiles *profiles) {
     const cw_problem_set *set = view->plan.problems;
     size_t samples = set->timeline.sample_count;
+    memset(profiles, 0, sizeof *profiles);
     const double *jumps = track->problem->jumps + 2 * (set->interface_count - 1) * samples;
     for (cw_relation component = CW_INERTIA; component <= CW_TANGENTIAL; component++, jumps += samples)
         profiles->intensity[component][view->nodes - 1] =

@@ -91,8 +91,8 @@ static cw_status mesh_energy(const cw_fields *fields, const cw_region *region, b
     int room;
     size_t body = body_of(fields, region, &room);
     const cw_scatterer **scatterers;
-    CW_ALLOCATE(&scratch, scatterers, shared->contour.count,
-                error); // NOLINT(bugprone-sizeof-expression): pointers
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
+    CW_ALLOCATE(&scratch, scatterers, shared->contour.count, error);
     for (size_t k = 0; k < shared->contour.count; k++)
         scatterers[k] = shared->solutions[k].bodies[body].scatterer;
     return cw_revolution_energy(shared->contour.count, scatterers, ((const cw_bromwich *)fields)->weights,
@@ -288,8 +288,8 @@ static cw_status gather_frequencies(gathering *self, cw_pool *pool, double *tail
     CW_TRY(cw_parallel(threads, frequencies, gather_frequency, self, error));
     double top = 0, whole = 0;
     for (size_t i = 0; i < frequencies * 2 * count; i++) {
-        double square =
-            cw_abs_squared(self->values[i]) * (double)(i % count / 2 + 2); /* about l (l + 1) times */
+        size_t norm = i % count / 2 + 2; /* about l (l + 1) */
+        double square = cw_abs_squared(self->values[i]) * (double)norm;
         whole += square;
         top += i % count >= cw_multipole_count(self->lmax - 3) ? square : 0;
     }
