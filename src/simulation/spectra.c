@@ -45,12 +45,6 @@ static bool has_signal(const cw_wave *wave) {
     return wave->kind != CW_WAVE_CUSTOM && !cw_signal_is_absent(&wave->signal);
 }
 
-/* In a request `in_time`, any other wave transforms its own history. */
-static bool takes_signal(const cw_wave *wave) {
-    return wave->kind == CW_WAVE_PLANES || wave->kind == CW_WAVE_DIPOLE || wave->kind == CW_WAVE_LENS ||
-           wave->kind == CW_WAVE_CONES;
-}
-
 /* Orders the waves so that all that radiate into the far field are sources. */
 static cw_status make_plan(solving *self, const cw_fields *fields, const cw_amplitudes *amplitudes,
                            cw_source_request window, cw_pool *pool, cw_error *error) {
@@ -72,7 +66,7 @@ static cw_status make_plan(solving *self, const cw_fields *fields, const cw_ampl
                         request->part == CW_PART_TOTAL;
         if (i == wave_count) scene.incident_count = placed;
         if ((w >= fields->scene->incident_count || radiates) != (i >= wave_count)) continue;
-        bool transforms = window.in_time && !takes_signal(wave);
+        bool transforms = window.in_time && !cw_source_has_signal(wave);
         for (size_t n = 0; n < self->count; n++) {
             size_t k = self->frequencies[n];
             omega[n] = request->omega[k];

@@ -157,6 +157,31 @@ describe("a sphere off the origin", function()
     end
   end)
 
+  it("has its spectra under every kind of wave", function()
+    local signal, on = pulses.signal(4, 6, 0.6), cw.signals.continuous { omega = 4, delay = 6, width = 0.5 }
+    local function formula(x, _, _, t) return 0, 0, math.cos(4 * (t - x - 6)) * math.exp(-(t - x - 6) ^ 2 / 0.72) end
+    local function patch(x, y, z) return 0, 0, 1e3 * math.exp(-((x - 0.95) ^ 2 + y * y + z * z) / 0.006) end
+    local across = cw.waves.plane { direction = { 0, 1, 0 }, polarization = { 0, 0, 1 }, signal = signal }
+    for _, waves in ipairs {
+      { incident = cw.waves.beam { direction = { 1, 0, 0 }, polarization = { 0, 0, 1 }, waist = 2, signal = on } },
+      { incident = { pulses.plane(3, 7, 0.5), across } },
+      { incident = cw.waves.custom { E = formula } },
+      { sources = cw.sources.current { J = patch, signal = signal, position = { 0.95, 0, 0 }, extent = 0.38 } },
+    } do
+      local found = {}
+      for i, y in ipairs { 0, 1e-9 } do
+        found[i] = {
+          cw.monitors.far_field { omega = 3.5 },
+          cw.monitors.fields { omega = 3.5, points = { { 0.1, 0.1, 0 } } },
+        }
+        waves.geometry, waves.tolerance, waves.duration = { ball(0, y, 0.4, METAL) }, 1e-4, 24
+        run(waves, table.unpack(found[i]))
+      end
+      assert_relative(found[1][1]:result().power[1], found[2][1]:result().power[1], 1e-4)
+      assert_vector(found[1][2]:result().values[1][1], found[2][2]:result().values[1][1], 1e-4)
+    end
+  end)
+
   it("stores the same energy, and takes in the same", function()
     local stored, taken = {}, {}
     for i, geometry in ipairs { centred, shifted } do
