@@ -8,7 +8,7 @@ local pattern = require "cloakwave.internal.files.pattern"
 local picture = require "cloakwave.internal.pictures.picture"
 local source = require "cloakwave.internal.fields.source"
 
----@class cw.Session the engine's objects for one run
+---@class cw.Recording the engine's objects for one run
 ---@field object cw.Source
 ---@field list cw.Moments
 ---@field movie? table path, format and fps
@@ -23,7 +23,7 @@ local source = require "cloakwave.internal.fields.source"
 ---@field number integer of the next file
 ---@field private range? cw.Range once chosen; it and the layout are kept for all later pictures
 ---@field private layout userdata
----@field private session? cw.Session
+---@field private recording? cw.Recording
 local Sequence = {}
 Sequence.__index = Sequence
 
@@ -46,7 +46,7 @@ end
 
 ---Raises if a run is using the output.
 function Sequence:check_idle()
-  if self.session then
+  if self.recording then
     errors.raise("%s: this output is in use by a run; make another one for this call", self.context)
   end
 end
@@ -71,18 +71,18 @@ function Sequence:plan(object, times)
 end
 
 ---@private
----@param session cw.Session
-function Sequence:start(session)
-  local object, list, checked = session.object, session.list, self.options
+---@param recording cw.Recording
+function Sequence:start(recording)
+  local object, list, checked = recording.object, recording.list, self.options
   if not self.range then
-    local ahead = session.open_ended and not picture.omega(object)
+    local ahead = recording.open_ended and not picture.omega(object)
     self.range = picture.choose_range(self.context, checked, object, ahead and moments.ahead(list, object) or list)
   end
   local described = picture.describe(checked, self.range)
-  local recorder, threads = core.new_recorder(source.handle(object), described, list, session.open_ended)
+  local recorder, threads = core.new_recorder(source.handle(object), described, list, recording.open_ended)
   core.lay_out_frames(self.layout, recorder, self.moving)
   local plan = { threads = threads, count = #list.times, pixels = described.width * described.height }
-  session.recorder, session.pages = recorder, core.new_sequence(options.merge(plan, session.movie))
+  recording.recorder, recording.pages = recorder, core.new_sequence(options.merge(plan, recording.movie))
 end
 
 ---A single picture waits for its moment, which needs no look ahead and may come early in a stopped run.
@@ -90,42 +90,42 @@ end
 ---@param list cw.Moments from Sequence:plan
 ---@param movie? table path, format, fps and theme
 function Sequence:open(object, list, movie)
-  local session = { object = object, list = list, movie = movie }
-  session.open_ended = not movie and self:is_open_ended(object, list.times)
+  local recording = { object = object, list = list, movie = movie }
+  recording.open_ended = not movie and self:is_open_ended(object, list.times)
   if #list.times > 1 then
-    self:start(session)
+    self:start(recording)
   end
-  self.session = session
+  self.recording = recording
 end
 
 ---@param time? number of a solution
 ---@param path? string none for a movie
 function Sequence:add(time, path)
-  local session = self.session
-  local now = moments.list(self.context, self.options, session.object, { time or session.object.time })
-  if not session.pages then
-    session.list = now
-    self:start(session)
+  local recording = self.recording
+  local now = moments.list(self.context, self.options, recording.object, { time or recording.object.time })
+  if not recording.pages then
+    recording.list = now
+    self:start(recording)
   end
-  core.add_frame(session.pages, session.recorder, self.layout, now, self.moving, path)
+  core.add_frame(recording.pages, recording.recorder, self.layout, now, self.moving, path)
 end
 
 ---@return integer count of the pictures that are known to be written
 function Sequence:written()
-  return self.session and self.session.pages and core.report(self.session.pages) or 0
+  return self.recording and self.recording.pages and core.report(self.recording.pages) or 0
 end
 
 ---Waits for the pictures and releases the engine's objects, even if one fails.
 ---@param count fun(written: integer) told how many were written
 ---@param completed boolean
 function Sequence:close(count, completed)
-  local session = self.session
-  self.session = nil
-  if session and session.pages then
-    local _ <close> = session.recorder
-    if picture.finish(session.pages, count) and completed then
+  local recording = self.recording
+  self.recording = nil
+  if recording and recording.pages then
+    local _ <close> = recording.recorder
+    if picture.finish(recording.pages, count) and completed then
       -- A hook may have closed the simulation, and the pictures are written all the same.
-      pcall(picture.explain_blank, self.context, self.options, session.object, session.list)
+      pcall(picture.explain_blank, self.context, self.options, recording.object, recording.list)
     end
   end
 end
