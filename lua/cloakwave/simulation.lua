@@ -17,7 +17,7 @@ local BAND_TOLERANCE = 1e-6 -- at least, so that a preview fits its media over t
 ---@class cw.SimulationOptions
 ---@field radius? number of a ball at which the fields end; without it they exist everywhere
 ---@field duration number the last time
----@field geometry? table[] concentric spheres and shells
+---@field geometry? table[] spheres, shells and solids of revolution
 ---@field background? table a uniform, lossless medium; default vacuum
 ---@field incident? cw.Wave|cw.Wave[]
 ---@field sources? cw.Wave|cw.Wave[] dipoles and currents
