@@ -140,6 +140,24 @@ describe("several spheres at one frequency", function()
     assert.near(seen[1][2], seen[2][2], 1e-8)
   end)
 
+  it("take a Gaussian current beside a guest as the dipole that it amounts to", function()
+    local omega, eps, a = 3, cw.complex(2, 0.1), 200
+    local geometry = {
+      cw.sphere { radius = 1, medium = cw.medium { eps = { re = eps.re, im = eps.im } } },
+      cw.sphere { radius = 0.2, center = { -0.5, 0, 0 }, medium = cw.media.pec },
+    }
+    local function field(source)
+      local _, _, z = cw.solve({ omega = omega, geometry = geometry, sources = source }):sample("E", -0.5, 0.3, 0.1)
+      return cw.complex(z.re, z.im)
+    end
+    local function J(x, y, z) return 0, 0, math.exp(-a * ((x - 0.4) ^ 2 + y * y + z * z)) end
+    local signal = cw.signals.harmonic { omega = omega }
+    local moment = cw.complex(0, (math.pi / a) ^ 1.5 / omega) * (eps * (-omega ^ 2 / (4 * a))):exp()
+    local expected = moment * field(cw.waves.dipole { position = { 0.4, 0, 0 }, moment = { 0, 0, 1 } })
+    local got = field(cw.sources.current { position = { 0.4, 0, 0 }, extent = 0.35, J = J, signal = signal })
+    assert.near(0, (got - expected):abs() / expected:abs(), 1e-6)
+  end)
+
   it("take a dipole within 0.2% of a surface, where a sphere of the background changes nothing", function()
     local metal = cw.sphere { radius = 1, medium = cw.medium { eps = { re = -9, im = 1 } } }
     local dipole = cw.waves.dipole { position = { 0.6012, 0, 0.8016 }, moment = { 1, 1, 2 } }
