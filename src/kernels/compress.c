@@ -6,16 +6,12 @@
 
 #include "kernels/arithmetic.h"
 #include "kernels/balance.h"
+#include "kernels/tuning.h"
 
 #include <lapacke.h>
 #include <string.h>
 
 enum { MAX_SAMPLES = 800, ATTEMPTS = 8, WORK = 4096 };
-
-static const double SPACING = 0.04;    /* of the samples, over their distance from the nearest pole */
-static const double SAFETY = 0.95;     /* allows for the error between samples */
-static const double ADDED_LOSS = 0.65; /* its peak, over the error allowed */
-static const double LOSS_KEPT = 0.1;   /* the share of it that must remain at every sample */
 
 /* The exact Laplace transform at i y, without the delta. */
 typedef struct {
@@ -55,12 +51,12 @@ static void sample_axis(const cw_kernel *kernel, double tolerance, axis_samples 
         axis->y[axis->count] = y;
         axis->exact[axis->count] = on_axis(kernel, y);
         peak = fmax(peak, cabs(axis->exact[axis->count++] + kernel->delta));
-        y += SPACING * cabs(I * y - axis->corner) * (0.5 + 0.5 * y / turning);
+        y += CW_FIT_SPACING * cabs(I * y - axis->corner) * (0.5 + 0.5 * y / turning);
     }
-    axis->allowed = SAFETY * tolerance * peak;
+    axis->allowed = CW_FIT_SAFETY * tolerance * peak;
     for (int i = 0; axis->passive && i < axis->count; i++) {
         const double complex s = I * axis->y[i] / (2 * turning);
-        axis->loss[i] = -2 * ADDED_LOSS * axis->allowed * s * cw_reciprocal((1 + s) * (1 + s));
+        axis->loss[i] = -2 * CW_FIT_ADDED_LOSS * axis->allowed * s * cw_reciprocal((1 + s) * (1 + s));
     }
 }
 
@@ -104,7 +100,7 @@ static bool fit_is_good(const axis_samples *axis, const cw_kernel *fit) {
     for (int i = 0; i < axis->count; i++) {
         const double complex value = on_axis(fit, axis->y[i]);
         if (!(cabs(value - axis->exact[i]) <= axis->allowed)) return false;
-        if (axis->passive && i > 0 && cimag(value) > axis->y[i] + LOSS_KEPT * cimag(axis->loss[i]))
+        if (axis->passive && i > 0 && cimag(value) > axis->y[i] + CW_FIT_LOSS_KEPT * cimag(axis->loss[i]))
             return false;
     }
     return true;

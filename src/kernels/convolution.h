@@ -8,7 +8,7 @@
 
 typedef struct {
     cw_kernel half;
-    cw_table input;         /* `rough` where the function could not be resolved */
+    cw_table input;         /* `nonsmooth` where the function could not be resolved */
     double complex *states; /* exp(rate t) * g at the start of each piece of `input`: [piece][term] */
     cw_projection projection;
 } cw_convolution;

@@ -30,6 +30,26 @@ static cw_status check_bounded(const cw_table *table, const char *name, const cw
     return CW_OK;
 }
 
+/* A bump that the scan has met by luck: the function is level again within the scan's spacing on both sides.
+ */
+static void warn_of_narrow_feature(const cw_table *table, const char *name, const cw_shell_context *shell) {
+    double spacing = (shell->outer - shell->inner) / (SCANNED_PIECES * CW_TABLE_TERMS / 2.0);
+    for (size_t i = 0; i < table->piece_count; i++) {
+        double r = (table->edges[i] + table->edges[i + 1]) / 2, sides[4];
+        if (r - 2 * spacing < shell->inner || r + 2 * spacing > shell->outer) continue;
+        for (int k = 0; k < 4; k++) sides[k] = cw_table_at(table, r + (k < 2 ? k - 2 : k - 1) * spacing);
+        double height = fabs(cw_table_at(table, r) - (sides[1] + sides[2]) / 2);
+        double slopes = fabs(sides[1] - sides[0]) + fabs(sides[2] - sides[1]) + fabs(sides[3] - sides[2]);
+        if (height <= 20 * slopes || height <= 1e-3 * table->peak) continue;
+        cw_warn(shell->observer,
+                "'%s' has a feature at r = %g that is narrower than 1/1000 of its shell; this one was found, "
+                "but others "
+                "like it may be missed, so give each a shell of its own",
+                name, r);
+        return;
+    }
+}
+
 cw_status cw_profile_new(const cw_function *function, const char *name, const cw_shell_context *shell,
                          cw_profile *profile) {
     *profile = (cw_profile){.value = function->value};
@@ -54,6 +74,8 @@ cw_status cw_profile_new(const cw_function *function, const char *name, const cw
                 "'%s' is noisy between r = %g and %g, and was smoothed by up to %.0e of its peak; the fields "
                 "may miss their tolerance",
                 name, shell->inner, shell->outer, table->accuracy);
+    else
+        warn_of_narrow_feature(table, name, shell);
     profile->value = table->coefficients[0];
     profile->table = table->constant ? NULL : table;
     return CW_OK;

@@ -186,6 +186,16 @@ describe("a geometry", function()
     assert.is_true(has_edge(simulate { mapped(function(r) return (r - 0.2) ^ 2 / 0.18 end) }, 0.29))
   end)
 
+  it("warns of a feature so narrow that others like it may be missed, but not of a step or a cusp", function()
+    local function warnings_for(eps)
+      local geometry = { cw.sphere { radius = 1, medium = cw.medium { eps = eps } } }
+      return warnings_of(function() cw.mie { geometry = geometry, omega = 1 } end)
+    end
+    local warnings = warnings_for(function(r) return 2 + math.exp(-((r - 0.4) / 2e-4) ^ 2) end)
+    assert.matches("'eps' has a feature at r = 0.%d+ that is narrower than 1/1000", warnings[1])
+    assert.same({}, warnings_for(function(r) return r < 0.4 and 3 or 2 + math.abs(r - 0.7) end))
+  end)
+
   it("warns of a noisy profile", function()
     local rounded = ball { eps = function(r) return 2 + math.floor(r * 1e7) / 1e7 end }
     local warnings = warnings_of(function() cw.mie { geometry = rounded, omega = 1 } end)

@@ -8,6 +8,7 @@
 #define CW_INLINE static inline __attribute__((always_inline)) CW_TARGET
 
 /* Goes through `count` numbers, a vector at a time. A row of the usual length is unrolled. */
+// NOLINTNEXTLINE(bugprone-macro-parentheses): it declares i
 #define CW_EACH_VECTOR(i, count) _Pragma("GCC unroll 4") for (size_t i = 0; i < (count); i += CW_WIDTH)
 
 typedef double vec
