@@ -235,6 +235,21 @@ describe("cloakwave new and check", function()
     assert.matches('^wrote 141 frames to my "50%%d"/', outcome.stderr)
   end)
 
+  it("check describes each kind of solver", function()
+    local folder = support.folder()
+    support.write(folder .. "/scene.lua", [[local cw = require "cloakwave"
+      local wave = cw.waves.plane { direction = { 1, 0, 0 }, polarization = { 0, 0, 1 },
+        signal = cw.signals.gaussian { omega = 5, delay = 3, width = 0.4 } }
+      local bead = cw.sphere { center = { 0.3, 0, 0 }, radius = 0.2, medium = cw.media.pec }
+      cw.simulation { duration = 4, incident = wave }
+      cw.simulation { duration = 4, incident = wave, geometry = { bead, bead:shift { -0.6, 0, 0 } } }
+      for omega = 2, 4 do cw.solve { omega = omega, incident = wave, geometry = { bead } } end]])
+    local report = support.output({ support.command, "check", "scene.lua" }, { folder = folder })
+    assert.matches("closed forms\n +radius +none: open space.*at each of %d+ frequencies", report)
+    assert.matches("the first of 3 solutions.*at omega = 2\n", report)
+    assert.not_matches("time step", report)
+  end)
+
   it("check finds an output that could not be written", function()
     local folder = support.folder()
     support.write(folder .. "/scene.lua", FRAMES)

@@ -1,6 +1,8 @@
 -- cloakwave check: runs a scene without stepping or writing, and prints what a run would need.
+local options = require "cloakwave.internal.options"
 local runtime = require "cloakwave.internal.runtime"
 local scene = require "cloakwave.internal.cli.scene"
+local source = require "cloakwave.internal.fields.source"
 
 local MAX_SHOWN = 8 -- simulations
 
@@ -35,8 +37,10 @@ local function describe(info)
   line(true, "solver", "%s", info.solver)
   line(info.radius, "radius", "%g%s", info.radius, injected)
   line(not info.radius, "radius", "none: open space%s", injected)
-  line(true, "duration", "%g%s", info.duration, info.steps > 0 and (", stepped from t = %.4g"):format(info.start) or "")
-  line(true, "tolerance", "%g, for omega from %.4g to %.4g", info.tolerance, info.omega_min, info.omega_max)
+  local timed, stepped = info.duration > 0, info.steps > 0 and (", stepped from t = %.4g"):format(info.start) or ""
+  line(timed, "duration", "%g%s", info.duration, stepped)
+  line(timed, "tolerance", "%g, for omega from %.4g to %.4g", info.tolerance, info.omega_min, info.omega_max)
+  line(not timed, "tolerance", "%g, at omega = %.4g", info.tolerance, info.omega_max)
   line(info.lmax > 0, "degrees", "up to lmax = %d", info.lmax)
   line(info.elements > 0, "mesh", "%d elements of degree %d", info.elements, info.degree)
   line(info.problems > 0, "unknowns", "%d %s", info.unknowns,
@@ -77,12 +81,21 @@ end
 ---@param request cw.Request
 ---@return integer status
 return function(request)
-  local infos = {}
+  local infos, solutions, first_solution = {}, 0, nil
   runtime.dry_run = true
+  function source.watcher(object)
+    if options.class_of(object) ~= "cw.Simulation" then
+      solutions, first_solution = solutions + 1, first_solution or source.resolution(object)
+    end
+  end
   silence_scene()
   return scene.execute(request, function(status)
     if status == 0 and not request.quiet then
       report(infos)
+      if first_solution then
+        io.stdout:write(solutions > 1 and ("the first of %d solutions\n"):format(solutions) or "solution\n")
+        describe(first_solution)
+      end
       io.stdout:write(request.operand, " is valid\n")
     end
   end, function(sim) infos[#infos + 1] = sim:info() end)

@@ -14,6 +14,10 @@ local options = require "cloakwave.internal.options"
 
 local source = {}
 
+---Told of each new source, while `cloakwave check` runs.
+---@type fun(object: cw.Source)?
+source.watcher = nil
+
 ---@type table<cw.Source, userdata|fun(): userdata>
 local handles = setmetatable({}, { __mode = "k" })
 
@@ -21,6 +25,9 @@ local handles = setmetatable({}, { __mode = "k" })
 ---@param handle userdata|fun(): userdata from cw_lua_push_fields, or a function that makes it when it is first needed
 function source.register(object, handle)
   handles[object] = handle
+  if source.watcher then
+    source.watcher(object)
+  end
 end
 
 ---The engine's field.
