@@ -99,9 +99,12 @@ local function points_of(case)
   end
   add { 0, 0, 0 }
   if position then -- A wall can cancel a field, so the peak is taken a little way off it.
-    local offset = toward(0.9 * clearance)
-    local near = { position[1] + offset[1], position[2] + offset[2], position[3] + offset[3] }
-    points[#points + 1] = distance(near, { 0, 0, 0 }) < 1.5 * case.radii[#case.radii] and near or nil
+    local near
+    repeat
+      local offset = toward(0.9 * clearance)
+      near = { position[1] + offset[1], position[2] + offset[2], position[3] + offset[3] }
+    until distance(near, { 0, 0, 0 }) < 1.5 * case.radii[#case.radii]
+    points[#points + 1] = near
   end
   for _, r in ipairs(case.radii) do
     for _, factor in ipairs { 1 - 1e-12, 1 - 1e-12, 1 + 1e-12, 1 - log_between(1e-6, 1e-2), between(0.5, 1), 1.4 } do

@@ -9,8 +9,9 @@ describe("a plane wave on a sphere of extreme size or contrast", function()
   end
 end)
 
+-- Case 92 once had too coarse a mesh for the high degrees of its dipole.
 describe("a dipole in a sphere of extreme size or contrast", function()
-  for _, seed in ipairs { 2, 3, 4 } do
+  for _, seed in ipairs { 2, 3, 92 } do
     it("has the fields of cw.solve in case " .. seed, function() extremes.check(seed, true) end)
   end
 end)

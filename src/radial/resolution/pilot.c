@@ -111,6 +111,7 @@ static void watch(void *watcher, const cw_system *system, size_t index, long ste
     const cw_body *body = system->plan.setting->body;
     double impedance = sqrt(body->background_mu / body->background_eps), degree = track->op->degree;
     double root_beta = sqrt(degree * (degree + 1));
+    double margin = run->pilot->dipoles && degree > 1 ? CW_DIPOLE_GAIN : 1;
     size_t count = system->plan.mesh->element_count;
     for (size_t e = 0; e < count; e++) {
         if (!cw_track_reaches(track, e)) continue;
@@ -120,7 +121,7 @@ static void watch(void *watcher, const cw_system *system, size_t index, long ste
         for (cw_relation relation = CW_INERTIA; relation < CW_RELATIONS; relation++) {
             bool magnetic = (relation == CW_INERTIA) == (track->op->family == CW_TM);
             double scale = (relation == CW_RADIAL ? 1 : root_beta) * (magnetic ? impedance : 1);
-            double gain = (relation == CW_TANGENTIAL ? 1 : CW_UNDIFFERENTIATED_ERROR) *
+            double gain = margin * (relation == CW_TANGENTIAL ? 1 : CW_UNDIFFERENTIATED_ERROR) *
                           (e == 0 && degree == 1 ? fmax(1, CW_CENTRE_GAIN / run->breadth) : 1);
             int field = relation == CW_INERTIA ? H : E;
             measure(run, system->nodes, profiles.intensity[relation], gain * scale, scale, &tails[field],

@@ -13,6 +13,7 @@ typedef struct {
     double watch_from; /* earlier times are not judged */
     bool refine;
     bool lit; /* plane waves set the peak, so all four fields reach at least its value in the background */
+    bool dipoles; /* are among the waves */
 } cw_pilot;
 
 /* Replaces `mesh` if the pilot may refine, and gives the error that it is expected to leave. */

@@ -142,9 +142,11 @@ static cw_status pilot_mesh(const cw_scene *scene, const cw_setting *setting,
                       fmax(attainable(setting, excitations), automatic.timing.rounding / 4),
                       -INFINITY,
                       scene->mesh.kind == CW_MESH_AUTO,
+                      false,
                       false};
     for (size_t i = 0; i < excitations->count; i++) {
         const cw_excitation *one = excitations->list[i];
+        pilot.dipoles = pilot.dipoles || (one->peak > 0 && one->wave && one->wave->kind == CW_WAVE_DIPOLE);
         pilot.lit =
             pilot.lit || (one->peak == excitations->peak && one->wave && one->wave->kind == CW_WAVE_PLANES);
     }

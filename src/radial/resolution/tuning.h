@@ -47,6 +47,10 @@
 /* At the centre the field is U / r^2, which magnifies the error of degree 1 by about this. Empirical. */
 #define CW_CENTRE_GAIN 40
 
+/* The degrees of a dipole add up in phase on its axis, and their steep powers of r have coefficients that
+ * fall slowly. Without this factor the worst of 110 random dipoles erred by 2.7 times the tolerance. */
+#define CW_DIPOLE_GAIN 4
+
 /* The error falls as the width to this fraction of the polynomial order: a little slower than in the limit.
  */
 #define CW_CONVERGENCE_FRACTION 0.85

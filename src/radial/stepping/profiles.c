@@ -105,7 +105,7 @@ static double relation_energy(const cw_system *system, const cw_track *track, si
                               const double *output) {
     const cw_element *element = &track->op->elements[e];
     const cw_susceptibility *medium = &element->media[relation];
-    double density[CW_MAX_NODES], p[CW_MAX_NODES], rate[CW_MAX_NODES], sum = 0;
+    double density[CW_MAX_NODES] = {0}, p[CW_MAX_NODES] = {0}, rate[CW_MAX_NODES] = {0}, sum = 0;
     for (size_t i = 0; i < system->nodes; i++) density[i] = medium->high_frequency[i] * output[i] * output[i];
     for (int k = 0; k < medium->pole_count; k++) {
         const cw_ade *pole = &medium->poles[k];
