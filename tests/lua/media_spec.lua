@@ -32,7 +32,7 @@ local function mapped(map, dispersion)
   return cw.shell { inner = 0.2, outer = 0.5, medium = medium }
 end
 
-local function simulate(geometry, background)
+local function simulate(geometry, background, delay)
   return cw.simulation {
     radius = 1,
     duration = 0.1,
@@ -42,7 +42,7 @@ local function simulate(geometry, background)
     incident = cw.waves.plane {
       direction = { 1, 0, 0 },
       polarization = { 0, 0, 1 },
-      signal = cw.signals.gaussian { omega = 10, delay = 12, width = 1.5 },
+      signal = cw.signals.gaussian { omega = 10, delay = delay or 12, width = 1.5 },
     },
   }
 end
@@ -137,8 +137,8 @@ describe("the metals", function()
 
   it("warn outside their range only", function()
     local function gold(unit) return cw.sphere { radius = 0.05, medium = cw.media.gold { unit = unit } } end
-    assert.same({}, warnings_of(function() simulate { gold(1e-6) } end))
-    assert.matches("the fit of gold", warnings_of(function() simulate { gold(1e-7) } end)[1])
+    assert.same({}, warnings_of(function() simulate({ gold(1e-6) }, nil, 0) end))
+    assert.matches("the fit of gold", warnings_of(function() simulate({ gold(1e-7) }, nil, 0) end)[1])
     assert.equal(1, #warnings_of(function()
       cw.mie { geometry = cw.layers { shell = gold(1e-6), count = 3 }, omega = 0.5 }
     end))
