@@ -18,7 +18,7 @@ enum {
     ONE_BISECTION = 3 /* the orders that it saves */,
     FIRST_DOUBT = 3 /* of an order that the first pass foresees */
 };
-enum { MOST_NEW_LAYERS = 4, LONGEST_LEAP = 12 /* of an order, in one pass */ };
+enum { MOST_NEW_LAYERS = 4 };
 
 typedef struct {
     size_t count;
@@ -34,12 +34,14 @@ typedef struct {
 /* The least order whose error is within `aim` once the triangle has shrunk by a factor. */
 static int order_for(const cw_decay *decay, double aim, double shrinkage) {
     double error = 0, factor = pow(shrinkage, CW_LEAST_ORDER);
+    const int leap = 2 * decay->order - 4; /* a short series tells little of the rest */
     int order = CW_LEAST_ORDER;
-    for (; order < decay->order + LONGEST_LEAP; order++, factor *= shrinkage) {
+    for (; order < decay->order + leap; order++) {
         error = order <= decay->order
                     ? decay->errors[order]
                     : error * decay->ratio * cw_error_over_tail(order) / cw_error_over_tail(order - 1);
         if (error * factor <= aim) break;
+        factor *= shrinkage;
     }
     return order;
 }
@@ -66,7 +68,7 @@ static int choose_orders(const refiner *self, size_t e, size_t child, double shr
         }
     }
     for (size_t b = 0; b < model->block_count; b++) {
-        if (wanted[b] == 0) continue;
+        if (wanted[b] == 0 || !model->blocks[b].orders) continue;
         const int had = model->blocks[b].orders[e],
                   order = wanted[b] > had || self->first || shrinkage < 1 ? wanted[b] : had;
         self->next->orders[b][child] = (unsigned char)(order < CW_HIGHEST_ORDER ? order : CW_HIGHEST_ORDER);

@@ -189,7 +189,7 @@ static void find_corner(cw_borders *self, int vertex) {
     }
     const double cosine = -(tangents[0][0] * tangents[1][0] + tangents[0][1] * tangents[1][1]);
     const double turn = count == 2 ? acos(fmax(-1, fmin(1, cosine))) : CW_PI / 2;
-    if (turn < STRAIGHT && continues(met[0], met[1])) return;
+    if (turn < STRAIGHT && met[1] && continues(met[0], met[1])) return;
     self->corners[self->corner_count++] =
         (cw_corner){vertex, {at[0], at[1]}, CW_CORNER_REACH * shortest, turn};
 }

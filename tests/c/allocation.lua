@@ -51,6 +51,12 @@ return {
     sim:slice { field = "Ez", size = { 12, 8 } }
   end,
   function()
+    local graded = cw.medium { eps = function(rho) return 2 + rho end }
+    local solid = cw.spheroid { equatorial = 0.2, polar = 0.2, axis = { 0, 0, -1 }, medium = graded }
+    local near = cw.waves.dipole { position = { 0, 0, 0.3 }, moment = { 0, 0, 1 } }
+    cw.solve({ omega = 1, geometry = solid, sources = near, tolerance = 0.1 }):sample("E", 0, 0.1, 0)
+  end,
+  function()
     local beads = { glass[1]:shift { 0.4, 0, 0 }, glass[1]:shift { -0.5, 0, 0 } }
     local sim <close> = cw.simulation { duration = 2, tolerance = 0.1, geometry = beads, incident = plane }
     sim:advance(2)
@@ -103,9 +109,19 @@ return {
     fields:result()
   end,
   function()
-    local far = cw.monitors.far_field { omega = 3 }
-    simulation(dipole, 5):run { far }
+    local far, decay = cw.monitors.far_field { omega = 3 }, cw.monitors.decay_rate { omega = 3 }
+    simulation(dipole, 5):run { far, decay }
     far:amplitude { 1, 0, 0 }
+    decay:result()
+  end,
+  function()
+    local medium = cw.medium { eps_poles = { cw.poles.conductivity { sigma = 1 } } }
+    local bead = cw.sphere { center = { 0.1, 0, 0 }, radius = 0.1, medium = medium }
+    local sim <close> = cw.simulation { duration = 2, tolerance = 0.1, geometry = { bead }, incident = plane }
+    local far = cw.monitors.far_field { omega = 3 }
+    sim:run { far }
+    far:amplitude { 1, 0, 0 }
+    sim:flux { radius = 0.3 }
   end,
   function()
     local figure = cw.figure { path = "figure.png", field = "Ez", size = 24 }

@@ -253,6 +253,20 @@ function cases.monitors(call)
   call(far.radar_cross_section, far, { 1, 0, 1 })
 end
 
+function cases.decay_rates(call)
+  local short = cw.signals.gaussian { omega = 3, delay = 2, width = 0.4 }
+  local sim = call(cw.simulation, {
+    duration = 5,
+    tolerance = 0.05,
+    geometry = { cw.sphere { center = { 0.1, 0, 0 }, radius = 0.2, medium = cw.media.pec } },
+    sources = cw.waves.dipole { position = { 0, 0, 0.7 }, moment = { 0, 0, 1 }, signal = short },
+  })
+  local decay = call(cw.monitors.decay_rate, { omega = { 2, 3 }, tolerance = 0.2 })
+  call(sim.run, sim, { decay, cw.at(2, function() call(sim.flux, sim, { radius = 0.4, part = "scattered" }) end) })
+  call(decay.result, decay)
+  call(sim.energy, sim, { inner = 0, outer = 0.4, kind = "stored" })
+end
+
 function cases.settings(call)
   call(cw.configure, { threads = 1, out = "out", set = { omega = "4" }, on_warning = nothing })
   call(cw.params, { omega = 3, name = "a", fine = true, sizes = { 1, 2 } })
@@ -379,6 +393,35 @@ function cases.constitutive(call)
   local stream = call(operator.stream, operator, { dt = 0.1, order = 3 })
   call(stream.peek, stream, 1, 2, 3)
   call(stream.step, stream, 1, 2, 3)
+end
+
+-- ---- Bodies of revolution
+
+local function solve_solid(call, solid)
+  local along = cw.waves.plane { direction = { 0, 0, 1 }, polarization = { 1, 0, 0 } }
+  local solution = cw.solve { omega = 1, tolerance = 0.1, geometry = solid, incident = along }
+  call(solution.sample, solution, "D", 0.1, 0, 0.1)
+end
+
+for name, keys in pairs {
+  spheroid = { equatorial = 0.3, polar = 0.4 },
+  cylinder = { radius = 0.3, height = 0.6, rounding = 0.3 },
+  cone = { radius = 0.3, tip_radius = 0.2, height = 0.4, rounding = 0 },
+  torus = { major = 0.4, minor = 0.2 },
+  revolve = { outline = { { 0, -0.3 }, { 0.3, 0 }, { 0, 0.3 } } },
+} do
+  cases[name] = function(call)
+    local given = with({ medium = cw.media.pec, center = { 0, 0, 0.1 }, axis = { 0, 0, -1 } }, keys)
+    solve_solid(call, call(cw[name], given))
+  end
+end
+
+function cases.solid_media(call)
+  local function outline(u) return 0.3 * math.sin(math.pi * u), 0.4 * math.cos(math.pi * u) end
+  local mapped = call(cw.media.mapped, { map = function(rho, z) return rho, 1.2 * z end, omega = 1, gamma = 0.1 })
+  solve_solid(call, call(cw.revolve, { outline = outline, medium = mapped }))
+  local tensor = call(cw.medium, { eps = { rho = 2, phi = profile, z = 3, rho_z = 0.5 } })
+  solve_solid(call, cw.spheroid { equatorial = 0.3, polar = 0.3, medium = tensor })
 end
 
 -- ---- Materials and units
