@@ -274,7 +274,7 @@ CW_INLINE site site_at(site at, size_t e) {
  * rest of the element is worked on. */
 CW_INLINE void prefetch_quarter(const double *factors, size_t size, size_t quarter) {
     enum { LINE = 8 };
-#pragma GCC unroll 16
+    CW_UNROLL(16)
     for (size_t i = 0; i < size / 4; i += LINE) __builtin_prefetch(factors + quarter * (size / 4) + i);
 }
 

@@ -14,7 +14,7 @@
 
 /* Gauss-Jordan exchange steps, by columns. */
 CW_INLINE void condense_sized(size_t nodes, size_t pad, double *matrix) {
-#pragma GCC unroll 14
+    CW_UNROLL(14)
     for (size_t k = 1; k + 1 < nodes; k++) {
         double *pivot_column = matrix + k * 2 * pad, others[CW_WIDTH], column[2 * CW_MAX_NODES];
         double complex pivot = cw_entry(pivot_column, pad, k);
@@ -52,10 +52,10 @@ CW_INLINE void multiply_dense(size_t nodes, size_t pad, const double *matrix, co
                               double *product) {
     for (size_t i = 0; i < pad; i += VECTORS * (size_t)CW_WIDTH) {
         cvec sums[SETS][VECTORS] = {0};
-#pragma GCC unroll 14
+        CW_UNROLL(14)
         for (size_t k = 1; k < nodes - 1; k++) {
             vec re = splat(loads[k]), im = splat(loads[pad + k]);
-#pragma GCC unroll 4
+            CW_UNROLL(4)
             for (size_t v = 0; v < VECTORS; v++) {
                 cvec column = cload(matrix + k * 2 * pad + i + v * CW_WIDTH, pad);
                 sums[0][v] = cadd_scaled(sums[0][v], column, re);
@@ -63,7 +63,7 @@ CW_INLINE void multiply_dense(size_t nodes, size_t pad, const double *matrix, co
                 sums[SETS - 1][v].im += column.re * im;
             }
         }
-#pragma GCC unroll 4
+        CW_UNROLL(4)
         for (size_t v = 0; v < VECTORS; v++)
             cstore(product + i + v * CW_WIDTH, pad,
                    SETS == 1 ? sums[0][v] : cadd_scaled(sums[0][v], sums[SETS - 1][v], splat(1)));
@@ -75,15 +75,16 @@ CW_INLINE void multiply_real(size_t first, size_t end, size_t pad, const double 
                              double *product) {
     for (size_t i = 0; i < pad; i += VECTORS * (size_t)CW_WIDTH) {
         cvec sums[VECTORS] = {0};
-#pragma GCC unroll 16
-        for (size_t k = first; k < end; k++)
-#pragma GCC unroll 4
+        CW_UNROLL(16)
+        for (size_t k = first; k < end; k++) {
+            CW_UNROLL(4)
             for (size_t v = 0; v < VECTORS; v++) {
                 vec column = load_once(matrix + k * pad + i + v * CW_WIDTH);
                 sums[v].re += column * values[k];
                 sums[v].im += column * values[pad + k];
             }
-#pragma GCC unroll 4
+        }
+        CW_UNROLL(4)
         for (size_t v = 0; v < VECTORS; v++) cstore(product + i + v * CW_WIDTH, pad, sums[v]);
     }
 }

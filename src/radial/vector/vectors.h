@@ -5,11 +5,19 @@
 #include <complex.h>
 #include <stddef.h>
 
+/* With the sanitizers' checks, the inlined and unrolled loops would take many minutes to compile. */
+#if defined(__SANITIZE_ADDRESS__)
+#define CW_INLINE static inline CW_TARGET
+#define CW_UNROLL(times)
+#else
 #define CW_INLINE static inline __attribute__((always_inline)) CW_TARGET
+#define CW_PRAGMA(text) _Pragma(#text)
+#define CW_UNROLL(times) CW_PRAGMA(GCC unroll times)
+#endif
 
 /* Goes through `count` numbers, a vector at a time. A row of the usual length is unrolled. */
 // NOLINTNEXTLINE(bugprone-macro-parentheses): it declares i
-#define CW_EACH_VECTOR(i, count) _Pragma("GCC unroll 4") for (size_t i = 0; i < (count); i += CW_WIDTH)
+#define CW_EACH_VECTOR(i, count) CW_UNROLL(4) for (size_t i = 0; i < (count); i += CW_WIDTH)
 
 typedef double vec
     __attribute__((vector_size(CW_WIDTH * sizeof(double)), aligned(sizeof(double)), may_alias));
@@ -41,7 +49,7 @@ CW_INLINE vec splat(double value) {
 
 CW_INLINE double total(vec value) {
     double even = value[0], odd = value[1];
-#pragma GCC unroll 4
+    CW_UNROLL(4)
     for (int i = 2; i < CW_WIDTH; i += 2) even += value[i], odd += value[i + 1];
     return even + odd;
 }
