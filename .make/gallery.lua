@@ -9,6 +9,7 @@ local CHAPTERS = {
   { "Sources and resonances", "dipole-beside-cloak dipole-in-cloak decay-beside-gold whispering-gallery" },
   { "Your own waves", "beam crossed-pulses flying-doughnut" },
   { "Several bodies", "cloak-hides-two cloak-before-lens gold-dimer bead-chain random-cloud" },
+  { "Other shapes", "spheroidal-cloak gold-nanorod cone-echo ring-resonator" },
   { "The paper's results", [[paper-wave paper-wave-detuned paper-wave-thin paper-pulse paper-pulse-thin paper-scheme
     convergence kernel-zeros kernel-table]] },
 }

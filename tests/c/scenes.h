@@ -102,7 +102,7 @@ static const cw_shell LAYERS[] = {
 static const double EDGES[] = {0, 0.15, 0.3, 0.6};
 
 #define BALL .radius = 0.6, .duration = 3.5, .tolerance = 1e-2, .threads = 1
-#define BODY(shells, count) .geometry = {shells, count, 0, 0}
+#define BODY(list, count) .geometry = {.shells = (list), .shell_count = (count)}
 
 static const cw_scene SCENES[] = {
     {BALL, BODY(&CLOAK, 1), .incident = &PLANE, .incident_count = 1},

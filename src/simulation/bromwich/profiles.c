@@ -109,8 +109,8 @@ static size_t bucket_of(const profile_key *key) {
 static const double *find_kept(cw_bromwich_shared *shared, const profile_key *key) {
     (void)pthread_mutex_lock(&shared->lock);
     const struct cw_kept_profiles *kept = shared->cache[bucket_of(key)];
-    // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison,cert-exp42-c,cert-flp37-c): the same bits give the
-    // same table
+    /* The same bits give the same table. */
+    // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison,cert-exp42-c,cert-flp37-c)
     while (kept && memcmp(&kept->key, key, sizeof *key) != 0) kept = kept->next;
     (void)pthread_mutex_unlock(&shared->lock);
     return kept ? kept->rows : NULL;

@@ -61,6 +61,7 @@ static cw_status update_snapshot(region_owner *owner, cw_error *error) {
     if (!owner->snapshot) {
         CW_SCRATCH(scratch);
         const cw_scatterer **scatterers;
+        // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
         CW_ALLOCATE(&scratch, scatterers, shared->contour.count, error);
         for (size_t k = 0; k < shared->contour.count; k++)
             scatterers[k] = shared->solutions[k].bodies[owner->body].scatterer;

@@ -138,7 +138,8 @@ static cw_status prepare_waves(cw_bromwich_shared *shared, cw_pool *pool, cw_inf
         shared->summed[w] = !wave->add_field || (layer && layer->dispersive);
         if (!(wave->peak > 0)) continue;
         info->peak = fmax(info->peak, wave->peak);
-        if (wave->wave->kind == CW_WAVE_DIPOLE) CW_TRY(dipole_peak(shared, wave, &info->peak, error));
+        if (wave->wave->kind == CW_WAVE_DIPOLE && wave->add_field)
+            CW_TRY(dipole_peak(shared, wave, &info->peak, error));
         info->omega_min =
             fmin(info->omega_min, cw_spectrum_quantile(&wave->spectrum, shared->scene.tolerance));
         info->omega_max = fmax(info->omega_max, wave->spectrum.omega_max);
@@ -249,7 +250,8 @@ static cw_status solve_all(cw_bromwich_shared *shared, cw_error *error) {
         CW_TRY(cw_progress(part.observer, part.done, error));
         if (!long_solves) CW_TRY(cw_parallel(threads, CW_CHAINS, solve_link, &job, error));
         for (size_t chain = 0; long_solves && chain * job.length + job.link < count; chain++) {
-            part.share = 1 / (double)(job.length * ((count - job.link + job.length - 1) / job.length));
+            const size_t chains = (count - job.link + job.length - 1) / job.length;
+            part.share = 1 / (double)(job.length * chains);
             CW_TRY(solve_link(&job, chain, 0, error));
             part.done += part.share;
         }
