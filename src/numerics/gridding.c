@@ -8,6 +8,7 @@
 #include "numerics/vector.h"
 
 #include <cblas.h>
+#include <string.h>
 
 enum { MOST_REACH = 17, MOST_TAPS = 2 * MOST_REACH };
 
@@ -66,12 +67,9 @@ void cw_gridding_spread(const cw_gridding *plan, size_t width, const double x[2]
     const size_t count = 2 * (size_t)plan->reach, length = count * width;
     for (size_t i = 0; i < count; i++)
         for (size_t c = 0; c < width; c++) row[i * width + c] = weights[0][i] * values[c];
-    for (size_t j = 0; j < count; j++) {
-        double *cells = sources + ((first[1] + j) * plan->source_side[0] + first[0]) * width;
-        const double weight = weights[1][j];
-#pragma omp simd
-        for (size_t i = 0; i < length; i++) cells[i] += weight * row[i];
-    }
+    cblas_dger(CblasRowMajor, (int)count, (int)length, 1, weights[1], 1, row, 1,
+               sources + (first[1] * plan->source_side[0] + first[0]) * width,
+               (int)(plan->source_side[0] * width));
 }
 
 /* out[target][column] = the transform along one axis of in[source][column]. */
@@ -119,13 +117,10 @@ static void gather(const cw_gridding *plan, size_t width, const double *targets,
                    const double *across, const double *along, double *values) {
     const size_t count = 2 * (size_t)plan->reach, length = count * width;
     double row[MOST_TAPS * CW_MAX_GRIDDING_WIDTH];
-    for (size_t i = 0; i < length; i++) row[i] = 0;
-    for (size_t j = 0; j < count; j += 2) {
-        const double *cells = targets + ((first[0] + j) * plan->target_side[1] + first[1]) * width;
-        const double *next = cells + plan->target_side[1] * width, weight = across[j], other = across[j + 1];
-#pragma omp simd
-        for (size_t i = 0; i < length; i++) row[i] += weight * cells[i] + other * next[i];
-    }
+    memset(row, 0, length * sizeof *row);
+    cblas_dgemv(CblasRowMajor, CblasTrans, (int)count, (int)length, 1,
+                targets + (first[0] * plan->target_side[1] + first[1]) * width,
+                (int)(plan->target_side[1] * width), across, 1, 1, row, 1);
     for (size_t c = 0; c < width; c++) {
         values[c] = 0;
         for (size_t i = 0; i < count; i++) values[c] += along[i] * row[i * width + c];

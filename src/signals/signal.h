@@ -36,7 +36,7 @@ typedef struct {
     cw_table tables[CW_MAX_DERIVATIVE + 1]; /* and a function through these */
 } cw_waveform;
 
-/* Checks the signal, and gives the warnings about late starts and rough signals. */
+/* Checks the signal, and gives the warnings about late starts and signals that are not smooth. */
 cw_status cw_waveform_new(const cw_signal *signal, const cw_waveform_request *request, cw_pool *pool,
                           cw_waveform *waveform, cw_error *error);
 

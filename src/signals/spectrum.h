@@ -41,8 +41,8 @@ static inline cw_spectrum cw_spectrum_line(double omega) {
 /* Adds `weight` times another spectrum, widening the band as needed. `sum` may start as {0}. */
 void cw_spectrum_add(cw_spectrum *sum, const cw_spectrum *other, double weight);
 
-/* Makes it the rough spectrum of the same wave switched on abruptly. `least_omega` is the band to resolve
- * even if the wave itself is slower. */
+/* Makes it the non-smooth spectrum of the same wave switched on abruptly. `least_omega` is the band to
+ * resolve even if the wave itself is slower. */
 void cw_spectrum_cut(cw_spectrum *spectrum, double least_omega);
 
 /* Where its order exceeds x, a Bessel function has decayed by exp(-this), in Debye's form. */

@@ -90,9 +90,9 @@ struct cw_excitation {
      * 0 includes the centre. */
     double scattered_inner, scattered_outer;
     double begin, end; /* the drives are negligible outside these times; end <= duration */
-    double idle; /* for so long before `end` the wave is over, and its drives only keep their last value */
-    double peak; /* of |E| on the region's edges, or that a volume source causes; 0 if it is silent */
-    int lmax;    /* a safe bound: higher degrees stay below tolerance / 1000 of the peak */
+    double idle;       /* for so long before `end` the wave has passed, and its drives are constant */
+    double peak;       /* of |E| on the region's edges, or that a volume source causes; 0 if it is silent */
+    int lmax;          /* a safe bound: higher degrees stay below tolerance / 1000 of the peak */
     cw_spectrum spectrum;
 
     /* A volume source varies no faster than this wavenumber, between these radii. */
@@ -121,7 +121,8 @@ static inline void cw_complex_weights(double complex factor, const double comple
 }
 
 /* Each checks its input, refuses what is past the limits before any long work, and gives the warnings
- * about late starts and rough signals. `incident` says in which of the scene's lists the wave stands. */
+ * about late starts and signals that are not smooth. `incident` says in which of the scene's lists the wave
+ * stands. */
 typedef cw_status cw_excitation_maker(const cw_wave *wave, bool incident, const cw_setting *setting,
                                       cw_pool *pool, cw_excitation **excitation, cw_error *error);
 cw_excitation_maker cw_planes_new, cw_dipole_new, cw_custom_new, cw_current_new, cw_cones_new,

@@ -107,7 +107,7 @@ static double relative(const event *e, const double *terms) {
     return worst;
 }
 
-/* An error of the differences falls with their step, and a true residual does not. */
+/* Halves the step of the differences until the residual stops changing: their own error falls with it. */
 static cw_status refine(const examination *exam, const double *terms, event *e, cw_error *error) {
     for (int halving = 1; halving <= HALVINGS && relative(e, terms) > exam->request->goal; halving++) {
         event finer = *e;
@@ -130,8 +130,9 @@ static bool is_near_dipole(const cw_residual_request *request, const double *poi
     return false;
 }
 
-/* Moves the strongest candidate and a spread of the audible ones to the front. Every other candidate
- * leans towards the beginning, where ramps act. */
+/* An event is a point and a time. Moves the strongest candidate to the front, followed by others above 1e-3
+ * of it. Every second candidate lies near the beginning, where a ramp in t alone would break the equations.
+ */
 static cw_status choose_events(const examination *exam, event *events, size_t *count, cw_error *error) {
     const cw_residual_request *request = exam->request;
     double margin = REACH * exam->steps[TIME], span = request->end - request->begin - 2 * margin;

@@ -193,6 +193,24 @@ static cw_status find_band(const cw_scan *scan, size_t count, const double *prob
     return cw_band_find(&request, spectrum, NULL, error);
 }
 
+/* A pulse may have slipped between the band's samples. By Bernstein's inequality, a second difference over
+ * `step` is at most (omega_max step)^2 times the peak. Where one is larger, the band is looked for again from
+ * samples that dense. */
+static cw_status look_closer(cw_scan *scan, size_t count, const double *probes, cw_error *error) {
+    const double step = scan->setting->duration / CW_CLOSER_TIMES, phase = scan->spectrum.omega_max * step;
+    const double level = (2 * phase * phase + scan->setting->tolerance + 100 * scan->noise) * scan->peak;
+    double values[3][CW_MAX_WIDTH] = {{0}}, largest = 0;
+    for (size_t j = 0; j < CW_CLOSER_TIMES && phase < 1 && !scan->spectrum.nonsmooth; j++) {
+        CW_TRY(cw_sample(&scan->sampler, 1, probes, (double)j * step, values[j % 3], error));
+        for (size_t c = 0; c < scan->sampler.width && j > 1; c++)
+            largest =
+                fmax(largest, fabs(values[j % 3][c] - 2 * values[(j + 2) % 3][c] + values[(j + 1) % 3][c]));
+    }
+    if (largest <= level) return CW_OK;
+    scan->spectrum.omega_max = 1 / step;
+    return find_band(scan, count, probes, &scan->spectrum, error);
+}
+
 cw_status cw_scan_run(cw_scan *scan, size_t point_count, const double *points, cw_error *error) {
     CW_SCRATCH(scratch);
     double *sizes, *times, probes[3 * PAST_POINTS];
@@ -205,7 +223,9 @@ cw_status cw_scan_run(cw_scan *scan, size_t point_count, const double *points, c
     size_t others = point_count < PAST_POINTS / 2 ? point_count : PAST_POINTS / 2;
     memcpy(probes + 3 * count, points, 3 * others * sizeof *probes);
     CW_TRY(find_beginning(scan, count + others, probes, error));
-    return find_band(scan, count < PROBES ? count : PROBES, probes, &scan->spectrum, error);
+    if (count > PROBES) count = PROBES;
+    CW_TRY(find_band(scan, count, probes, &scan->spectrum, error));
+    return look_closer(scan, count, probes, error);
 }
 
 cw_status cw_scan_ball(cw_scan *scan, cw_error *error) {

@@ -44,6 +44,10 @@
 #define CW_EARLIEST_START 8
 #define CW_FARTHEST_PAST 1e4
 
+/* Times at which a formula's strongest point is searched for a pulse that the band has missed: a few
+ * milliseconds of Lua. */
+enum { CW_CLOSER_TIMES = 16384 };
+
 /* The least degree of the grid on which a formula is expanded, so that its tail can be judged; and the degree
  * up to which a finer one is looked for, at a cost of a million calls. */
 enum { CW_LEAST_GRID_DEGREE = 8, CW_SEARCH_DEGREE = 400 };

@@ -1,7 +1,6 @@
 -- Quiet mistakes with waves get a warning, whose advice works when it is applied.
 local compare = require "compare"
 local cw = require "cloakwave"
-local exact = require "exact"
 local support = require "support"
 
 local function plane(signal)
@@ -65,8 +64,26 @@ describe("the advice", function()
   end)
 end)
 
-describe("a charge that passes close by", function()
-  it("is resolved, though its spectrum falls slowly", function()
-    assert.equal("", (support.warnings(function() exact.values "passing-charge" end)))
+describe("a feature that the first look misses", function()
+  it("is found, if it is a short pulse in a formula", function()
+    local function f(u) return math.exp(-((u - 50) / 6) ^ 2) + math.exp(-((u - 61.234) / 0.002) ^ 2) end
+    local wave = cw.waves.custom { E = function(x, _, _, t) return 0, 0, f(t - x) end }
+    assert.is_true(cw.waves.check(wave, { radius = 1e-3, duration = 100, tolerance = 1e-3 }).omega_max > 2000)
+  end)
+
+  it("gets a warning, if it is a small patch of current", function()
+    for _, center in ipairs { 0.7, 0.75, 0.8, 0.85 } do
+      local function J(x, y, z)
+        local patch = (x - center) ^ 2 + y * y + z * z < 0.022 ^ 2 and 1 or 0
+        return 0, 0, math.exp(-(x * x + y * y + z * z) / 0.004) + patch
+      end
+      local signal = cw.signals.gaussian { omega = 4, delay = 4, width = 0.7 }
+      local current = cw.sources.current { J = J, signal = signal }
+      local warnings = warnings_of { radius = 1, duration = 4, tolerance = 1e-2, sources = current }
+      if warnings:find "small patch" then
+        return
+      end
+    end
+    error "no patch got a warning"
   end)
 end)

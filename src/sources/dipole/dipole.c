@@ -1,5 +1,5 @@
-/* A point dipole as an excitation. Its home is the uniform layer that holds it, so the solver never meets
- * its singular field. */
+/* A point dipole as an excitation. Its scattered-field region is the uniform layer that holds it, so the
+ * solver never meets its singular field. */
 #include "sources/dipole/dipole.h"
 
 #include "numerics/vector.h"
@@ -48,16 +48,16 @@ static cw_status add_field(const cw_excitation *self, const cw_field_query *quer
 }
 
 /* Beyond the body that is the background, even if the last shell reaches the ball's surface. */
-static cw_status find_home(cw_dipole *dipole, cw_pool *pool, const cw_layer **home, cw_error *error) {
+static cw_status find_region(cw_dipole *dipole, cw_pool *pool, const cw_layer **host, cw_error *error) {
     const cw_setting *setting = dipole->setting;
     const cw_body *body = setting->body;
     cw_excitation *self = &dipole->excitation;
-    const cw_layer *layer = *home = cw_body_layer_at(body, dipole->offset);
+    const cw_layer *layer = *host = cw_body_layer_at(body, dipole->offset);
     if (dipole->offset > body->radius || body->radius == 0) {
         cw_geometry empty = {.background_eps = body->background_eps, .background_mu = body->background_mu};
         cw_body space;
         CW_TRY(cw_body_new(&empty, setting->radius, setting->observer, pool, &space, error));
-        *home = space.layers;
+        *host = space.layers;
         self->scattered_inner =
             dipole->offset > setting->interface_radius ? setting->interface_radius : body->radius;
         self->scattered_outer = INFINITY;
@@ -170,7 +170,7 @@ cw_status cw_dipole_new(const cw_wave *wave, bool incident, const cw_setting *se
     if (!isfinite(cw_norm(wave->position)) || !isfinite(cw_norm(wave->moment)))
         return CW_FAIL(error, CW_INVALID, "a dipole's 'position' and 'moment' must be finite");
     const cw_body *body = setting->body;
-    const cw_layer *home;
+    const cw_layer *host;
     cw_dipole *dipole;
     CW_ALLOCATE(pool, dipole, 1, error);
     *dipole = (cw_dipole){.excitation = {.drive = cw_dipole_drive, .add_field = add_field},
@@ -178,16 +178,16 @@ cw_status cw_dipole_new(const cw_wave *wave, bool incident, const cw_setting *se
                           .offset = cw_norm(wave->position)};
     memcpy(dipole->position, wave->position, sizeof dipole->position);
     memcpy(dipole->moment, wave->moment, sizeof dipole->moment);
-    CW_TRY(find_home(dipole, pool, &home, error));
-    CW_TRY(cw_radiator_new(wave, home, setting, pool, &dipole->radiator, error));
+    CW_TRY(find_region(dipole, pool, &host, error));
+    CW_TRY(cw_radiator_new(wave, host, setting, pool, &dipole->radiator, error));
     *excitation = &dipole->excitation;
-    dipole->excitation.incident = incident && !home->dispersive &&
+    dipole->excitation.incident = incident && !host->dispersive &&
                                   dipole->radiator.eps == body->background_eps &&
                                   dipole->radiator.mu == body->background_mu;
     find_times(dipole);
     /* A table of the signal reaches from its beginning to what the nearest point of the ball hears last. */
     const bool covered = dipole->offset <= setting->radius && isfinite(dipole->radiator.waveform.begin);
-    if (wave->signal.kind == CW_SIGNAL_FUNCTION && !covered && !home->dispersive)
+    if (wave->signal.kind == CW_SIGNAL_FUNCTION && !covered && !host->dispersive)
         dipole->excitation.local_fields = CW_ALL_FIELDS;
     if (setting->closed_form_only) dipole->excitation.scattered_inner = 0;
     return dipole->radiator.waveform.peak > 0 ? size_up(dipole, error) : CW_OK;

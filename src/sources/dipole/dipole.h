@@ -1,4 +1,5 @@
-/* A point dipole as an excitation: dipole.c finds its home, and dipole_drive.c projects its field. */
+/* A point dipole as an excitation: dipole.c finds its scattered-field region, and dipole_drive.c projects its
+ * field. */
 #ifndef CW_SOURCES_DIPOLE_DIPOLE_H
 #define CW_SOURCES_DIPOLE_DIPOLE_H
 

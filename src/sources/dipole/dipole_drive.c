@@ -1,4 +1,4 @@
-/* A dipole's drives on the edges of its home.
+/* A dipole's drives on the edges of its scattered-field region.
  *
  * Take z from the centre through the dipole, and x along the rest of its moment. Each degree then has three
  * terms, by the addition theorem: the moment's z part, with the pattern Y(z) and the shape P_l; its x part,

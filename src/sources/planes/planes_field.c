@@ -33,7 +33,7 @@ static void field_amplitudes(const cw_plane_wave *plane, bool magnetic, pair amp
 }
 
 /* Sizes the cells so that a cubic, which errs by (omega cell)^4 / 42, meets the accuracy. False where the
- * signals are cheaper to evaluate directly, or too rough to interpolate. */
+ * signals are cheaper to evaluate directly, or not smooth enough to interpolate. */
 static bool plan_profile(const cw_bundle *bundle, const cw_field_query *query, profile *table) {
     if (!(query->accuracy > 0) || bundle->ungated.nonsmooth || bundle->ungated.omega_max == 0) return false;
     if (query->count == 0) return false;

@@ -23,6 +23,7 @@ typedef struct {
     cw_aperture *aperture;
     bool timed;
     double wavenumber; /* up to which the transform holds */
+    double negligible; /* of the peak: all such values together stay far below the tolerance */
     double *sources;   /* [term][source] */
     double energy,
         rings[RINGS]; /* the integral of |E|^2, and the largest |E| by the distance from the origin */
@@ -56,7 +57,7 @@ static void add_nodes(void *context, size_t count, const double *nodes) {
         for (size_t k = 0; k < aperture->term_count; k++) {
             const double *E = node + CW_NODE_VALUES + (f->timed ? k * WIDTH : k),
                          weight = node[CW_NODE_WEIGHT];
-            if (fmax(fabs(E[0]), fabs(E[2])) <= 1e-16 * aperture->peak) continue;
+            if (fmax(fabs(E[0]), fabs(E[2])) <= f->negligible * aperture->peak) continue;
             f->energy += weight * (pow(E[0] / aperture->peak, 2) + pow(E[2] / aperture->peak, 2));
             cw_gridding_spread(&aperture->gridding, WIDTH, node + CW_NODE_A,
                                (double[WIDTH]){weight * E[0], 0, weight * E[2]}, f->sources + k * size);
@@ -210,7 +211,8 @@ cw_status cw_aperture_new(const cw_wave *wave, size_t time_count, const double *
     *aperture = (cw_aperture){wave, .term_count = times ? time_count : 2};
     CW_TRY(cw_frame_new(wave, &aperture->frame, error));
     const double extent = wave->extent, whole = 1.25 * wavenumber;
-    transform f = {aperture, times != NULL, .wavenumber = CW_FIRST_PROFILE_PHASE / extent};
+    transform f = {aperture, times != NULL, .wavenumber = CW_FIRST_PROFILE_PHASE / extent,
+                   .negligible = 1e-6 * needs->tolerance};
     cw_cubature_request request = {.profile = wave->profile.function,
                                    .time_count = times ? time_count : 1,
                                    .times = times ? times : (const double[]){0},

@@ -23,7 +23,7 @@ static cw_status drive(const cw_excitation *self, const cw_timeline *timeline, i
     return drives->add_volume(drives, &((const initial *)self)->drive, error);
 }
 
-static double instant(const cw_layer *layer, cw_coefficient coefficient, double r) {
+static double high_frequency_value(const cw_layer *layer, cw_coefficient coefficient, double r) {
     cw_dispersion dispersion;
     cw_layer_dispersion(layer, coefficient, r, &dispersion);
     return dispersion.high_frequency;
@@ -36,9 +36,10 @@ static void polarize(polarizer *p, const double point[3], double value[3]) {
     double *peak = &p->peaks[layer - p->body->layers];
     *peak = fmax(*peak, size);
     p->peak = fmax(p->peak, size);
-    double tangential = instant(layer, p->magnetic ? CW_MU_TANGENTIAL : CW_EPS_TANGENTIAL, r), excess = 0;
+    double tangential = high_frequency_value(layer, p->magnetic ? CW_MU_TANGENTIAL : CW_EPS_TANGENTIAL, r),
+           excess = 0;
     if (layer->anisotropic && r > 0)
-        excess = (instant(layer, p->magnetic ? CW_MU_RADIAL : CW_EPS_RADIAL, r) - tangential) *
+        excess = (high_frequency_value(layer, p->magnetic ? CW_MU_RADIAL : CW_EPS_RADIAL, r) - tangential) *
                  cw_dot(value, point) / (r * r);
     for (int c = 0; c < 3; c++) value[c] = -tangential * value[c] - excess * point[c];
 }
@@ -75,9 +76,10 @@ static double least_index(const polarizer *p, double tolerance) {
         const cw_layer *layer = &p->body->layers[i];
         for (int n = 0; n <= RADII && p->peaks[i] > tolerance * p->peak; n++) {
             double r = layer->inner + (layer->outer - layer->inner) * n / RADII;
-            least =
-                fmin(least, fmin(instant(layer, CW_EPS_RADIAL, r), instant(layer, CW_EPS_TANGENTIAL, r)) *
-                                fmin(instant(layer, CW_MU_RADIAL, r), instant(layer, CW_MU_TANGENTIAL, r)));
+            least = fmin(least, fmin(high_frequency_value(layer, CW_EPS_RADIAL, r),
+                                     high_frequency_value(layer, CW_EPS_TANGENTIAL, r)) *
+                                    fmin(high_frequency_value(layer, CW_MU_RADIAL, r),
+                                         high_frequency_value(layer, CW_MU_TANGENTIAL, r)));
         }
     }
     return sqrt(least);

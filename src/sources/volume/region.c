@@ -167,6 +167,26 @@ static cw_status check_surfaces(cw_support *region, const cw_snapshots *snapshot
     return CW_OK;
 }
 
+/* The expansion covers only the radii at which the cloud has met the field. Four times as many points search
+ * the others. */
+static cw_status warn_of_stray_patch(cw_support *region, const cw_outline *outline, cw_error *error) {
+    const double margin = region->extent / 10, level = 30 * region->setting->tolerance * outline->peak;
+    for (size_t i = CLOUD; i < (size_t)5 * CLOUD; i++) {
+        double point[3], value[3];
+        cw_spread_in_ball(i, region->centre, region->extent, point);
+        if (cw_norm(point) > outline->inner - margin && cw_norm(point) < outline->outer + margin) continue;
+        CW_TRY(sample_within(region, 1, point, outline->strongest_time, value, error));
+        if (cw_largest(3, value) <= level) continue;
+        cw_warn(region->setting->observer,
+                "'%s' has a small patch near x = %.3g, y = %.3g, z = %.3g, apart from the rest, which may be "
+                "left out; "
+                "make it a current of its own, with its 'position' and 'extent'",
+                region->name, point[0], point[1], point[2]);
+        break;
+    }
+    return CW_OK;
+}
+
 cw_status cw_support_outline(cw_support *region, const cw_snapshots *snapshots, cw_outline *outline,
                              cw_error *error) {
     size_t total = snapshots->count * region->point_count;
@@ -190,6 +210,7 @@ cw_status cw_support_outline(cw_support *region, const cw_snapshots *snapshots, 
         outline->strongest_time = snapshots->times[i / region->point_count];
     }
     CW_TRY(check_surfaces(region, snapshots, outline->peak, error));
+    CW_TRY(warn_of_stray_patch(region, outline, error));
     CW_TRY(measure_wavenumbers(region, snapshots, outline, error));
     return measure_divergence(region, outline, error);
 }

@@ -13,11 +13,11 @@
 
 enum { MOST_NODES = 48, SPARE_NODES = 10, LEAST_DEGREE = 20, NONSMOOTH_DEGREE = 32, ATTEMPTS = 5 };
 
-/* A rough field would take any resolution in vain. It gets this phase across its support, which is more than
- * a Gaussian needs: it may be smooth but for a cut on a layer's edge. */
+/* No resolution converges for a field that is not smooth, so its wavenumber times the width of its support is
+ * capped at this. That still resolves a Gaussian, which may be smooth but for a cut on a layer's edge. */
 static const double NONSMOOTH_PHASE = 120;
 
-/* Nor is it tried past this degree, before it gets NONSMOOTH_DEGREE. */
+/* If such a field has not converged in angle by this degree, it is expanded only to NONSMOOTH_DEGREE. */
 enum { NONSMOOTH_SEARCH_DEGREE = 256 };
 
 typedef struct {
@@ -206,7 +206,7 @@ static int last_degree(const expansion *e, const cw_volume_drive *drive) {
 }
 
 /* What the expansion has missed counts as a cut tail of the spectrum, so that no mesh is refined below it. */
-static void admit_roughness(const expansion *e, cw_spectrum *spectrum) {
+static void admit_misfit(const expansion *e, cw_spectrum *spectrum) {
     const cw_setting *setting = e->region->setting;
     double miss = fmax(e->angular_tail, e->radial_tail) / e->outline->peak;
     if (miss <= setting->tolerance) return;
@@ -241,7 +241,7 @@ cw_status cw_volume_expand(cw_support *region, const cw_snapshots *snapshots, cw
         cw_pool_merge(pool, &scratch);
         break;
     }
-    admit_roughness(&e, &excitation->spectrum);
+    admit_misfit(&e, &excitation->spectrum);
     excitation->lmax = last_degree(&e, drive);
     excitation->support_inner = e.inner;
     excitation->support_outer = e.outer;

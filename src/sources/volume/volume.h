@@ -6,7 +6,7 @@
 
 /* Fills all of `drive` but `magnetic` and `histories`, with one term for each snapshot, and the excitation's
  * degree, support and wavenumber. It aims at `accuracy` times the peak, which it corrects in `outline`, and
- * where the field is too rough for the tolerance, it warns and marks the excitation's spectrum. */
+ * where the field is not smooth enough for the tolerance, it warns and marks the excitation's spectrum. */
 cw_status cw_volume_expand(cw_support *region, const cw_snapshots *snapshots, cw_outline *outline,
                            double accuracy, cw_pool *pool, cw_volume_drive *drive, cw_excitation *excitation,
                            cw_error *error);

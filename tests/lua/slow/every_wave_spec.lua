@@ -1,6 +1,7 @@
 -- Every kind of wave and source, by the solvers that work at complex frequencies, against the radial solver.
 local compare = require "compare"
 local cw = require "cloakwave"
+local exact = require "exact"
 local support = require "support"
 
 local X, Z, CENTER = { 1, 0, 0 }, { 0, 0, 1 }, { 0.3, -0.2, 0.1 }
@@ -125,5 +126,11 @@ describe("a charge that passes within a tenth of the radius", function()
       geometry = { cw.sphere { radius = 0.3, medium = cw.medium { index = 1 } } } }
     sim:advance(6)
     assert.near(1, sim:sample("E", 0.299, 0, 0) / E(0.299, 0, 0, 6), 1e-3)
+  end)
+end)
+
+describe("a charge that passes close by", function()
+  it("is resolved, though its spectrum falls slowly", function()
+    assert.equal("", (support.warnings(function() exact.values "passing-charge" end)))
   end)
 end)
