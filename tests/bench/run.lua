@@ -73,6 +73,11 @@ function suites.ratios()
     "%.2f s for 500 of 1280 x 720; error %.0e", wide.wall,
     timed(1, "cloak", "--set", "open=true", "--set", "check=true").error)
 
+  local focus, flat = timed(3, "beam"), timed(3, "beam", "--set", "beam=false")
+  row("frames of a beam", ("%.2f x as long"):format(focus.wall / flat.wall), "<= 3",
+    "%.2f s for 100 against a plane wave's %.2f s; error %.0e", focus.wall, flat.wall,
+    timed(1, "beam", "--set", "check=true").error)
+
   local custom = timed(5, "cloak", "--set", "custom=true")
   row("custom wave", ("%.1f x as long"):format(custom.wall / headline.wall), "<= 15", "%.0f ms; error %.0e",
     1e3 * custom.wall, timed(1, "cloak", "--set", "custom=true", "--set", "check=true").error)
