@@ -121,10 +121,7 @@ static void gather(const cw_gridding *plan, size_t width, const double *targets,
     cblas_dgemv(CblasRowMajor, CblasTrans, (int)count, (int)length, 1,
                 targets + (first[0] * plan->target_side[1] + first[1]) * width,
                 (int)(plan->target_side[1] * width), across, 1, 1, row, 1);
-    for (size_t c = 0; c < width; c++) {
-        values[c] = 0;
-        for (size_t i = 0; i < count; i++) values[c] += along[i] * row[i * width + c];
-    }
+    for (size_t c = 0; c < width; c++) values[c] = cblas_ddot((int)count, along, 1, row + c, (int)width);
 }
 
 void cw_gridding_at(const cw_gridding *plan, size_t width, const double *targets, const double s[2],

@@ -29,11 +29,16 @@ typedef struct {
     bool *is_probe;
     size_t probe_count;
     double *probed; /* [sample][probe][width] */
-    cw_pool probe_pool, history_pool, snapshot_pool;
+    /* The first `reduced` probes count only through these rows of R, [rank][sample], which keep their lengths
+     * and angles. */
+    size_t reduced;
+    double *triangle, triangle_peak;
+    cw_pool probe_pool, triangle_pool, history_pool, snapshot_pool;
 } search;
 
 static void release_search(search *s) {
     cw_pool_release(&s->probe_pool);
+    cw_pool_release(&s->triangle_pool);
     cw_pool_release(&s->history_pool);
     cw_pool_release(&s->snapshot_pool);
 }
@@ -99,16 +104,27 @@ static cw_status add_spread_probes(search *s, cw_error *error) {
 /* Chooses the times t_k, and the histories R11^-1 R that give the probes' values at all others. */
 static cw_status decompose(search *s, size_t **chosen, cw_error *error) {
     CW_SCRATCH(scratch);
-    size_t row = s->probe_count * s->width, most = row < s->samples ? row : s->samples, *pivots;
+    const size_t known = s->result->rank, added = (s->probe_count - s->reduced) * s->width,
+                 row = known + added;
+    const size_t most = row < s->samples ? row : s->samples;
+    const double peak = s->result->peak;
+    size_t rank, *pivots;
     double *rest, *triangle, *corner, *times, *histories;
-    cw_pool_release(&s->history_pool);
-    CW_ALLOCATE(&s->history_pool, pivots, most, error);
     CW_ALLOCATE(&scratch, rest, row * s->samples, error);
-    CW_ALLOCATE(&scratch, triangle, most * s->samples, error);
-    size_t rank;
-    for (size_t i = 0; i < row * s->samples && s->result->peak > 0; i++)
-        rest[i] = s->probed[i] / s->result->peak;
+    for (size_t j = 0; j < s->samples && peak > 0; j++) {
+        const double *values = s->probed + (j * s->probe_count + s->reduced) * s->width;
+        for (size_t k = 0; k < known; k++)
+            rest[j * row + k] = s->triangle[k * s->samples + j] * (s->triangle_peak / peak);
+        for (size_t i = 0; i < added; i++) rest[j * row + known + i] = values[i] / peak;
+    }
+    cw_pool_release(&s->history_pool);
+    cw_pool_release(&s->triangle_pool);
+    CW_ALLOCATE(&s->history_pool, pivots, most, error);
+    CW_ALLOCATE(&s->triangle_pool, triangle, most * s->samples, error);
     CW_TRY(cw_pivot((int)s->samples, (int)row, rest, s->accuracy / 3, pivots, triangle, &rank, error));
+    s->triangle = triangle;
+    s->triangle_peak = peak;
+    s->reduced = s->probe_count;
     CW_ALLOCATE(&scratch, corner, rank * rank, error);
     CW_ALLOCATE(&s->history_pool, times, rank, error);
     CW_ALLOCATE(&s->history_pool, histories, rank * s->samples, error);

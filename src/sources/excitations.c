@@ -48,7 +48,7 @@ static cw_status add_waves(collection *all, const cw_wave *waves, size_t count, 
             (unsigned)kind <= CW_WAVE_POTENTIAL)
             return CW_FAIL(error, CW_INVALID,
                            "'sources' takes dipoles and currents; move the wave to 'incident'");
-        cw_excitation *excitation;
+        cw_excitation *excitation = NULL;
         CW_TRY(cw_excitation_new(&waves[i], incident, all->setting, all->pool, &excitation, error));
         all->list[all->count++] = excitation;
     }

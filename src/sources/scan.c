@@ -255,7 +255,10 @@ static cw_status choose_distinct(const cw_separation *separation, size_t width, 
     CW_ALLOCATE(&scratch, shadows, size, error);
     CW_ALLOCATE(&scratch, basis, PROBES * rank, error);
     for (size_t k = 0; k < rank; k++)
-        for (size_t i = 0; i < size; i++) squares[i] += pow(scale * separation->snapshots[k * size + i], 2);
+        for (size_t i = 0; i < size; i++) {
+            const double value = scale * separation->snapshots[k * size + i];
+            squares[i] += value * value;
+        }
     for (*count = 0; *count < PROBES && *count < rank; ++*count) {
         size_t best = cblas_idamax((int)size, squares, 1);
         double *unit = basis + *count * rank;

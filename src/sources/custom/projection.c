@@ -84,7 +84,7 @@ static cw_status add_sphere(sphere *s, const cw_sampler *sampler, double radius,
                              s->transform.points[3 * (i / meridians) * (size_t)s->transform.azimuths + 2],
                              s->points + 3 * i);
     CW_TRY(cw_sample(sampler, s->point_count, s->points, time, s->raw, error));
-    for (size_t f = 0; f < s->field_count; f++)
+    for (size_t f = 0; f < s->field_count && f < MOST_FIELDS; f++)
         cblas_daxpy((int)size, weights[f], s->raw, 1, s->sampled + f * size, 1);
     return CW_OK;
 }

@@ -26,7 +26,7 @@ static cw_status try_ring(const cw_sampler *sampler, const cw_timeline *timeline
     double points[CW_MOST_MERIDIANS + 1][3], values[(CW_MOST_MERIDIANS + 1) * CW_MAX_WIDTH],
         weights[CW_MOST_MERIDIANS], spread[3];
     cw_spread_in_ball(trial, (double[3]){0}, 1, spread);
-    const double depth = pow(cw_norm(spread), 3), radius = inner + (outer - inner) * depth,
+    const double depth = cw_dot(spread, spread) * cw_norm(spread), radius = inner + (outer - inner) * depth,
                  turn = atan2(spread[1], spread[0]);
     const double phi = 2 * CW_PI * (0.3 + 0.4 * depth) / meridians;
     cw_point_on_meridian(1, 0, radius, spread[2] / cw_norm(spread), points[meridians]);

@@ -16,7 +16,7 @@ typedef struct {
     double least_peak; /* where the wave is weaker than this in the ball, this sets the scale */
 } cw_synthesis;
 
-cw_status cw_synthesis_new(const cw_synthesis *synthesis, cw_pool *pool, cw_excitation **excitation,
+cw_status cw_synthesis_new(const cw_synthesis *of, cw_pool *pool, cw_excitation **excitation,
                            cw_error *error);
 
 /* The one plane wave of an evanescent wave, in a medium of this refractive index, for a signal of
