@@ -16,7 +16,13 @@ end
 
 local function swirl(x, y) return -y, x, 0 end
 
+local function bump(a, b) return math.exp(-a * a - b * b), 0 end
+
 return {
+  function()
+    local lens = cw.waves.lens { direction = { 1, 0, 0 }, na = 0.3, pupil = bump }
+    cw.solve({ omega = 2, tolerance = 1e-2, geometry = glass, incident = lens }):sample("E", 1, 0, 0)
+  end,
   function()
     local kernel = cw.kernels.rho { l = 25, radius = 2, tolerance = 1e-5 }
     kernel:convolve(math.sin, 1)(0.5)

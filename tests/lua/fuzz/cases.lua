@@ -10,6 +10,7 @@ local function pulse(t) return math.cos(3 * t) * math.exp(-3 * (t - 2.5) ^ 2) en
 local function travelling(x, _, _, t) return 0, 0, pulse(t - x) end
 local function profile(r) return 2 - r end
 local function nothing() end
+local function bump(a, b) return math.exp(-2 * (a * a + b * b)), 0 end
 
 local function swirl(x, y, z)
   local size = math.exp(-60 * (x * x + y * y + z * z))
@@ -78,6 +79,14 @@ for name, keys in pairs {
     return { position = { 0.05, 0, 0 }, moment = { 0, 0, 1 }, signal = gaussian(), kind = "electric" }
   end,
   custom = function() return { E = travelling, omega_max = 20 } end,
+  lens = function()
+    return { direction = { 1, 0, 0 }, u = { 0, 1, 0 }, na = 0.5, pupil = bump, signal = gaussian() }
+  end,
+  from_plane = function() return { direction = { 1, 0, 0 }, extent = 2, E = bump, signal = gaussian() } end,
+  from_potential = function() return { psi = function(x, _, _, t) return pulse(t - x) end, axis = { 0, 0, 1 } } end,
+  evanescent = function()
+    return { direction = { 1, 0, 0 }, normal = { 0, 0, 1 }, polarization = "p", index = 1.1, signal = gaussian() }
+  end,
 } do
   cases["wave " .. name] = function(call)
     local sim = simulate(call, { incident = call(cw.waves[name], keys()) })
@@ -91,6 +100,11 @@ function cases.arithmetic(call)
   wave = call(wave.shift, call(wave.delay, wave, 0.1), { 0.1, 0, 0 })
   wave = call(function(factor, other, divisor) return (factor * wave + other - wave) / divisor end, 2, -wave, 3)
   tostring(call(cw.waves.check, wave, { radius = 0.5, duration = 3, tolerance = 1e-2, background = cw.media.vacuum }))
+end
+
+function cases.complex(call)
+  local wave = call(cw.complex, 1, 2) * cw.waves.plane(aimed())
+  call(wave.sample, wave, "H", 0.1, 0, 0, 2)
 end
 
 function cases.sources(call)
