@@ -207,7 +207,7 @@ static cw_status look_closer(cw_scan *scan, size_t count, const double *probes, 
                 fmax(largest, fabs(values[j % 3][c] - 2 * values[(j + 2) % 3][c] + values[(j + 1) % 3][c]));
     }
     if (largest <= level) return CW_OK;
-    scan->spectrum.omega_max = 1 / step;
+    scan->spectrum.omega_max = 16 / step;
     return find_band(scan, count, probes, &scan->spectrum, error);
 }
 

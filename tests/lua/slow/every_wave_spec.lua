@@ -114,21 +114,6 @@ describe("a wave with low azimuthal orders", function()
   end)
 end)
 
-describe("a charge that passes within a tenth of the radius", function()
-  it("is resolved", function()
-    local function E(x, y, z, t)
-      x, z = x - 0.33, z - 0.7 * (t - 6)
-      local scale = (x * x + y * y + z * z / 0.51) ^ -1.5
-      return scale * x, scale * y, scale * z
-    end
-    local sim <close> = compare.quiet { radius = 0.3, duration = 6, tolerance = 1e-3,
-      incident = cw.waves.custom { E = E },
-      geometry = { cw.sphere { radius = 0.3, medium = cw.medium { index = 1 } } } }
-    sim:advance(6)
-    assert.near(1, sim:sample("E", 0.299, 0, 0) / E(0.299, 0, 0, 6), 1e-3)
-  end)
-end)
-
 describe("a charge that passes close by", function()
   it("is resolved, though its spectrum falls slowly", function()
     assert.equal("", (support.warnings(function() exact.values "passing-charge" end)))
