@@ -7,7 +7,7 @@ local p = cw.params { size = 600 }
 -- kind, and its imaginary part that of the magnetic kind.
 local function part(kind, axis, of_re, of_im)
   return cw.waves.from_potential { kind = kind, axis = axis, psi = function(x, y, z, t)
-    local re, im = x * x + y * y + (z + 0.5) ^ 2 - (t - 5) ^ 2 + 0.09, 0.6 * (t - 5)
+    local re, im = x * x + y * y + (z - 0.5) ^ 2 - (t - 5) ^ 2 + 0.09, 0.6 * (t - 5)
     return 0.002 * (of_re * re - of_im * im) / (re * re + im * im)
   end }
 end
@@ -15,7 +15,7 @@ local hopfion = part("electric", { 1, 0, 0 }, 1, 0) + part("electric", { 0, 1, 0
   + part("magnetic", { 1, 0, 0 }, 0, 1) + part("magnetic", { 0, 1, 0 }, -1, 0)
 
 local sim = cw.simulation {
-  duration = 5.45,
+  duration = 5.2,
   tolerance = 1e-3,
   geometry = { cw.sphere { radius = 0.2, medium = cw.medium { index = 1.5 } } },
   incident = hopfion,

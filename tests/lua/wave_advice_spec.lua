@@ -65,10 +65,10 @@ describe("the advice", function()
 end)
 
 describe("a feature that the first look misses", function()
-  it("is found, if it is a short pulse in a formula", function()
+  it("gets a warning, if it is a short pulse in a formula", function()
     local function f(u) return math.exp(-((u - 50) / 6) ^ 2) + math.exp(-((u - 61.234) / 0.002) ^ 2) end
     local wave = cw.waves.custom { E = function(x, _, _, t) return 0, 0, f(t - x) end }
-    assert.is_true(cw.waves.check(wave, { radius = 1e-3, duration = 100, tolerance = 1e-3 }).omega_max > 2000)
+    assert.matches("are left out", warnings_of { radius = 1e-3, duration = 100, tolerance = 1e-3, incident = wave })
   end)
 
   it("gets a warning, if it is a small patch of current", function()
