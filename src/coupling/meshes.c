@@ -109,6 +109,7 @@ cw_status cw_cluster_refit_meshes(cw_cluster_plan *plan, size_t count, const cw_
                                   cw_pool *pool, bool *changed, cw_error *error) {
     CW_SCRATCH(scratch);
     const cw_scatterer **bound;
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): a list of pointers
     CW_ALLOCATE(&scratch, bound, count, error);
     *changed = false;
     for (size_t b = 0; b < plan->request.tree->body_count; b++) {

@@ -91,10 +91,10 @@ static void weigh_values(const integrator *self, bool plane, const double *restr
             out[q] = w[0][q] * in[q] + w[1][q] * in[n + q];
             out[n + q] = w[1][q] * in[q] + w[2][q] * in[n + q];
         }
-    } else {
-#pragma omp simd
-        for (int q = 0; q < n; q++) out[q] = w[3][q] * in[q];
+        return;
     }
+#pragma omp simd
+    for (int q = 0; q < n; q++) out[q] = w[3][q] * in[q];
 }
 
 /* Adds the integrals of the vector in the plane, or of the scalar, for the functions that have it. */

@@ -77,14 +77,17 @@ cw_status cw_interior_fields(const cw_interior *interior, size_t count, const do
         if (!model->elements[e].material && interior->dipoles.count > 0)
             cw_dipole_fields(&interior->outside, interior->dipoles.count, interior->dipoles.list, 1,
                              points + 3 * p, &fields[p]);
-        double complex values[4][3];
-        for (int field = 0; field < 4; field++) {
-            const bool stored = field < CW_FIELD_D || !cw_element_is_uniform(&model->elements[e]);
-            if (stored)
-                cw_walker_value(&walker, interior->pieces + e * model->block_count, field, values[field]);
-            for (int i = 0; i < 3; i++)
-                fields[p].of[field][i] +=
-                    stored ? values[field][i] : interior->media[e][field - 2] * values[field - 2][i];
+        const cw_piece *pieces = interior->pieces + e * model->block_count;
+        for (int field = CW_FIELD_E; field <= CW_FIELD_H; field++) {
+            double complex value[3], flux[3];
+            cw_walker_value(&walker, pieces, field, value);
+            for (int i = 0; i < 3; i++) flux[i] = interior->media[e][field] * value[i];
+            if (!cw_element_is_uniform(&model->elements[e]))
+                cw_walker_value(&walker, pieces, field + 2, flux);
+            for (int i = 0; i < 3; i++) {
+                fields[p].of[field][i] += value[i];
+                fields[p].of[field + 2][i] += flux[i];
+            }
         }
     }
     return CW_OK;

@@ -6,7 +6,7 @@
 #include <cblas.h>
 #include <string.h>
 
-typedef cw_revolution_scatterer scatterer;
+typedef cw_revolution_scatterer meshed_body;
 
 /* A fit's solution serves a wave that differs from its own by this share of the accuracy. */
 static const double SAME_WAVE = 0.05;
@@ -16,7 +16,7 @@ static int least(int a, int b) {
 }
 
 /* From the body's frame. */
-static cw_status give(const scatterer *self, const double complex *own, double complex *leaving,
+static cw_status give(const meshed_body *self, const double complex *own, double complex *leaving,
                       cw_error *error) {
     const int degree = least(self->degree, self->base.lmax);
     memset(leaving, 0, cw_multipole_count(self->base.lmax) * sizeof *leaving);
@@ -70,7 +70,7 @@ cw_status cw_block_matrices_new(const cw_revolution *body, const cw_uniform *out
     return CW_OK;
 }
 
-static cw_status apply_matrices(const scatterer *self, const double complex *arriving,
+static cw_status apply_matrices(const meshed_body *self, const double complex *arriving,
                                 double complex *leaving, cw_error *error) {
     CW_SCRATCH(scratch);
     const cw_equations equations = {.model = self->model, .outside = self->wall.basis.medium};
@@ -109,7 +109,7 @@ static bool same_dipoles(const cw_dipoles *a, const cw_dipoles *b) {
 }
 
 /* The solution of the last fit for this wave, if it has one. */
-static cw_status recall(const scatterer *self, const cw_trial *trial, const cw_interior **interior,
+static cw_status recall(const meshed_body *self, const cw_trial *trial, const cw_interior **interior,
                         cw_error *error) {
     const cw_revolution *body = self->body;
     for (size_t t = 0; t < body->trial_count && body->model == self->model; t++) {
@@ -134,12 +134,12 @@ static cw_status recall(const scatterer *self, const cw_trial *trial, const cw_i
     return CW_OK;
 }
 
-cw_status cw_revolution_bind(const cw_scatterer *unbound, const cw_arrival *arrival,
+cw_status cw_revolution_bind(const cw_scatterer *scatterer, const cw_arrival *arrival,
                              const cw_observer *observer, cw_pool *pool, const cw_scatterer **bound,
                              cw_error *error) {
-    scatterer *self;
+    meshed_body *self;
     CW_ALLOCATE(pool, self, 1, error);
-    *self = *(const scatterer *)unbound;
+    *self = *(const meshed_body *)scatterer;
     self->base.walls = &self->wall;
     self->interior = NULL;
     CW_TRY(cw_trial_of(self->body, arrival, pool, &self->trial, error));
@@ -161,17 +161,17 @@ cw_status cw_revolution_bind(const cw_scatterer *unbound, const cw_arrival *arri
 /* A scatterer that is not bound solves anew. */
 static cw_status interior_for(const cw_scatterer *base, const double complex *arriving, cw_pool *pool,
                               const cw_interior **interior, cw_error *error) {
-    const scatterer *self = (const scatterer *)base;
+    const meshed_body *self = (const meshed_body *)base;
     const cw_arrival arrival = {self->wall.basis.medium, self->body->request.tolerance, base->lmax,
                                 .arriving = arriving};
     if (!self->interior) CW_TRY(cw_revolution_bind(base, &arrival, NULL, pool, &base, error));
-    *interior = ((const scatterer *)base)->interior;
+    *interior = ((const meshed_body *)base)->interior;
     return CW_OK;
 }
 
 static cw_status apply(const cw_scatterer *base, const double complex *arriving, double complex *leaving,
                        cw_error *error) {
-    const scatterer *self = (const scatterer *)base;
+    const meshed_body *self = (const meshed_body *)base;
     if (self->matrices.values && !self->interior) return apply_matrices(self, arriving, leaving, error);
     CW_SCRATCH(scratch);
     const cw_interior *interior;
@@ -181,7 +181,7 @@ static cw_status apply(const cw_scatterer *base, const double complex *arriving,
 
 /* With a the coefficients of j_l and p those of h_l, the power that enters is -Y (Re conj(a) p + |p|^2) / (2
  * k^2). The elements conserve energy exactly, so this is their absorption, but for rounding. */
-static cw_status inflow(const scatterer *self, const double complex *arriving, double *power,
+static cw_status inflow(const meshed_body *self, const double complex *arriving, double *power,
                         cw_error *error) {
     CW_SCRATCH(scratch);
     const cw_basis *basis = &self->wall.basis;
@@ -202,7 +202,7 @@ static cw_status inflow(const scatterer *self, const double complex *arriving, d
 
 static cw_status absorption(const cw_scatterer *base, const double complex *arriving, double *power,
                             cw_error *error) {
-    const scatterer *self = (const scatterer *)base;
+    const meshed_body *self = (const meshed_body *)base;
     const cw_uniform *outside = &self->wall.basis.medium;
     if (self->matrices.values && !self->interior && cimag(outside->k) == 0 && cimag(outside->admittance) == 0)
         return inflow(self, arriving, power, error);
@@ -237,14 +237,14 @@ static bool is_lossless(const cw_model *model, const cw_uniform *outside) {
 }
 
 cw_status cw_revolution_at(const cw_scatterer_plan *plan, const cw_uniform *outside, int lmax,
-                           const cw_observer *observer, cw_pool *pool, const cw_scatterer **made,
+                           const cw_observer *observer, cw_pool *pool, const cw_scatterer **scatterer,
                            cw_error *error) {
     const cw_revolution *body = (const cw_revolution *)plan;
     if (!body->model)
         return CW_FAIL(error, CW_INVALID, "a body of revolution has no mesh before its cluster is settled");
-    scatterer *self;
+    meshed_body *self;
     CW_ALLOCATE(pool, self, 1, error);
-    *self = (scatterer){
+    *self = (meshed_body){
         .base = {.lmax = lmax,
                  .wall_count = 1,
                  .walls = &self->wall,
@@ -257,7 +257,7 @@ cw_status cw_revolution_at(const cw_scatterer_plan *plan, const cw_uniform *outs
         .body = body,
         .model = body->model,
         .degree = body->degree};
-    *made = &self->base;
+    *scatterer = &self->base;
     if (body->matrices.omega == outside->omega && body->matrices.lmax >= lmax)
         self->matrices = body->matrices;
     if (self->matrices.values || !(body->request.coupled || body->request.far_only)) return CW_OK;

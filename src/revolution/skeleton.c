@@ -170,7 +170,7 @@ static double depth_in_triangle(const cw_triangle *triangle, const double in_pat
 
 size_t cw_model_locate(const cw_model *model, const double point[2], size_t guess, double at[2]) {
     const cw_triangle *triangles = model->mesh.triangles;
-    double in_patch[2], best = -INFINITY;
+    double in_patch[2] = {0, 0}, best = -INFINITY;
     const size_t patch = find_patch(&model->mesh, point, (size_t)triangles[guess].patch, in_patch);
     if ((size_t)triangles[guess].patch == patch &&
         depth_in_triangle(&triangles[guess], in_patch, at) > ON_SIDE)

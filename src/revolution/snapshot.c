@@ -49,6 +49,7 @@ cw_status cw_snapshot_new(size_t count, const cw_scatterer *const *scatterers, c
                           cw_snapshot **snapshot, cw_error *error) {
     cw_snapshot *self;
     CW_ALLOCATE(pool, self, 1, error);
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): a list of pointers
     CW_ALLOCATE(pool, self->interiors, count, error);
     CW_ALLOCATE(pool, self->weights, count, error);
     self->count = count;
