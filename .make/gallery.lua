@@ -7,7 +7,7 @@ local CHAPTERS = {
   { "Spheres and lenses", "luneburg-lens nanojet far-field gold-sphere gold-in-water" },
   { "Cloaks under test", "cloak-spectrum chirp cloak-leak layered-cloak plasmonic-cloak" },
   { "Sources and resonances", "dipole-beside-cloak dipole-in-cloak decay-beside-gold whispering-gallery" },
-  { "Your own waves", "beam crossed-pulses flying-doughnut" },
+  { "Your own waves", "beam airy-beam hologram tweezers space-time-vortex crossed-pulses flying-doughnut hopfion" },
   { "Several bodies", "cloak-hides-two cloak-before-lens gold-dimer bead-chain random-cloud" },
   { "Other shapes", "spheroidal-cloak gold-nanorod cone-echo ring-resonator" },
   { "The paper's results", [[paper-wave paper-wave-detuned paper-wave-thin paper-pulse paper-pulse-thin paper-scheme

@@ -62,3 +62,5 @@ bench-growth bench-meep: bench-%:
 	@$(NEED) run solids $*
 	@$(MAKE) bench-programs
 	$(BUILD)/cloakwave run tests/bench/run.lua --set suite=$*
+
+-include $(wildcard $(BUILD)/tests/bench/*.d)
