@@ -307,12 +307,16 @@ cw_status cw_aperture_planes(const cw_aperture *aperture, const cw_aperture_dire
                              double complex k, const double complex *weights, cw_plane_phasor *planes,
                              cw_error *error) {
     CW_SCRATCH(scratch);
-    const int size = 2 * (int)aperture->gridding.target_count;
-    const double complex scale = k * k / (4 * CW_PI * CW_PI), zero = 0;
+    const size_t size = 2 * aperture->gridding.target_count;
+    const double complex scale = k * k / (4 * CW_PI * CW_PI);
     double complex *targets;
     CW_ALLOCATE(&scratch, targets, size, error);
-    cblas_zgemv(CblasRowMajor, CblasTrans, (int)aperture->term_count, size, &scale, aperture->transforms,
-                size, weights, 1, &zero, targets, 1);
+    /* Not by cblas_zgemv: with OpenBLAS 0.3.21, calls from several threads at once gave wrong sums. */
+    for (size_t term = 0; term < aperture->term_count; term++) {
+        const double complex *transform = (const double complex *)aperture->transforms + term * size;
+        const double complex weight = scale * weights[term];
+        for (size_t i = 0; i < size; i++) targets[i] += weight * transform[i];
+    }
     for (size_t i = 0; i < directions->count; i++) {
         const struct cw_aperture_ray *ray = &directions->rays[i];
         const double complex kappa = k * ray->sine;
