@@ -10,7 +10,7 @@ local support = require "support"
 ---@return cw.Simulation
 local function simulation(duration, unit)
   unit = unit or 1
-  local signal = cw.signals.gaussian { omega = 1 / unit, delay = 8 * unit, width = unit }
+  local signal = cw.signals.gaussian { omega = 1 / unit, delay = 1.5 * unit, width = 0.08 * unit }
   return cw.simulation {
     radius = unit,
     duration = (duration or 1) * unit,

@@ -304,13 +304,13 @@ static cw_status gathered_profiles(const cw_multipole_sum *sum, const cw_field_c
     const gathering *self = sum->owner;
     const cw_bromwich *field = (const cw_bromwich *)self->gathered.fields;
     if (!(field->fields.time > self->shared->contour.origin)) return CW_OK;
-    CW_SCRATCH(scratch);
-    double complex *sums, one = 1, zero = 0;
-    CW_ALLOCATE(&scratch, sums, sum->mode_count, error);
-    cblas_zgemv(CblasRowMajor, CblasTrans, (int)self->shared->contour.count, (int)sum->mode_count, &one,
-                self->values + choice->field * sum->mode_count, 2 * (int)sum->mode_count, field->weights, 1,
-                &zero, sums, 1);
-    for (size_t mode = 0; mode < sum->mode_count; mode++) profiles[mode].tangential[0] = creal(sums[mode]);
+    for (size_t mode = 0; mode < sum->mode_count; mode++) profiles[mode].tangential[0] = 0;
+    for (size_t k = 0; k < self->shared->contour.count; k++) {
+        const double complex *values = self->values + (2 * k + choice->field) * sum->mode_count;
+        const double re = creal(field->weights[k]), im = cimag(field->weights[k]);
+        for (size_t mode = 0; mode < sum->mode_count; mode++)
+            profiles[mode].tangential[0] += re * creal(values[mode]) - im * cimag(values[mode]);
+    }
     return CW_OK;
 }
 

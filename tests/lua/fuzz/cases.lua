@@ -454,6 +454,9 @@ function cases.materials(call)
   local formula = call(cw.media.from_function, { eps = function(omega) return 2, 0.1 / omega end, omega = { 0.1, 30 } })
   simulate(call, { geometry = ball(formula), background = call(cw.media.water, { unit = 2e-7 }) })
   call(cw.media.gold, { unit = "nm", source = "johnson-christy" })
+  for _, name in ipairs { "bk7", "silica", "silicon" } do
+    call(cw.media[name], { unit = "nm" })
+  end
   call(call(cw.units, "nm").omega, 500)
 end
 
