@@ -332,3 +332,28 @@ describe("a plane of pixels", function()
     end)
   end
 end)
+
+describe("a wave on a sphere", function()
+  local function bump(a, b) return (1 + 3 * a) * math.exp(-(a * a + b * b) / 0.3), 0 end
+  local waves = {
+    lens = cw.waves.lens { direction = X, na = 0.9, focus = { 0.2, 0, 0.1 }, signal = pulse() },
+    aperture = cw.waves.from_plane { direction = X, extent = 2.4, signal = pulse { omega = 24, width = 0.8 }, E = bump },
+    evanescent = cw.waves.evanescent { direction = X, normal = Z, polarization = "p", index = 1.2, signal = pulse() },
+  }
+  for name, wave in pairs(waves) do
+    it("gives the same bits on any number of threads, for the " .. name, function()
+      local function field(threads)
+        local sphere = cw.sphere { radius = 0.3, medium = cw.medium { index = 1.5 } }
+        local sim <close> =
+          compare.quiet { duration = 6, geometry = { sphere }, incident = wave, tolerance = 1e-3, threads = threads }
+        sim:advance(5)
+        return { sim:sample("E", 0.1, 0.2, 0.1) }
+      end
+      local alone = field(1)
+      assert.is_true(math.abs(alone[1]) + math.abs(alone[2]) + math.abs(alone[3]) > 0)
+      for threads = 2, 5 do
+        assert.same(alone, field(threads))
+      end
+    end)
+  end
+end)

@@ -311,7 +311,6 @@ cw_status cw_aperture_planes(const cw_aperture *aperture, const cw_aperture_dire
     const double complex scale = k * k / (4 * CW_PI * CW_PI);
     double complex *targets;
     CW_ALLOCATE(&scratch, targets, size, error);
-    /* Not by cblas_zgemv: with OpenBLAS 0.3.21, calls from several threads at once gave wrong sums. */
     for (size_t term = 0; term < aperture->term_count; term++) {
         const double complex *transform = (const double complex *)aperture->transforms + term * size;
         const double complex weight = scale * weights[term];

@@ -164,12 +164,10 @@ static cw_status expand_line(void *context, size_t line, int thread, cw_error *e
 }
 
 /* U and the flux are those of drives.h: the real parts of their lines times exp(-i omega t). */
-static cw_status drive_degree(void *context, size_t index, int thread, cw_error *error) {
-    (void)thread;
+static cw_status drive_family(const projection *p, int l, int family, cw_error *error) {
     CW_SCRATCH(scratch);
-    const projection *p = context;
     const cw_setting *setting = p->s->of.setting;
-    const int l = p->lmax - (int)(index / 2), family = (int)(index % 2), orders = 2 * l + 1;
+    const int orders = 2 * l + 1;
     const size_t lines = p->s->of.series.line_count;
     const double r = setting->interface_radius,
                  medium = cw_background_factor(setting, family == CW_TM ? CW_FIELD_D : CW_FIELD_B);
@@ -193,6 +191,14 @@ static cw_status drive_degree(void *context, size_t index, int thread, cw_error 
                 (int)p->samples);
     const cw_surface_drive drive = {l, (cw_family)family, r, .count = (size_t)orders, .histories = histories};
     return p->drives->add_surface(p->drives, &drive, error);
+}
+
+/* Both families of a degree are one task, since only different degrees may be added in parallel. */
+static cw_status drive_degree(void *context, size_t index, int thread, cw_error *error) {
+    (void)thread;
+    const projection *p = context;
+    for (int family = 0; family < 2; family++) CW_TRY(drive_family(p, p->lmax - (int)index, family, error));
+    return CW_OK;
 }
 
 static cw_status drive(const cw_excitation *self, const cw_timeline *timeline, int lmax, cw_drives *drives,
@@ -224,7 +230,7 @@ static cw_status drive(const cw_excitation *self, const cw_timeline *timeline, i
     }
     CW_TRY(cw_parallel(s->of.setting->threads, lines, expand_line, &p, error));
     CW_TRY(cw_progress(s->of.setting->observer, 0, error));
-    return cw_parallel(s->of.setting->threads, 2 * (size_t)p.lmax, drive_degree, &p, error);
+    return cw_parallel(s->of.setting->threads, (size_t)p.lmax, drive_degree, &p, error);
 }
 
 /* ---- Size and times ---- */
