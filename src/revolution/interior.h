@@ -5,7 +5,7 @@
 #ifndef CW_REVOLUTION_INTERIOR_H
 #define CW_REVOLUTION_INTERIOR_H
 
-#include "revolution/equations.h"
+#include "revolution/elements/equations.h"
 
 typedef struct {
     int signs;  /* 2 for the orders m and -m; 0 if the piece is zero */

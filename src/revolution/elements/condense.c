@@ -1,5 +1,5 @@
 /* Cholesky's factorization by blocks of four rows and four columns. The diagonal keeps its reciprocals. */
-#include "revolution/condense.h"
+#include "revolution/elements/condense.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* The first mesh, and the maps of its patches. */
-#include "revolution/mesh.h"
+#include "revolution/meshing/mesh.h"
 
 #include "revolution/libraries.h"
 #include "revolution/tuning.h"

@@ -8,7 +8,7 @@
 #define CW_REVOLUTION_CONDENSE_H
 
 #include "numerics/lanes.h"
-#include "revolution/basis.h"
+#include "revolution/elements/basis.h"
 
 enum { CW_MOST_ROWS = CW_MOST_FUNCTIONS + 2 * CW_LANES }; /* with padding */
 

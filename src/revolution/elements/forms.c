@@ -1,5 +1,5 @@
 /* Element matrices by Gauss's rule, as matrix products. */
-#include "revolution/forms.h"
+#include "revolution/elements/forms.h"
 
 #include "numerics/lanes.h"
 

@@ -1,10 +1,10 @@
 /* Elements, the unknowns of each block, and their projections on multipoles. */
-#include "revolution/model.h"
+#include "revolution/elements/model.h"
 
 #include "base/parallel.h"
 #include "numerics/quadrature.h"
 #include "numerics/vector.h"
-#include "revolution/forms.h"
+#include "revolution/elements/forms.h"
 
 #include <string.h>
 

@@ -1,9 +1,9 @@
 /* Assembling and solving one block. */
-#include "revolution/equations.h"
+#include "revolution/elements/equations.h"
 
 #include "base/parallel.h"
 #include "numerics/vector.h"
-#include "revolution/forms.h"
+#include "revolution/elements/forms.h"
 
 #include <cblas.h>
 #include <omp.h>

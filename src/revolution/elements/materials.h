@@ -6,8 +6,8 @@
 #define CW_REVOLUTION_MATERIALS_H
 
 #include "numerics/spherical_waves.h"
-#include "revolution/basis.h"
-#include "revolution/mesh.h"
+#include "revolution/elements/basis.h"
+#include "revolution/meshing/mesh.h"
 
 enum { CW_EPS, CW_MU };
 enum { CW_MOST_NUMBERS = 2 * (4 + 6 * CW_MAX_POLES) }; /* for one point of a table */

@@ -1,8 +1,8 @@
 /* Hierarchical functions on a triangle. */
-#include "revolution/basis.h"
+#include "revolution/elements/basis.h"
 
 #include "numerics/quadrature.h"
-#include "revolution/mesh.h"
+#include "revolution/meshing/mesh.h"
 
 #include <math.h>
 

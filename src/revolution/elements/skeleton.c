@@ -1,5 +1,5 @@
 /* The vertices and edges of a model, in an order of elimination, and the search for a point's element. */
-#include "revolution/model.h"
+#include "revolution/elements/model.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -10,8 +10,8 @@
 
 #include "harmonics/multipoles.h"
 #include "numerics/spherical_waves.h"
-#include "revolution/condense.h"
-#include "revolution/dipoles.h"
+#include "revolution/elements/condense.h"
+#include "revolution/elements/dipoles.h"
 
 typedef struct {
     const cw_model *model;

@@ -8,7 +8,7 @@
 #ifndef CW_REVOLUTION_MESH_H
 #define CW_REVOLUTION_MESH_H
 
-#include "revolution/borders.h"
+#include "revolution/meshing/borders.h"
 
 static inline int cw_side_vertex(int side, int end) {
     return end ? 1 + (side > 0) : side / 2;

@@ -10,8 +10,8 @@
 #ifndef CW_REVOLUTION_MODEL_H
 #define CW_REVOLUTION_MODEL_H
 
+#include "revolution/elements/materials.h"
 #include "revolution/libraries.h"
-#include "revolution/materials.h"
 
 enum { CW_MAGNETIC_BLOCK, CW_ELECTRIC_BLOCK, CW_SCALAR_BLOCKS };
 

@@ -1,5 +1,5 @@
 /* Cutting outlines into segments. */
-#include "revolution/borders.h"
+#include "revolution/meshing/borders.h"
 
 #include "numerics/vector.h"
 #include "revolution/tuning.h"

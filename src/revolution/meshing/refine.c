@@ -1,5 +1,5 @@
 /* Refining a mesh by splitting edges. */
-#include "revolution/mesh.h"
+#include "revolution/meshing/mesh.h"
 
 #include "revolution/tuning.h"
 

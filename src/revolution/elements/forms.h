@@ -6,7 +6,7 @@
 #ifndef CW_REVOLUTION_FORMS_H
 #define CW_REVOLUTION_FORMS_H
 
-#include "revolution/model.h"
+#include "revolution/elements/model.h"
 
 /* `omega` is in the scene's units, and `size` is omega times the ball's radius. A uniform element ignores
  * both. */

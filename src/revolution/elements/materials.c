@@ -1,5 +1,5 @@
 /* Permittivity and permeability in the half plane. */
-#include "revolution/materials.h"
+#include "revolution/elements/materials.h"
 
 #include "media/passivity.h"
 

@@ -8,7 +8,7 @@
 #define CW_REVOLUTION_DIPOLES_H
 
 #include "harmonics/multipoles.h"
-#include "revolution/model.h"
+#include "revolution/elements/model.h"
 
 enum { CW_MOST_SLOTS = 2 * CW_HIGHEST_ORDER - 1 }; /* of a node */
 

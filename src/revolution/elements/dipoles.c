@@ -1,5 +1,5 @@
 /* The field of dipoles on a body's surface. */
-#include "revolution/dipoles.h"
+#include "revolution/elements/dipoles.h"
 
 #include "numerics/quadrature.h"
 #include "numerics/spherical_waves.h"
