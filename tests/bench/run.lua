@@ -128,14 +128,15 @@ function suites.ratios()
   local old_flux = timed_baseline(1, "beam_flux", "--threads", 1)
   row("  against 0.1.0", ("%.1f x faster"):format(old_flux.beam / flux.beam), ">= 5", "it takes %.2f s", old_flux.beam)
 
-  -- The two versions reach these values by different methods.
-  for _, case in ipairs { { "hopfion", "setup", 5 }, { "drop", "wall", 3 } } do
-    local scene, part, target = table.unpack(case)
-    local new, old = timed(1, scene), timed_baseline(1, scene)
-    row(scene, ("%.1f x faster"):format(old[part] / new[part]), ">= " .. target,
-      "%.2f s and %.0f MB against 0.1.0's %.2f s and %.0f MB; they differ by %.0e", new[part], new.megabytes, old[part],
-      old.megabytes, math.abs(new.value / old.value - 1))
+  local function against_baseline(name, target, new, old, difference)
+    row(name, ("%.1f x faster"):format(old.wall / new.wall), ">= " .. target,
+      "%.2f s and %.0f MB against 0.1.0's %.2f s and %.0f MB; they differ by %.0e", new.wall, new.megabytes, old.wall,
+      old.megabytes, math.abs(difference))
   end
+  against_baseline("hopfion's set-up", 5, timed(2, "hopfion"), timed_baseline(2, "hopfion"),
+    timed(1, "hopfion", "--set", "check=true").value - timed_baseline(1, "hopfion", "--set", "check=true").value)
+  local drop, old_drop = timed(1, "drop"), timed_baseline(1, "drop")
+  against_baseline("drop", 3, drop, old_drop, drop.value / old_drop.value - 1)
 
   local loose, tight = timed(1, "tolerance"), timed(1, "tolerance", "--set", "tolerance=1e-10")
   row("1e-10 against 1e-8", ("%.2f x the steps"):format(tight.steps / loose.steps), "<= 4",
