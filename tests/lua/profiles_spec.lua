@@ -344,8 +344,9 @@ describe("a wave on a sphere", function()
     it("gives the same bits on any number of threads, for the " .. name, function()
       local function field(threads)
         local sphere = cw.sphere { radius = 0.3, medium = cw.medium { index = 1.5 } }
-        local sim <close> =
-          compare.quiet { duration = 6, geometry = { sphere }, incident = wave, tolerance = 1e-3, threads = threads }
+        cw.configure { threads = threads }
+        local sim <close> = compare.quiet { duration = 6, geometry = { sphere }, incident = wave, tolerance = 1e-3 }
+        cw.configure { threads = false }
         sim:advance(5)
         return { sim:sample("E", 0.1, 0.2, 0.1) }
       end
