@@ -337,7 +337,8 @@ describe("a wave on a sphere", function()
   local function bump(a, b) return (1 + 3 * a) * math.exp(-(a * a + b * b) / 0.3), 0 end
   local waves = {
     lens = cw.waves.lens { direction = X, na = 0.9, focus = { 0.2, 0, 0.1 }, signal = pulse() },
-    aperture = cw.waves.from_plane { direction = X, extent = 2.4, signal = pulse { omega = 24, width = 0.8 }, E = bump },
+    aperture = cw.waves.from_plane { direction = X, extent = 2.4, E = bump,
+      signal = pulse { omega = 24, width = 0.8 } },
     evanescent = cw.waves.evanescent { direction = X, normal = Z, polarization = "p", index = 1.2, signal = pulse() },
   }
   for name, wave in pairs(waves) do
