@@ -118,4 +118,22 @@ describe("a charge that passes close by", function()
   it("is resolved, though its spectrum falls slowly", function()
     assert.equal("", (support.warnings(function() exact.values "passing-charge" end)))
   end)
+
+  it("is resolved a tenth of the radius from the surface", function()
+    local gamma = 1 / math.sqrt(1 - 0.7 ^ 2)
+    local function E(x, y, z, t)
+      x, z = x - 0.33, z - 0.7 * (t - 6)
+      local scale = -gamma / (x * x + y * y + (gamma * z) ^ 2) ^ 1.5
+      return scale * x, scale * y, scale * z
+    end
+    local sim <close> = compare.quiet {
+      radius = 0.3,
+      duration = 12,
+      tolerance = 1e-3,
+      geometry = { cw.sphere { radius = 0.3, medium = cw.medium { index = 1 } } },
+      incident = cw.waves.custom { E = E },
+    }
+    sim:advance(6)
+    compare.below(math.abs(sim:sample("E", 0.299, 0, 0) / E(0.299, 0, 0, 6) - 1), 1e-3)
+  end)
 end)
