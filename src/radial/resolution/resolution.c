@@ -175,12 +175,14 @@ static void judge_timing(const cw_setting *setting, const cw_excitations *excita
                 "'stepper' out",
                 timing->choice.dt, fmin(timing->truncation, 1), setting->tolerance);
     }
-    if (timing->rounding > 1.5 * attainable(setting, excitations)) {
-        resolution->excess = fmax(resolution->excess, timing->rounding);
+    if (timing->rounding > attainable(setting, excitations)) {
+        /* Round-off is random: 48 runs of one Drude shell erred by up to about 1.5 times the estimate. */
+        const double most = 2 * timing->rounding;
+        resolution->excess = fmax(resolution->excess, most);
         cw_warn(setting->observer,
                 "rounding may leave an error of up to %.1g, above the tolerance of %g; it grows with the "
                 "number of steps and in very thin layers and metals of little loss, so loosen 'tolerance'",
-                fmin(timing->rounding, 1), setting->tolerance);
+                fmin(most, 1), setting->tolerance);
     }
 }
 
