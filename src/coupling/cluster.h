@@ -126,10 +126,6 @@ cw_tone cw_cluster_tone(const cw_cluster *solution, size_t wave);
 cw_status cw_cluster_fields(const cw_cluster *solution, bool direct, size_t count, const double *points,
                             cw_phasors *fields, cw_error *error);
 
-/* The radial and tangential permittivity and then permeability at a point, about the centre of its body.
- * Within a body of revolution, those of the region round it. */
-void cw_cluster_medium(const cw_cluster *solution, const double point[3], double complex medium[4]);
-
 /* Adds the field that the bodies scatter to the outside, as outgoing multipoles in a basis of the outside's
  * medium, whose sphere holds all bodies. */
 cw_status cw_cluster_scattered(const cw_cluster *solution, const cw_basis *basis,

@@ -73,13 +73,3 @@ cw_status cw_cluster_fields(const cw_cluster *solution, bool direct, size_t coun
     }
     return CW_OK;
 }
-
-void cw_cluster_medium(const cw_cluster *solution, const double point[3], double complex medium[4]) {
-    double r;
-    const cw_layer *layer = cw_tree_layer_at(solution->plan->request.tree, point, &r);
-    const cw_uniform *outside = &solution->media[CW_OUTSIDE];
-    for (cw_coefficient c = CW_EPS_RADIAL; c <= CW_MU_TANGENTIAL; c++)
-        medium[c] = layer              ? cw_layer_value(layer, c, r, solution->omega)
-                    : c < CW_MU_RADIAL ? outside->eps
-                                       : outside->mu;
-}

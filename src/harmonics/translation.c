@@ -40,10 +40,6 @@ static cw_status make_constants(cw_translator *self, cw_pool *pool, cw_error *er
     return CW_OK;
 }
 
-double cw_translator_bytes(int lmax) {
-    return sizeof(double) * pow(lmax + 4, 3) / 3;
-}
-
 cw_status cw_translator_new(int lmax, cw_pool *pool, const cw_translator **translator, cw_error *error) {
     if (lmax > CW_MAX_LINK_DEGREE)
         return CW_FAIL(error, CW_LIMIT,

@@ -19,7 +19,6 @@ enum { CW_MAX_LINK_DEGREE = 300 };
 typedef struct cw_translator cw_translator;
 
 cw_status cw_translator_new(int lmax, cw_pool *pool, const cw_translator **translator, cw_error *error);
-double cw_translator_bytes(int lmax);
 
 typedef struct {
     cw_basis basis;
