@@ -148,7 +148,7 @@ static cw_status keep(search *s, int degree, double complex omega) {
     return CW_OK;
 }
 
-/* Counts the wanted degrees in a cell. Degrees with no zero are no longer wanted. */
+/* Counts the wanted degrees in a cell. Degrees with no zero are dropped. */
 static cw_status count_zeros(search *s, const cw_frequency_cell *cell, int lmax, tally *tallies,
                              size_t *total) {
     CW_TRY(walk(s, cell, lmax, tallies));

@@ -142,7 +142,7 @@ static void add_recorded(const batch *points, double r, double (*vectors)[2][3],
         }
 }
 
-/* Fills xi and its slope alone. Unlike psi, they take no longer for a point far away. */
+/* Fills xi and its slope alone. Unlike psi, they cost the same at any distance. */
 static void outgoing_waves(int lmax, double x, cw_spherical_wave *waves) {
     double complex below = cexp(I * x), xi = -I * below;
     double exponent = 0;
